@@ -1,0 +1,53 @@
+const HTTP_STATUS = {
+  rejected: 401,
+  server_error: 502,
+  bad_response: 502,
+  unavailable: 503,
+  timeout: 504,
+};
+
+export type AuthMinderErrorCode = keyof typeof HTTP_STATUS;
+
+type Details = Partial<Omit<AuthMinderError, 'name' | 'message' | 'stack' | 'code' | 'statusCode'>>;
+
+/**
+ * Why a call to AuthMinder did not succeed. It holds no request, reply or socket, so it is safe
+ * to log. The message names no host, because some frameworks send it to the browser.
+ */
+export class AuthMinderError extends Error {
+  override readonly name = 'AuthMinderError';
+  readonly code: AuthMinderErrorCode;
+  /** The HTTP status for your own response, where Express looks for it. */
+  readonly status: number;
+  /** The same, where NestJS and Fastify look for it. */
+  readonly statusCode: number;
+
+  /** The SOAP operation. */
+  declare readonly operation?: string;
+  /** The endpoint that was tried last, without its query. */
+  declare readonly endpoint?: string;
+  /** The HTTP status that the endpoint answered with. */
+  declare readonly httpStatus?: number;
+  /** Node's code for a failed connection, such as `ECONNREFUSED`. */
+  declare readonly networkCode?: string;
+  declare readonly responseCode?: number;
+  declare readonly reasonCode?: number;
+  declare readonly transactionID?: string;
+  declare readonly paramName?: string;
+  declare readonly credType?: number;
+
+  constructor(code: AuthMinderErrorCode, message: string, details: Details = {}) {
+    super(message);
+    this.code = code;
+    Object.assign(this, details);
+    this.status = this.statusCode = details.status ?? HTTP_STATUS[code];
+  }
+}
+
+export function badResponse(problem: string): AuthMinderError {
+  return new AuthMinderError('bad_response', `AuthMinder's reply ${problem}.`);
+}
+
+export function isRejection(error: unknown): error is AuthMinderError {
+  return error instanceof AuthMinderError && error.code === 'rejected';
+}

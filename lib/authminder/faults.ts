@@ -1,0 +1,71 @@
+import { withoutUndefined } from '../objects';
+import { AuthMinderError, badResponse } from './errors';
+import { Fields } from './fields';
+import { type Operation, OPERATIONS } from './operations';
+import { mask, redact } from './redact';
+import type { XmlElement } from './tree';
+
+export const NOT_AUTHENTICATED = 1001;
+
+/** The response codes that say nothing of the user: an outage, and never a failed login. */
+const SERVER_ERRORS = new Map([
+  [1000, 'AuthMinder had an internal error'],
+  [NOT_AUTHENTICATED, 'AuthMinder wants this application to authenticate: check "credentials"'],
+  [5601, "AuthMinder's ArcotID domain key has expired: its administrator must renew it"],
+]);
+
+export interface CallContext {
+  operation: Operation;
+  secrets(): string[];
+}
+
+/** Reads a SOAP 1.1 or 1.2 fault from its structure, whatever the HTTP status. */
+export function faultError(
+  fault: XmlElement,
+  namespaces: ReadonlySet<string>,
+  call: CallContext,
+): AuthMinderError {
+  const detail = find(fault, 'Detail') ?? find(fault, 'detail');
+  const details = detail && new Fields(detail, namespaces).optionalChild('WebFortAuthFault');
+  if (details) return responseCodeError(details, call);
+
+  const reason = find(find(fault, 'Reason'), 'Text') ?? find(fault, 'faultstring');
+  const said = quote(reason?.text, call.secrets());
+  return new AuthMinderError('server_error', `The server answered with a SOAP fault${said}.`);
+}
+
+/** For `transactionDetails` or a `WebFortAuthFault`, which begin with the same children. */
+export function responseCodeError(details: Fields, call: CallContext): AuthMinderError {
+  const responseCode = details.int('responseCode');
+  if (responseCode === 0) return badResponse('is a fault with response code 0');
+
+  const secrets = call.secrets();
+  const identifier = (name: string): string | undefined => {
+    const text = details.optionalText(name);
+    return text && mask(text, secrets);
+  };
+  const outage = SERVER_ERRORS.get(responseCode);
+  const said = quote(details.optionalText('message'), secrets);
+
+  return new AuthMinderError(
+    outage ? 'server_error' : 'rejected',
+    `${outage ?? 'AuthMinder refused the request'} (response code ${responseCode}${said}).`,
+    withoutUndefined({
+      // Only a refused verification is the user's doing.
+      status: OPERATIONS[call.operation].repeatable ? 502 : undefined,
+      responseCode,
+      reasonCode: details.optionalInt('reasonCode'),
+      transactionID: identifier('transactionID'),
+      paramName: identifier('paramName'),
+      credType: details.optionalInt('credType'),
+    }),
+  );
+}
+
+function find(parent: XmlElement | undefined, name: string): XmlElement | undefined {
+  return parent?.children.find((child) => child.name === name);
+}
+
+function quote(text: string | undefined, secrets: string[]): string {
+  return text ? `: "${redact(text, secrets)}"` : '';
+}

@@ -1,0 +1,90 @@
+import { badResponse } from './errors';
+import type { XmlElement } from './tree';
+import type { Pairs } from './types';
+
+const INTEGER = /^[+-]?\d{1,10}$/;
+const DATE_TIME = /^(\d{4}-\d\d-\d\d)T\d\d:\d\d:\d\d(?:\.\d+)?(Z|[+-]\d\d:\d\d)?$/;
+
+/**
+ * Typed access to an element's children. Unknown children are passed over, a nil one counts as
+ * absent, and two where the schema allows one is a `bad_response`.
+ */
+export class Fields {
+  constructor(
+    private readonly element: XmlElement,
+    private readonly namespaces: ReadonlySet<string>,
+  ) {}
+
+  text(name: string): string {
+    return this.optionalText(name) ?? this.missing(name);
+  }
+
+  /** Text that must say something, returned untrimmed: " alice" is not "alice". */
+  filledText(name: string): string {
+    const text = this.text(name);
+    return text.trim() === '' ? this.missing(name) : text;
+  }
+
+  optionalText(name: string): string | undefined {
+    const child = this.only(name);
+    if (child?.children.length) throw badResponse(`has elements inside <${name}>`);
+    return child?.text;
+  }
+
+  int(name: string): number {
+    return this.optionalInt(name) ?? this.missing(name);
+  }
+
+  optionalInt(name: string): number | undefined {
+    const text = this.optionalText(name)?.trim() ?? '';
+    return INTEGER.test(text) ? Number(text) : undefined;
+  }
+
+  /** UTC where no zone is given, so that the result does not depend on the host. */
+  optionalDate(name: string): Date | undefined {
+    const [text, day, zone] = DATE_TIME.exec(this.optionalText(name)?.trim() ?? '') ?? [];
+    if (!text || !day) return undefined;
+    const date = new Date(zone ? text : `${text}Z`);
+    // Date would roll 30 February over into March.
+    const dayExists = new Date(day).getUTCDate() === Number(day.slice(-2));
+    return dayExists && !Number.isNaN(date.getTime()) ? date : undefined;
+  }
+
+  child(name: string): Fields {
+    return this.optionalChild(name) ?? this.missing(name);
+  }
+
+  optionalChild(name: string): Fields | undefined {
+    const child = this.only(name);
+    return child && new Fields(child, this.namespaces);
+  }
+
+  list(name: string): Fields[] {
+    return this.named(name)
+      .filter((child) => !child.nil)
+      .map((child) => new Fields(child, this.namespaces));
+  }
+
+  /** `fromEntries` defines its keys, so a pair named `__proto__` stays plain data. */
+  pairs(name: string): Pairs {
+    return Object.fromEntries(
+      this.list(name).map((pair) => [pair.text('name'), pair.optionalText('value') ?? '']),
+    );
+  }
+
+  private named(name: string): XmlElement[] {
+    return this.element.children.filter(
+      (child) => child.name === name && this.namespaces.has(child.namespace),
+    );
+  }
+
+  private only(name: string): XmlElement | undefined {
+    const [child, another] = this.named(name);
+    if (another) throw badResponse(`has more than one <${name}>`);
+    return child?.nil ? undefined : child;
+  }
+
+  private missing(name: string): never {
+    throw badResponse(`has no readable <${name}> in <${this.element.name}>`);
+  }
+}

@@ -1,0 +1,119 @@
+import { readFileSync } from 'node:fs';
+import type { Agent } from 'node:http';
+import { type ConnectionOptions, createSecureContext } from 'node:tls';
+import {
+  BOOLEAN,
+  checkOptions,
+  DURATION,
+  NAME,
+  OBJECT,
+  oneOf,
+  required,
+  type Rule,
+  rule,
+  withMethods,
+} from '../options';
+import type { SoapVersion, WsdlFile } from './soap';
+
+export interface ClientOptions {
+  /** The service's URL. */
+  endpoint: string | URL;
+  /** Default `'1.2'`. */
+  soapVersion?: SoapVersion;
+  /** One deadline for a whole call, in milliseconds. Default 10000. */
+  timeout?: number;
+  /** `ca`, `cert`, `key`, `pfx`, `passphrase` and the rest, as for `tls.connect`. */
+  tls?: ConnectionOptions;
+  /** Your own agent, for a proxy. Proxy variables are never read. */
+  agent?: Agent;
+  /** Allows plain HTTP beyond loopback. Whoever can then alter a reply can log in as anyone. */
+  allowInsecureHttp?: boolean;
+  /** The path of your installation's WSDL file, in place of ours. */
+  wsdl?: string;
+}
+
+export const CLIENT_RULES: Record<keyof ClientOptions, Rule> = {
+  endpoint: required(rule('an http(s) URL', isHttpUrl)),
+  soapVersion: oneOf('1.2', '1.1'),
+  timeout: DURATION,
+  tls: OBJECT,
+  agent: withMethods('an http.Agent', 'addRequest'),
+  allowInsecureHttp: BOOLEAN,
+  wsdl: NAME,
+};
+
+export interface ClientSettings extends Pick<ClientOptions, 'tls' | 'agent'> {
+  url: URL;
+  soapVersion: SoapVersion;
+  timeout: number;
+  wsdl?: WsdlFile;
+}
+
+export function clientSettings(options: ClientOptions): ClientSettings {
+  checkOptions(options, CLIENT_RULES);
+  const {
+    endpoint,
+    soapVersion = '1.2',
+    timeout = 10_000,
+    tls,
+    agent,
+    allowInsecureHttp = false,
+    wsdl,
+  } = options;
+  if (tls) checkTls(tls);
+  return {
+    url: endpointUrl(endpoint, allowInsecureHttp),
+    soapVersion,
+    timeout,
+    tls,
+    agent,
+    wsdl: wsdl === undefined ? undefined : readWsdl(wsdl),
+  };
+}
+
+function isHttpUrl(value: unknown): boolean {
+  if (typeof value !== 'string' && !(value instanceof URL)) return false;
+  return URL.canParse(String(value)) && /^https?:$/.test(new URL(value).protocol);
+}
+
+function endpointUrl(endpoint: string | URL, allowInsecureHttp: boolean): URL {
+  const url = new URL(endpoint);
+  if (url.username || url.password) {
+    throw new TypeError('"endpoint" must not hold a user name or password: see "credentials".');
+  }
+  const isLoopback = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(url.hostname);
+  if (url.protocol === 'http:' && !isLoopback && !allowInsecureHttp) {
+    throw new TypeError(
+      '"endpoint" must use https, because the reply is the only proof of who logged in. ' +
+        'To accept that risk, set "allowInsecureHttp".',
+    );
+  }
+  return url;
+}
+
+/** Finds a wrong passphrase, or a path in place of a file's content, before the first login does. */
+function checkTls(tls: ConnectionOptions): void {
+  if ([tls.ca ?? []].flat().some((ca) => !Buffer.from(ca).includes('-----BEGIN '))) {
+    throw new TypeError('"tls.ca" must be the content of a PEM file, not a path or DER.');
+  }
+  if (Boolean(tls.cert) !== Boolean(tls.key)) {
+    throw new TypeError('"tls.cert" and "tls.key" must be given together.');
+  }
+  try {
+    createSecureContext(tls);
+  } catch (error) {
+    // Node's argument errors quote the value, which may be the passphrase.
+    const { code = '', message } = error as NodeJS.ErrnoException;
+    const reason = code.startsWith('ERR_INVALID_ARG') ? code : message;
+    // eslint-disable-next-line preserve-caught-error -- see above
+    throw new TypeError(`"tls" cannot be used (${reason}). Check the files and the passphrase.`);
+  }
+}
+
+function readWsdl(path: string): WsdlFile {
+  try {
+    return { path, xml: readFileSync(path, 'utf8') };
+  } catch (cause) {
+    throw new TypeError('"wsdl" must be the path of a readable file.', { cause });
+  }
+}

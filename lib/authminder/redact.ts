@@ -1,0 +1,31 @@
+import { escapeXml } from './xml';
+
+const MAX_LENGTH = 300;
+/** Catches a signed challenge, an ArcotID or a token of which only a part is quoted. */
+const LONG_BASE64 = /[\w+/=]{32,}/g;
+/** Shorter secrets are masked only as whole words: the answer "a" is in most sentences. */
+const DISTINCTIVE_LENGTH = 6;
+
+/** A server's sentence, made fit for an error: servers echo requests, and errors reach logs. */
+export function redact(text: string, secrets: readonly string[]): string {
+  return mask(text, secrets)
+    .replace(LONG_BASE64, '[hidden]')
+    .replace(/[\s\p{Cc}]+/gu, ' ')
+    .trim()
+    .slice(0, MAX_LENGTH);
+}
+
+/** For identifiers, which are kept as sent unless they hold a secret. */
+export function mask(text: string, secrets: readonly string[]): string {
+  return secrets
+    .filter((secret) => secret !== '')
+    .flatMap((secret) => [secret, escapeXml(secret)])
+    .sort((one, other) => other.length - one.length)
+    .reduce(maskOne, text);
+}
+
+function maskOne(text: string, secret: string): string {
+  if (secret.length >= DISTINCTIVE_LENGTH) return text.replaceAll(secret, '[hidden]');
+  const literal = secret.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+  return text.replace(new RegExp(`(?<!\\w)${literal}(?!\\w)`, 'g'), '[hidden]');
+}

@@ -1,0 +1,58 @@
+import { withoutUndefined } from '../objects';
+import type { Fields } from './fields';
+import type { AuthResponse, ChallengeResponse, Reply, User } from './types';
+
+const EXPIRY_BY_REASON = new Map<number, AuthResponse['expiry']>([
+  [6101, 'soon'],
+  [6100, 'grace'],
+]);
+
+function readReply(reply: Fields): Reply {
+  const details = reply.child('transactionDetails');
+  return {
+    transactionDetails: {
+      message: details.text('message'),
+      reasonCode: details.int('reasonCode'),
+      responseCode: details.int('responseCode'),
+      transactionID: details.text('transactionID'),
+      additionalOutput: details.optionalChild('additionalOutput')?.pairs('pairs') ?? {},
+    },
+  };
+}
+
+function readUser(reply: Fields): User {
+  return { userName: reply.filledText('userName'), orgName: reply.filledText('orgName') };
+}
+
+export function readChallenge(reply: Fields): ChallengeResponse {
+  return { challenge: reply.filledText('challenge'), ...readReply(reply) };
+}
+
+/** An optional number or date that cannot be read is left out: it says nothing of who logged in. */
+export function readAuthResponse(reply: Fields): AuthResponse {
+  const { userName, orgName } = readUser(reply);
+  const { transactionDetails } = readReply(reply);
+  return withoutUndefined({
+    userName,
+    orgName,
+    authToken: reply.optionalText('authToken'),
+    tokenType: reply.int('tokenType'),
+    expiry: EXPIRY_BY_REASON.get(transactionDetails.reasonCode),
+    daysLeftToExpire: reply.optionalInt('daysLeftToExpire'),
+    status: reply.optionalInt('status'),
+    remainingUsageCount: reply.optionalInt('remainingUsageCount'),
+    createTime: reply.optionalDate('createTime'),
+    lastUpdatedTime: reply.optionalDate('lastUpdatedTime'),
+    validityStartTime: reply.optionalDate('validityStartTime'),
+    validityEndTime: reply.optionalDate('validityEndTime'),
+    disableStartTime: reply.optionalDate('disableStartTime'),
+    disableEndTime: reply.optionalDate('disableEndTime'),
+    numberOfFailedAuthAttempts: reply.optionalInt('numberOfFailedAuthAttempts'),
+    lastSuccessAuthAttemptTime: reply.optionalDate('lastSuccessAuthAttemptTime'),
+    lastFailedAuthAttemptTime: reply.optionalDate('lastFailedAuthAttemptTime'),
+    profileName: reply.optionalText('profileName'),
+    profileVersion: reply.optionalInt('profileVersion'),
+    notes: reply.pairs('notes'),
+    transactionDetails,
+  });
+}

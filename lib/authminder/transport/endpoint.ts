@@ -1,0 +1,81 @@
+import * as http from 'node:http';
+import * as https from 'node:https';
+import { type ConnectionOptions, createSecureContext } from 'node:tls';
+import { urlToHttpOptions } from 'node:url';
+import type { SoapMessage } from '../soap';
+import { type Attempt, exchange, type HttpReply } from './exchange';
+
+/** Under the 5 s after which common servers close an idle connection, so that we close it first. */
+const IDLE_TIMEOUT = 2000;
+
+export interface ConnectionSettings {
+  tls?: ConnectionOptions;
+  agent?: http.Agent;
+}
+
+/** One address of the service, with its pool of keep-alive connections. */
+export class Endpoint {
+  /** For errors and events: without the query, which may hold a gateway's key. */
+  readonly label: string;
+  readonly #send: typeof http.request;
+  readonly #target: https.RequestOptions;
+  /** Absent when the application brings its own agent, which is not ours to close. */
+  readonly #pool?: http.Agent;
+  readonly #inFlight = new Set<http.ClientRequest>();
+
+  constructor(url: URL, { tls, agent }: ConnectionSettings) {
+    const secure = url.protocol === 'https:';
+    const { protocol, hostname, port, path } = urlToHttpOptions(url);
+    // Spelt out, so that NODE_TLS_REJECT_UNAUTHORIZED=0, set for some other library, has no say.
+    const security = secure
+      ? { ...tls, rejectUnauthorized: tls?.rejectUnauthorized ?? true }
+      : undefined;
+
+    this.label = url.origin + url.pathname;
+    this.#send = secure ? https.request : http.request;
+    this.#pool = agent ? undefined : createPool(security);
+    this.#target = {
+      ...(agent && security),
+      protocol,
+      hostname,
+      port,
+      path,
+      method: 'POST',
+      agent: agent ?? this.#pool,
+    };
+  }
+
+  async post({ headers, xml }: SoapMessage, attempt: Attempt): Promise<HttpReply> {
+    const request = this.#send({
+      ...this.#target,
+      headers: { ...headers, 'Content-Length': Buffer.byteLength(xml) },
+    });
+    this.#inFlight.add(request);
+    try {
+      return await exchange(request, xml, attempt);
+    } finally {
+      this.#inFlight.delete(request);
+      if (attempt.stale) this.#dropIdleConnections();
+    }
+  }
+
+  close(reason: Error): void {
+    for (const request of this.#inFlight) request.emit('error', reason);
+    this.#pool?.destroy();
+  }
+
+  /** Whatever closed one of them, a restart or a firewall, has probably closed the others. */
+  #dropIdleConnections(): void {
+    for (const socket of Object.values(this.#pool?.freeSockets ?? {}).flat()) socket?.destroy();
+  }
+}
+
+/** Node unrefs a pool's idle sockets, so an idle client never keeps the process alive. */
+function createPool(security: ConnectionOptions | undefined): http.Agent {
+  const pooling = { keepAlive: true, timeout: IDLE_TIMEOUT, maxFreeSockets: Infinity };
+  if (!security) return new http.Agent(pooling);
+  // Keys and CAs are parsed once here, rather than for each connection.
+  const { ca, cert, key, pfx, passphrase, ...rest } = security;
+  const secureContext = security.secureContext ?? createSecureContext(security);
+  return new https.Agent({ ...rest, ...pooling, secureContext });
+}

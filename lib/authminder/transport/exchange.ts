@@ -1,0 +1,100 @@
+import type { ClientRequest } from 'node:http';
+import type { Socket } from 'node:net';
+import { TLSSocket } from 'node:tls';
+import { AuthMinderError, badResponse } from '../errors';
+import { readBody } from './body';
+import { networkError } from './network-errors';
+
+export interface HttpReply {
+  status: number;
+  contentType: string;
+  body: Buffer;
+}
+
+/** One try at one endpoint: its limits, and how far it got. Times are `performance.now()`. */
+export interface Attempt {
+  readonly connectBy: number;
+  readonly finishBy: number;
+  readonly signal?: AbortSignal;
+  /** False is proof that the server received nothing. */
+  sent: boolean;
+  /** A pooled connection broke before any reply: the other side had probably closed it. */
+  stale: boolean;
+}
+
+/** Sends the body and reads the reply. Whatever goes wrong, the connection is destroyed. */
+export function exchange(
+  request: ClientRequest,
+  body: string,
+  attempt: Attempt,
+): Promise<HttpReply> {
+  let timer: NodeJS.Timeout | undefined;
+  let abort = (): void => undefined;
+
+  const reply = new Promise<HttpReply>((resolve, reject) => {
+    let answered = false;
+    let failed = false;
+    const fail = (error: Error, stale = false): void => {
+      // Destroying the request raises an error of its own, which is not the cause.
+      if (failed) return;
+      failed = true;
+      attempt.stale = stale;
+      reject(error);
+      request.destroy();
+    };
+    const expireAt = (time: number): void => {
+      clearTimeout(timer);
+      timer = setTimeout(() => fail(timeout(attempt)), Math.ceil(time - performance.now()));
+    };
+    const send = (): void => {
+      if (request.destroyed) return;
+      attempt.sent = true;
+      if (attempt.finishBy !== attempt.connectBy) expireAt(attempt.finishBy);
+      request.end(body);
+    };
+
+    expireAt(attempt.connectBy);
+    abort = () => fail(attempt.signal?.reason as Error);
+    attempt.signal?.addEventListener('abort', abort);
+
+    // Nothing is written until the connection stands, which is what makes `sent` a proof.
+    request.on('socket', (socket) => whenConnected(socket, send));
+    request.on('error', (error: NodeJS.ErrnoException) => {
+      const broke = error.code === 'ECONNRESET' || error.code === 'EPIPE';
+      fail(networkError(error), broke && request.reusedSocket && !answered);
+    });
+    request.on('response', (response) => {
+      answered = true;
+      const { statusCode: status = 0, headers } = response;
+      readBody(response).then(
+        (bytes) => resolve({ status, contentType: headers['content-type'] ?? '', body: bytes }),
+        (error: unknown) => fail(networkError(error as Error)),
+      );
+    });
+    request.on('upgrade', (_response, socket) => {
+      socket.destroy();
+      fail(badResponse('switches to another protocol'));
+    });
+  });
+
+  return reply.finally(() => {
+    clearTimeout(timer);
+    attempt.signal?.removeEventListener('abort', abort);
+  });
+}
+
+function whenConnected(socket: Socket, then: () => void): void {
+  // A proxy agent hands over a socket whose tunnel stands while its handshake is still running.
+  const handshaking =
+    socket instanceof TLSSocket && 'secureConnecting' in socket && socket.secureConnecting;
+  if (handshaking) socket.once('secureConnect', then);
+  else if (socket.connecting) socket.once('connect', then);
+  else then();
+}
+
+function timeout({ sent }: Attempt): AuthMinderError {
+  const message = sent
+    ? 'AuthMinder did not finish its reply in time. See "timeout".'
+    : 'AuthMinder did not accept a connection in time. Check "endpoint" and firewalls; a proxy needs "agent".';
+  return new AuthMinderError('timeout', message);
+}

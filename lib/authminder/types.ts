@@ -1,0 +1,68 @@
+/** Name and value pairs. In a reply, a pair without a value reads as `''`. */
+export type Pairs = Record<string, string>;
+
+/** What every call can carry. */
+export interface CallRequest {
+  /** Your own ID for the transaction. */
+  clientTxnId?: string;
+  /** Never let an end user choose a name: some switch on the logging of sensitive data. */
+  additionalInput?: Readonly<Record<string, string | undefined>>;
+  /** Ends the call, which then rejects with the signal's reason. */
+  signal?: AbortSignal;
+}
+
+export interface VerificationRequest extends CallRequest {
+  /** Without it, the server's default organization. */
+  orgName?: string;
+  /** The kind of `authToken` wanted, in your installation's numbering. */
+  tokenType?: number;
+}
+
+export interface VerifySignedChallengeRequest extends VerificationRequest {
+  signedChallenge: string;
+}
+
+export interface TransactionDetails {
+  message: string;
+  reasonCode: number;
+  responseCode: number;
+  transactionID: string;
+  additionalOutput: Pairs;
+}
+
+/** What every reply carries. */
+export interface Reply {
+  transactionDetails: TransactionDetails;
+}
+
+export interface ChallengeResponse extends Reply {
+  challenge: string;
+}
+
+export interface User {
+  userName: string;
+  orgName: string;
+}
+
+/** The reply to a passed verification: the user, the token and the credential's details. */
+export interface AuthResponse extends User, Reply {
+  authToken?: string;
+  tokenType: number;
+  /** `'soon'` for reason 6101; `'grace'` for reason 6100, expired but still accepted. */
+  expiry?: 'soon' | 'grace';
+  daysLeftToExpire?: number;
+  status?: number;
+  remainingUsageCount?: number;
+  createTime?: Date;
+  lastUpdatedTime?: Date;
+  validityStartTime?: Date;
+  validityEndTime?: Date;
+  disableStartTime?: Date;
+  disableEndTime?: Date;
+  numberOfFailedAuthAttempts?: number;
+  lastSuccessAuthAttemptTime?: Date;
+  lastFailedAuthAttemptTime?: Date;
+  profileName?: string;
+  profileVersion?: number;
+  notes: Pairs;
+}

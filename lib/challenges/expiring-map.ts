@@ -1,0 +1,46 @@
+const SWEEP_INTERVAL = 1000;
+
+/** A bounded map whose entries expire. It tidies up while it is written to, and has no timer. */
+export class ExpiringMap<Value extends { expiresAt: number }> {
+  readonly #entries = new Map<string, Value>();
+  #nextSweep = 0;
+
+  /** `onEvict` hears of each entry that is pushed out before its time. */
+  constructor(
+    private readonly max: number,
+    private readonly onEvict?: (value: Value) => void,
+  ) {}
+
+  get(key: string): Value | undefined {
+    const value = this.#entries.get(key);
+    return value && value.expiresAt > Date.now() ? value : undefined;
+  }
+
+  take(key: string): Value | undefined {
+    const value = this.get(key);
+    this.#entries.delete(key);
+    return value;
+  }
+
+  set(key: string, value: Value): void {
+    this.#entries.delete(key);
+    this.#sweep();
+    this.#entries.set(key, value);
+  }
+
+  /** In batches, oldest first: finding a Map's first entry gets slow after many deletions. */
+  #sweep(): void {
+    const now = Date.now();
+    const full = this.#entries.size >= this.max;
+    if (!full && now < this.#nextSweep) return;
+    this.#nextSweep = now + SWEEP_INTERVAL;
+
+    const keep = full ? this.max - Math.ceil(this.max / 100) : this.max;
+    for (const [key, value] of this.#entries) {
+      const live = value.expiresAt > now;
+      if (live && this.#entries.size <= keep) return;
+      this.#entries.delete(key);
+      if (live) this.onEvict?.(value);
+    }
+  }
+}

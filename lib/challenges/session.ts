@@ -1,0 +1,57 @@
+import { isObject } from '../objects';
+
+type Callback<T> = (error?: unknown, value?: T) => void;
+
+export interface Session extends Record<string, unknown> {
+  save?: (callback: Callback<void>) => unknown;
+}
+
+/** What session middleware adds to a request. The last two come with server-side sessions. */
+export interface SessionRequest {
+  session?: unknown;
+  sessionID?: string;
+  sessionStore?: { get(id: string, callback: Callback<Session | null>): void };
+}
+
+export function sessionOf(req: SessionRequest): Session | undefined {
+  return isObject(req.session) ? req.session : undefined;
+}
+
+/** Replaces a whole top-level value, which is all that some sessions notice, and waits for the store. */
+export async function writeSession(session: Session, key: string, value: unknown): Promise<void> {
+  session[key] = value;
+  // Without `save` the session is a cookie, which leaves with the response.
+  if (typeof session.save !== 'function') return;
+  await whenCalledBack((callback: Callback<void>) => session.save?.(callback));
+}
+
+/** The value as the store has it now: a parallel request may have changed it since this one began. */
+export async function readLatest(
+  req: SessionRequest,
+  session: Session,
+  key: string,
+): Promise<unknown> {
+  const { sessionStore, sessionID } = req;
+  if (!sessionStore || !sessionID) return session[key];
+  const latest = await whenCalledBack((callback: Callback<Session | null>) => {
+    // express-session's stores may report a session that is not stored yet as ENOENT.
+    sessionStore.get(sessionID, (error, value) => {
+      callback(isObject(error) && error.code === 'ENOENT' ? null : error, value);
+    });
+  });
+  return (latest ?? session)[key];
+}
+
+function whenCalledBack<T>(start: (callback: Callback<T>) => unknown): Promise<T | undefined> {
+  return new Promise((resolve, reject) => {
+    const fail = (cause: unknown): void => {
+      reject(new Error('The session store failed during an ArcotID login.', { cause }));
+    };
+    const result = start((error, value) => {
+      if (error) fail(error);
+      else resolve(value);
+    });
+    // Some sessions answer with a promise in place of the callback.
+    if (result instanceof Promise) result.then(() => resolve(undefined), fail);
+  });
+}

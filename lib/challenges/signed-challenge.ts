@@ -1,0 +1,34 @@
+import { MalformedDer } from './der';
+import { MAX_CHALLENGE_BYTES, type SignedChallengeParts, splitSignedChallenge } from './layout';
+
+/** In a challenge, `_` and `+` mean the same. */
+const CHALLENGE = /^[A-Za-z0-9+/_]{2,}={0,2}$/;
+
+/** The parts of a signed challenge, or nothing if the text is not exactly one. */
+export function readSignedChallenge(text: string): SignedChallengeParts | undefined {
+  // Padded base64 with "_" for "+". Node's decoder skips what it does not know, so encode again.
+  const bytes = decode(text);
+  if (bytes.toString('base64').replaceAll('+', '_') !== text) return undefined;
+  try {
+    return splitSignedChallenge(bytes);
+  } catch (error) {
+    if (error instanceof MalformedDer) return undefined;
+    throw error;
+  }
+}
+
+/** Names a challenge by its bytes, so that every spelling of it has the same ID. */
+export function challengeId(bytes: Uint8Array): string {
+  return Buffer.from(bytes).toString('base64url');
+}
+
+/** The ID of a challenge as the server wrote it, or nothing if no client could sign it. */
+export function idOfIssued(challenge: string): string | undefined {
+  if (!CHALLENGE.test(challenge)) return undefined;
+  const bytes = decode(challenge);
+  return bytes.length <= MAX_CHALLENGE_BYTES ? challengeId(bytes) : undefined;
+}
+
+function decode(text: string): Buffer {
+  return Buffer.from(text.replaceAll('_', '+'), 'base64');
+}

@@ -1,0 +1,31 @@
+import { isObject } from '../objects';
+
+/** What is remembered between the two requests. Plain JSON, with no secret in it. */
+export interface PendingChallenge {
+  /** Milliseconds since the epoch. */
+  expiresAt: number;
+  clientTxnId: string;
+  orgName?: string;
+}
+
+/** `id` names a challenge, in base64url. Where `req` has a session, it belongs to that session. */
+export interface ChallengeStore {
+  /** Resolves once the challenge can be taken. */
+  save(req: object, id: string, pending: PendingChallenge): Promise<void>;
+  /** Gives the challenge at most once, and only to its owner. */
+  take(req: object, id: string): Promise<PendingChallenge | undefined>;
+}
+
+/** Enough for a user's tabs; one more pushes the oldest out. */
+export const MAX_PER_SESSION = 8;
+
+/** Stored data has been outside the process, so it is checked again on its way back in. */
+export function isLive(pending: unknown): pending is PendingChallenge {
+  return (
+    isObject(pending) &&
+    typeof pending.expiresAt === 'number' &&
+    pending.expiresAt > Date.now() &&
+    typeof pending.clientTxnId === 'string' &&
+    (pending.orgName === undefined || typeof pending.orgName === 'string')
+  );
+}

@@ -1,0 +1,13 @@
+export { Strategy, Strategy as ArcotIDStrategy } from './strategy/strategy';
+export type { RouteOptions, StrategyOptions } from './strategy/options';
+export type { Failure, IssuedChallenge } from './strategy/outcome';
+export type { AuthInfo, Profile, Verify, VerifyDone, VerifyWithRequest } from './strategy/verify';
+
+export { AuthMinderClient } from './authminder/client';
+export { AuthMinderError, type AuthMinderErrorCode } from './authminder/errors';
+export type { ClientOptions } from './authminder/options';
+export type { AuthResponse, TransactionDetails, User } from './authminder/types';
+
+export { MemoryChallengeStore } from './challenges/memory-store';
+export { SessionChallengeStore } from './challenges/session-store';
+export type { ChallengeStore, PendingChallenge } from './challenges/store';

@@ -1,0 +1,12 @@
+export function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** A copy in which what is absent is left out, rather than present and undefined. */
+export function withoutUndefined<T extends object>(object: T): T {
+  const copy = {} as T;
+  for (const key in object) {
+    if (object[key] !== undefined) copy[key] = object[key];
+  }
+  return copy;
+}

@@ -1,0 +1,74 @@
+import { isObject } from './objects';
+
+/** What a value must be, and the words that finish "… must be" when it is not. */
+export interface Rule {
+  test(value: unknown): boolean;
+  expected: string;
+  required?: boolean;
+}
+
+/** Node fires a longer timer at once. */
+const LONGEST_TIMER = 2 ** 31 - 1;
+
+export function rule(expected: string, test: (value: unknown) => boolean): Rule {
+  return { expected, test };
+}
+
+export function required(optional: Rule): Rule {
+  return { ...optional, required: true };
+}
+
+export function oneOf(...choices: readonly string[]): Rule {
+  const expected = choices.map((choice) => `'${choice}'`).join(' or ');
+  return rule(expected, (value) => choices.includes(value as string));
+}
+
+export function wholeNumber(min: number, max: number): Rule {
+  return rule(
+    `a whole number from ${min} to ${max}`,
+    (value) => Number.isInteger(value) && (value as number) >= min && (value as number) <= max,
+  );
+}
+
+export function withMethods(expected: string, ...names: string[]): Rule {
+  return rule(
+    expected,
+    (value) => isObject(value) && names.every((name) => typeof value[name] === 'function'),
+  );
+}
+
+export const BOOLEAN = rule('true or false', (value) => typeof value === 'boolean');
+export const FUNCTION = rule('a function', (value) => typeof value === 'function');
+export const OBJECT = rule('an object', isObject);
+export const NAME = rule(
+  'a non-empty string',
+  (value) => typeof value === 'string' && value !== '',
+);
+export const COUNT = wholeNumber(1, 10_000_000);
+export const DURATION = rule(
+  `a number of milliseconds from 1 to ${LONGEST_TIMER}`,
+  (value) => typeof value === 'number' && value >= 1 && value <= LONGEST_TIMER,
+);
+
+/** Throws a TypeError that names the value and never shows it: it may be a secret. */
+export function check(name: string, value: unknown, expectation: Rule): void {
+  if (value === undefined ? expectation.required : !expectation.test(value)) {
+    throw new TypeError(`"${name}" must be ${expectation.expected}.`);
+  }
+}
+
+/** Unknown names are refused too: a misspelt `orgName` would switch a check off in silence. */
+export function checkOptions(options: unknown, rules: Record<string, Rule>, path?: string): void {
+  check(path ?? 'options', options, required(OBJECT));
+  const given = options as Record<string, unknown>;
+  const prefix = path ? `${path}.` : '';
+
+  for (const name of Object.keys(given)) {
+    if (Object.hasOwn(rules, name) || given[name] === undefined) continue;
+    const known = Object.keys(rules).join(', ');
+    throw new TypeError(`"${prefix}${name}" is not an option. The options are: ${known}.`);
+  }
+  for (const [name, expectation] of Object.entries(rules)) {
+    check(prefix + name, given[name], expectation);
+  }
+}

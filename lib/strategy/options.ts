@@ -1,0 +1,92 @@
+import type { Request } from 'express';
+import { AuthMinderClient } from '../authminder/client';
+import { CLIENT_RULES, type ClientOptions } from '../authminder/options';
+import { SessionChallengeStore } from '../challenges/session-store';
+import type { ChallengeStore } from '../challenges/store';
+import { BOOLEAN, checkOptions, DURATION, FUNCTION, NAME, withMethods } from '../options';
+import { CALL_RULES, type CallOptions } from '../web/call-options';
+import type { IssuedChallenge } from './outcome';
+
+interface LoginOptions<Req> extends CallOptions<Req> {
+  /** The body field that holds the answer. Default `signedChallenge`. */
+  signedChallengeField?: string;
+  /** How long a challenge can be answered, in milliseconds. Default 300000. */
+  challengeTtl?: number;
+  /** Default: a `SessionChallengeStore`. */
+  store?: ChallengeStore;
+  /** False gives up binding to the browser, expiry and single use. Read docs/security.md first. */
+  bindChallenge?: boolean;
+  /** Sends the challenge in place of the JSON response, in an HTML page for instance. */
+  onChallenge?: (req: Req, issued: IssuedChallenge) => unknown;
+  passReqToCallback?: boolean;
+}
+
+type Connection =
+  | (ClientOptions & { client?: undefined })
+  | ({ client: AuthMinderClient } & { [Name in keyof ClientOptions]?: undefined });
+
+export type StrategyOptions<Req = Request> = LoginOptions<Req> & Connection;
+
+/** What `passport.authenticate('arcotid', options)` takes beside Passport's own options. */
+export type RouteOptions<Req = Request> = Omit<CallOptions<Req>, 'clientTxnId'>;
+
+export interface Settings<Req> extends CallOptions<Req> {
+  client: AuthMinderClient;
+  signedChallengeField: string;
+  challengeTtl: number;
+  /** Absent when challenges are not bound. */
+  store?: ChallengeStore;
+  onChallenge?: LoginOptions<Req>['onChallenge'];
+}
+
+const RULES = {
+  ...CLIENT_RULES,
+  endpoint: { ...CLIENT_RULES.endpoint, required: false },
+  ...CALL_RULES,
+  client: withMethods('an AuthMinderClient', 'getChallenge', 'verifySignedChallenge'),
+  signedChallengeField: NAME,
+  challengeTtl: DURATION,
+  store: withMethods('a challenge store, with save and take', 'save', 'take'),
+  bindChallenge: BOOLEAN,
+  onChallenge: FUNCTION,
+  passReqToCallback: BOOLEAN,
+};
+
+export function strategySettings<Req>(options: StrategyOptions<Req>): Settings<Req> {
+  checkOptions(options, RULES);
+  const {
+    signedChallengeField = 'signedChallenge',
+    challengeTtl = 300_000,
+    store = new SessionChallengeStore(),
+    bindChallenge = true,
+    onChallenge,
+    orgName,
+    tokenType,
+    additionalInput,
+    clientTxnId,
+  } = options;
+
+  return {
+    client: clientFor(options),
+    signedChallengeField,
+    challengeTtl,
+    store: bindChallenge ? store : undefined,
+    onChallenge,
+    orgName,
+    tokenType,
+    additionalInput,
+    clientTxnId,
+  };
+}
+
+function clientFor(options: Connection): AuthMinderClient {
+  const names = Object.keys(CLIENT_RULES) as (keyof ClientOptions)[];
+  const given = names.filter((name) => options[name] !== undefined);
+  if (!options.client) {
+    const clientOptions = Object.fromEntries(given.map((name) => [name, options[name]]));
+    return new AuthMinderClient(clientOptions as unknown as ClientOptions);
+  }
+  if (given[0])
+    throw new TypeError(`"${given[0]}" cannot be used with "client": set it on the client.`);
+  return options.client;
+}

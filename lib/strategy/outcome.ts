@@ -1,0 +1,49 @@
+import type { AuthMinderError } from '../authminder/errors';
+import { withoutUndefined } from '../objects';
+
+const FAILURES = {
+  bad_request: { status: 400, message: 'The signed challenge is not well-formed.' },
+  unknown_challenge: { status: 401, message: 'The login attempt has expired. Please try again.' },
+  // One message for every cause, so that the browser learns nothing of the account.
+  rejected: { status: 401, message: 'The login was refused.' },
+};
+
+/** What Passport's `fail` receives. Only `message` is meant for the browser. */
+export interface Failure {
+  /** `denied` is a refusal by `verify` that gives its own reason. */
+  code: keyof typeof FAILURES | 'denied';
+  message: string;
+  responseCode?: number;
+  reasonCode?: number;
+  transactionID?: string;
+}
+
+/** What the browser needs in order to sign. */
+export interface IssuedChallenge {
+  challenge: string;
+  /** Milliseconds. */
+  expiresIn: number;
+  orgName?: string;
+}
+
+export type Verdict =
+  | { kind: 'success'; user: Express.User; info: object }
+  | { kind: 'failure'; failure: Failure; status: number };
+
+type Codes = Pick<AuthMinderError, 'responseCode' | 'reasonCode' | 'transactionID'>;
+
+export function refuse(code: keyof typeof FAILURES, codes: Codes = {}): Verdict {
+  const { status, message } = FAILURES[code];
+  const { responseCode, reasonCode, transactionID } = codes;
+  const failure = withoutUndefined({ code, message, responseCode, reasonCode, transactionID });
+  return { kind: 'failure', failure, status };
+}
+
+/** Always an object: Passport puts a string into a header, and throws if it does not fit there. */
+export function deny(reason: string | object): Verdict {
+  const details = typeof reason === 'string' ? { message: reason } : reason;
+  const { status, message } = FAILURES.rejected;
+  const given =
+    'message' in details && typeof details.message === 'string' ? details.message : message;
+  return { kind: 'failure', failure: { code: 'denied', ...details, message: given }, status };
+}

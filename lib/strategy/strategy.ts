@@ -1,0 +1,65 @@
+import type { Request } from 'express';
+import type {} from 'passport';
+import { Strategy as PassportStrategy } from 'passport-strategy';
+import type { AuthMinderClient } from '../authminder/client';
+import { check, FUNCTION } from '../options';
+import { asError } from '../web/as-error';
+import { Login } from './login';
+import { type RouteOptions, type StrategyOptions, strategySettings } from './options';
+import type { IssuedChallenge } from './outcome';
+import { admitWith, type Verify, type VerifyWithRequest } from './verify';
+
+declare module 'passport' {
+  // eslint-disable-next-line @typescript-eslint/no-empty-object-type -- merges into Passport's own
+  interface AuthenticateOptions extends RouteOptions {}
+}
+
+/** ArcotID login for Passport. `Req` is your framework's request type. */
+export class Strategy<Req extends object = Request> extends PassportStrategy {
+  name = 'arcotid';
+  /** The client in use: share it with `roaming`, and close it on shutdown. */
+  readonly client: AuthMinderClient;
+  // Not #private: Passport runs a strategy on Object.create(strategy), where those throw.
+  private readonly login: Login<Req>;
+
+  constructor(options: StrategyOptions<Req> & { passReqToCallback?: false }, verify?: Verify);
+  constructor(
+    options: StrategyOptions<Req> & { passReqToCallback: true },
+    verify?: VerifyWithRequest<Req>,
+  );
+  constructor(options: StrategyOptions<Req>, verify?: never);
+  constructor(options: StrategyOptions<Req>, verify?: Verify | VerifyWithRequest<Req>) {
+    super();
+    check('verify', verify, FUNCTION);
+    const settings = strategySettings(options);
+    this.client = settings.client;
+    this.login = new Login(settings, admitWith(verify, options.passReqToCallback ?? false));
+  }
+
+  /** Fetches and stores a challenge, for a route of your own to send. */
+  challenge(req: Req, options?: RouteOptions<Req>): Promise<IssuedChallenge> {
+    return this.login.issue(req, options);
+  }
+
+  /** Called by Passport. */
+  override authenticate(req: object, options?: object): void {
+    // Captured now: on a shared instance, Passport overwrites them for the next request.
+    const success = this.success.bind(this);
+    const fail = this.fail.bind(this);
+    const error = this.error.bind(this);
+    const { next = error } = req as Partial<Request>;
+
+    this.login
+      .handle(req as Req, options)
+      .then(
+        (outcome) => {
+          if (outcome?.kind === 'success') success(outcome.user, outcome.info);
+          else if (outcome?.kind === 'failure') fail(outcome.failure, outcome.status);
+          else if (outcome?.kind === 'challenge') fail(outcome.header, 401);
+        },
+        (thrown: unknown) => error(asError(thrown)),
+      )
+      // An action threw, in a custom callback for instance. Express's error handler gets it.
+      .catch((thrown: unknown) => next(asError(thrown)));
+  }
+}

@@ -1,0 +1,52 @@
+import { randomBytes } from 'node:crypto';
+import type { Fields } from '../../authminder/fields';
+import type { Operation } from '../../authminder/operations';
+import { ExpiringMap } from '../../challenges/expiring-map';
+import { challengeId, readSignedChallenge } from '../../challenges/signed-challenge';
+import type { Account, Directory } from './directory';
+import { isSignedBy } from './keys';
+import { type Answer, leaves, pairs } from './messages';
+import type { ServerSettings } from './options';
+import { refusal } from './refusals';
+
+const MAX_REMEMBERED = 100_000;
+
+/** Our own numbering: the vendor's is not known to us. */
+const NATIVE_TOKEN = 1;
+
+export type Handlers = Record<Operation, (request: Fields) => Answer>;
+
+/** What each operation does. A handler refuses by throwing. */
+export function createHandlers(directory: Directory, settings: ServerSettings): Handlers {
+  const challenges = new ExpiringMap<{ expiresAt: number }>(MAX_REMEMBERED);
+  const tokens = new ExpiringMap<{ expiresAt: number; account: Account; tokenType: number }>(
+    MAX_REMEMBERED,
+  );
+
+  function authenticate(request: Fields, account: Account, kind: string, correct: boolean): Answer {
+    const { details, reasonCode } = directory.attempt(account, kind, correct);
+    const { userName, orgName, notes } = account;
+    const authToken = randomBytes(32).toString('base64url');
+    const tokenType = request.optionalInt('tokenType') ?? NATIVE_TOKEN;
+    tokens.set(authToken, { account, tokenType, expiresAt: Date.now() + settings.tokenTtl });
+    const xml = leaves('m', { userName, orgName, authToken, tokenType, ...details });
+    return { xml: xml + pairs('m:notes', notes), reasonCode };
+  }
+
+  return {
+    GetArcotIDChallenge() {
+      const challenge = randomBytes(32);
+      challenges.set(challengeId(challenge), { expiresAt: Date.now() + settings.challengeTtl });
+      return { xml: leaves('m', { challenge: challenge.toString('base64') }) };
+    },
+
+    VerifyArcotIDSignedChallenge(request) {
+      const parts = readSignedChallenge(request.text('signedChallenge'));
+      if (!parts) throw refusal('malformed');
+      // Not spent: a real server may accept a replay, so this one must not hide an open door.
+      if (!challenges.get(challengeId(parts.challenge))) throw refusal('unknownChallenge');
+      const account = directory.byCertificate(parts.certificate, request.optionalText('orgName'));
+      return authenticate(request, account, 'arcotID', isSignedBy(account.keys.publicKey, parts));
+    },
+  };
+}

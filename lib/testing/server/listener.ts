@@ -1,0 +1,73 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { ENVELOPE_NAMESPACES, readEnvelope } from '../../authminder/envelope';
+import { Fields } from '../../authminder/fields';
+import { type Operation, OPERATIONS } from '../../authminder/operations';
+import type { SoapEngine, SoapVersion } from '../../authminder/soap';
+import { readBody } from '../../authminder/transport/body';
+import { decodeBody } from '../../authminder/transport/decode';
+import type { XmlElement } from '../../authminder/tree';
+import type { Handlers } from './handlers';
+import { CONTENT_TYPES, envelope, faultBody, replyBody } from './messages';
+
+export const PATH = '/services/WebFortAuthSvc';
+const FAULT_STATUS = { '1.1': 500, '1.2': 400 };
+
+export interface Parts {
+  soap: SoapEngine;
+  handlers: Handlers;
+  calls: Record<Operation, number>;
+}
+
+interface Call {
+  operation: Operation;
+  request: Fields;
+  header?: XmlElement;
+}
+
+/** From an HTTP request to a handler and back. */
+export async function answer(
+  req: IncomingMessage,
+  res: ServerResponse,
+  parts: Parts,
+): Promise<void> {
+  const version = req.headers['content-type']?.startsWith(CONTENT_TYPES['1.2']) ? '1.2' : '1.1';
+  const send = (status: number, xml: string): void => {
+    res.statusCode = status;
+    res.setHeader('Content-Type', `${CONTENT_TYPES[version]}; charset=utf-8`).end(xml);
+  };
+  if (req.method !== 'POST' || req.url?.split('?')[0] !== PATH) {
+    res.writeHead(404, { 'Content-Type': 'text/plain' });
+    res.end(`This AuthMinder is for development only. POST SOAP to ${PATH}.\n`);
+    return;
+  }
+
+  try {
+    const { operation, request } = await readCall(req, version, parts.soap);
+    parts.calls[operation] += 1;
+    const body = replyBody(OPERATIONS[operation].reply, parts.handlers[operation](request));
+    send(200, envelope(version, body));
+  } catch (error) {
+    send(FAULT_STATUS[version], envelope(version, faultBody(version, error)));
+  }
+}
+
+/** The action, the envelope's version and the body's element must all agree. */
+async function readCall(
+  req: IncomingMessage,
+  version: SoapVersion,
+  soap: SoapEngine,
+): Promise<Call> {
+  const contentType = req.headers['content-type'] ?? '';
+  const root = soap.read(decodeBody(await readBody(req), contentType));
+  const action = /urn:(\w+)/.exec(version === '1.2' ? contentType : String(req.headers.soapaction));
+  const operation = action?.[1] as Operation;
+  if (root.namespace !== ENVELOPE_NAMESPACES[version] || !Object.hasOwn(OPERATIONS, operation)) {
+    throw new Error('Unknown action or SOAP version');
+  }
+  const { header, body } = readEnvelope(root);
+  return {
+    operation,
+    header,
+    request: new Fields(body, soap.namespaces).child(OPERATIONS[operation].request),
+  };
+}

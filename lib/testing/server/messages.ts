@@ -1,0 +1,92 @@
+// Written by hand rather than by `soap`, so that client and server cannot share a mistake.
+import { randomInt } from 'node:crypto';
+import { ENVELOPE_NAMESPACES } from '../../authminder/envelope';
+import type { SoapVersion } from '../../authminder/soap';
+import type { Pairs } from '../../authminder/types';
+import { NAMESPACES } from '../../authminder/wsdl';
+import { escapeXml } from '../../authminder/xml';
+import { Fault } from './refusals';
+
+export const CONTENT_TYPES = { '1.1': 'text/xml', '1.2': 'application/soap+xml' };
+
+/** A reply's children before `transactionDetails`, as XML. */
+export interface Answer {
+  xml: string;
+  reasonCode?: number;
+}
+
+export function element(name: string, ...children: string[]): string {
+  return `<${name}>${children.join('')}</${name}>`;
+}
+
+/** One element for each value that is present, in order. */
+export function leaves(
+  prefix: string,
+  values: Record<string, string | number | Date | undefined>,
+): string {
+  return Object.entries(values)
+    .map(([name, value]) => {
+      if (value === undefined) return '';
+      const text = value instanceof Date ? value.toISOString() : String(value);
+      return element(`${prefix}:${name}`, escapeXml(text));
+    })
+    .join('');
+}
+
+export function pairs(tag: string, values: Pairs = {}): string {
+  return Object.entries(values)
+    .map(([name, value]) => element(tag, leaves('c', { name, value })))
+    .join('');
+}
+
+export function replyBody(name: string, { xml, reasonCode = 0 }: Answer): string {
+  return element(
+    `m:${name}`,
+    xml,
+    element('m:transactionDetails', transaction('Success', reasonCode, 0)),
+  );
+}
+
+/** Anything but a `Fault` is a request that could not be read, and gets no AuthMinder detail. */
+export function faultBody(version: SoapVersion, error: unknown): string {
+  const known = error instanceof Fault;
+  const reason = known
+    ? escapeXml(error.message)
+    : 'Not a request that the development server knows';
+  const detail = known
+    ? element(
+        'm:WebFortAuthFault',
+        transaction(error.message, error.reasonCode, error.responseCode),
+        leaves('m', { credType: 0 }),
+      )
+    : '';
+
+  if (version === '1.1') {
+    return element(
+      's:Fault',
+      element('faultcode', 's:Client'),
+      element('faultstring', reason),
+      detail && element('detail', detail),
+    );
+  }
+  return element(
+    's:Fault',
+    element('s:Code', element('s:Value', 's:Sender')),
+    element('s:Reason', `<s:Text xml:lang="en">${reason}</s:Text>`),
+    detail && element('s:Detail', detail),
+  );
+}
+
+export function envelope(version: SoapVersion, body: string, header = ''): string {
+  const prefixes = Object.entries({ s: ENVELOPE_NAMESPACES[version], ...NAMESPACES });
+  const declarations = prefixes.map(([prefix, uri]) => `xmlns:${prefix}="${uri}"`).join(' ');
+  const content = (header && element('s:Header', header)) + element('s:Body', body);
+  return `<?xml version="1.0" encoding="UTF-8"?><s:Envelope ${declarations}>${content}</s:Envelope>`;
+}
+
+function transaction(message: string, reasonCode: number, responseCode: number): string {
+  return (
+    leaves('c', { message, reasonCode, responseCode, transactionID: randomInt(2 ** 47) }) +
+    element('c:additionalOutput', pairs('c:pairs', { server: 'development only' }))
+  );
+}

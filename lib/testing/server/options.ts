@@ -1,0 +1,77 @@
+import { PAIRS, TEXT } from '../../authminder/requests';
+import type { Pairs } from '../../authminder/types';
+import { withoutUndefined } from '../../objects';
+import {
+  checkOptions,
+  COUNT,
+  DURATION,
+  NAME,
+  required,
+  type Rule,
+  rule,
+  wholeNumber,
+} from '../../options';
+
+export interface DevelopmentUser {
+  userName: string;
+  /** Default `DEFAULTORG`. */
+  orgName?: string;
+  password: string;
+  /** Default 365. At 14 or less a login reports reason 6101; from -1 to -7, 6100; below, it fails. */
+  daysLeftToExpire?: number;
+  notes?: Pairs;
+}
+
+export interface AuthMinderOptions {
+  users?: readonly DevelopmentUser[];
+  /** Default: any free port. The address is always 127.0.0.1. */
+  port?: number;
+  /** Milliseconds. Default 300000. */
+  challengeTtl?: number;
+  /** Milliseconds. Default 300000. */
+  tokenTtl?: number;
+  /** Failures in a row that lock a credential. Default 5. */
+  maxFailures?: number;
+  /** Default 1024, as the vendor's. */
+  keyBits?: 1024 | 2048;
+}
+
+const DEFAULTS = {
+  users: [],
+  port: 0,
+  challengeTtl: 300_000,
+  tokenTtl: 300_000,
+  maxFailures: 5,
+  keyBits: 1024,
+} satisfies AuthMinderOptions;
+
+export type ServerSettings = AuthMinderOptions &
+  Required<Pick<AuthMinderOptions, keyof typeof DEFAULTS>>;
+
+const RULES: Record<keyof AuthMinderOptions, Rule> = {
+  users: rule('an array', Array.isArray),
+  port: wholeNumber(0, 65535),
+  challengeTtl: DURATION,
+  tokenTtl: DURATION,
+  maxFailures: COUNT,
+  keyBits: rule('1024 or 2048', (bits) => bits === 1024 || bits === 2048),
+};
+
+const ACCOUNT_NAME = rule(
+  '1 to 256 characters, none of them a control character',
+  (name) => TEXT.test(name) && /^\P{Cc}{1,256}$/u.test(name as string),
+);
+
+const USER_RULES: Record<keyof DevelopmentUser, Rule> = {
+  userName: required(ACCOUNT_NAME),
+  orgName: ACCOUNT_NAME,
+  password: required(NAME),
+  daysLeftToExpire: wholeNumber(-36_500, 36_500),
+  notes: PAIRS,
+};
+
+export function serverSettings(options: AuthMinderOptions): ServerSettings {
+  checkOptions(options, RULES);
+  options.users?.forEach((user, index) => checkOptions(user, USER_RULES, `users[${index}]`));
+  return { ...DEFAULTS, ...withoutUndefined(options) };
+}

@@ -1,0 +1,78 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { type Operation, OPERATIONS } from '../../authminder/operations';
+import { loadSoap } from '../../authminder/soap';
+import { check, NAME, required, rule } from '../../options';
+import { fromBase64 } from '../formats/bytes';
+import { sha1 } from '../formats/node-sha1';
+import { sign } from '../formats/sign';
+import { Directory } from './directory';
+import { createHandlers } from './handlers';
+import { answer, PATH } from './listener';
+import { type AuthMinderOptions, serverSettings } from './options';
+
+/** `orgName` may be left out where only one user has that name. */
+export interface UserRef {
+  userName: string;
+  orgName?: string;
+}
+
+/** FOR DEVELOPMENT ONLY. */
+export interface AuthMinderServer {
+  readonly endpoint: string;
+  /** How many calls of each operation have arrived. */
+  readonly calls: Readonly<Record<Operation, number>>;
+  /** The user's current ArcotID, for a client to import. */
+  arcotID(user: UserRef): string;
+  /** What the user's browser would post. A wrong password signs too. */
+  sign(request: UserRef & { password: string; challenge: string }): Promise<string>;
+  /** Issues a new ArcotID, which makes the old one stale, and lifts the user's locks. */
+  resetPassword(request: UserRef & { password: string }): Promise<void>;
+  close(): Promise<void>;
+}
+
+const STRING = required(rule('a string', (value) => typeof value === 'string'));
+
+/** FOR DEVELOPMENT ONLY. A SOAP server on loopback that plays AuthMinder, with real keys. */
+export async function startAuthMinder(options: AuthMinderOptions = {}): Promise<AuthMinderServer> {
+  const settings = serverSettings(options);
+  const directory = await Directory.create(settings);
+  const calls = Object.fromEntries(Object.keys(OPERATIONS).map((name) => [name, 0])) as Record<
+    Operation,
+    number
+  >;
+  const parts = {
+    soap: await loadSoap('1.2'),
+    handlers: createHandlers(directory, settings),
+    calls,
+  };
+
+  const server = createServer((req, res) => void answer(req, res, parts));
+  await once(server.listen(settings.port, '127.0.0.1'), 'listening');
+  const { port } = server.address() as AddressInfo;
+
+  return {
+    endpoint: `http://127.0.0.1:${port}${PATH}`,
+    calls,
+    arcotID: (user) => directory.lookUp(user).arcotID,
+
+    // eslint-disable-next-line @typescript-eslint/require-await -- so that a mistake rejects
+    async sign({ password, challenge, ...user }) {
+      check('password', password, STRING);
+      check('challenge', challenge, required(NAME));
+      return sign(directory.lookUp(user).keys.arcotID, password, fromBase64(challenge), sha1);
+    },
+
+    async resetPassword({ password, ...user }) {
+      check('password', password, required(NAME));
+      await directory.resetPassword(directory.lookUp(user), password);
+    },
+
+    close: () =>
+      new Promise((resolve) => {
+        server.close(() => resolve());
+        server.closeAllConnections();
+      }),
+  };
+}

@@ -1,0 +1,69 @@
+import { INT, PAIRS, TEXT } from '../authminder/requests';
+import type { CallRequest, User, VerificationRequest } from '../authminder/types';
+import { check, type Rule, rule } from '../options';
+
+/** A value, or a function of the request that gives one. */
+export type PerRequest<T, Req> = T | ((req: Req) => T | undefined | Promise<T | undefined>);
+
+/** What the calls to AuthMinder carry. None is ever read from the request by default. */
+export interface CallOptions<Req> {
+  /** The organization that the user must belong to. */
+  orgName?: PerRequest<string, Req>;
+  /** The kind of `authToken` wanted, in your installation's numbering. */
+  tokenType?: PerRequest<number, Req>;
+  /** Never let an end user choose a name: some switch on the logging of sensitive data. */
+  additionalInput?: PerRequest<NonNullable<CallRequest['additionalInput']>, Req>;
+  /** Defaults to a random ID, shared by the calls that belong together. */
+  clientTxnId?: PerRequest<string, Req>;
+}
+
+export type CallValues = Omit<VerificationRequest, 'signal'>;
+
+// An empty name is refused rather than read as "any organization".
+const FILLED_TEXT = rule(
+  `a non-empty string without control characters`,
+  (value) => TEXT.test(value) && value !== '',
+);
+const VALUES = {
+  orgName: FILLED_TEXT,
+  tokenType: INT,
+  additionalInput: PAIRS,
+  clientTxnId: FILLED_TEXT,
+};
+const NAMES = Object.keys(VALUES) as (keyof typeof VALUES)[];
+
+export const CALL_RULES = Object.fromEntries(
+  NAMES.map((name) => [name, orFunction(VALUES[name])]),
+) as Record<keyof typeof VALUES, Rule>;
+
+/** This request's values, in a new object. A route's option replaces the general one. */
+export async function callValues<Req>(
+  req: Req,
+  general: CallOptions<Req>,
+  route: CallOptions<Req> = {},
+): Promise<CallValues> {
+  const values: Record<string, unknown> = {};
+  for (const name of NAMES) {
+    const option = route[name] ?? general[name];
+    const value = (typeof option === 'function' ? await option(req) : option) ?? undefined;
+    check(name, value, VALUES[name]);
+    values[name] = value;
+  }
+  return values;
+}
+
+/** Case aside. Both ways, since each way alone equates unlike letters, such as "ı" and "i". */
+export function belongsTo({ orgName }: User, wanted: string | undefined): boolean {
+  return (
+    wanted === undefined ||
+    (orgName.toLowerCase() === wanted.toLowerCase() &&
+      orgName.toUpperCase() === wanted.toUpperCase())
+  );
+}
+
+function orFunction(value: Rule): Rule {
+  return rule(
+    `${value.expected}, or a function of the request`,
+    (option) => typeof option === 'function' || value.test(option),
+  );
+}

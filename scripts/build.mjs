@@ -1,0 +1,29 @@
+// Compiles lib/ to dist/, then bundles what has to run in a page.
+import { spawnSync } from 'node:child_process';
+import { readFileSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { buildSync } from 'esbuild';
+
+const { resolve } = createRequire(import.meta.url);
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+
+rmSync('dist', { recursive: true, force: true });
+const tsc = spawnSync(process.execPath, [resolve('typescript/bin/tsc')], { stdio: 'inherit' });
+if (tsc.status !== 0) process.exit(1);
+
+const sha1Licence = readFileSync(
+  join(dirname(resolve('@noble/hashes/legacy.js')), 'LICENSE'),
+  'utf8',
+);
+buildSync({
+  entryPoints: ['lib/testing/stand-in/page.ts'],
+  outfile: 'dist/testing/stand-in/page.js',
+  bundle: true,
+  format: 'iife',
+  target: 'es2022',
+  banner: {
+    js: `/*! FOR DEVELOPMENT ONLY: a stand-in ArcotClient.\n\nIts SHA-1 is from @noble/hashes:\n\n${sha1Licence}*/`,
+  },
+});

@@ -1,0 +1,52 @@
+import assert from 'node:assert/strict';
+import { MemoryChallengeStore, SessionChallengeStore } from 'passport-arcotid';
+import { SpentTickets } from '../../dist/challenges/spent-tickets.js';
+import { itKeepsTheStoreContract } from './store-contract.mjs';
+
+describe('SessionChallengeStore', () => {
+  itKeepsTheStoreContract(() => new SessionChallengeStore());
+
+  it('finds nothing in a session whose data is damaged', async () => {
+    for (const damaged of [
+      'text',
+      {},
+      [null, 7, { id: 'id' }, { id: 'id', expiresAt: 9e15, clientTxnId: 'txn' }],
+    ]) {
+      const req = { session: { 'arcotid:pending:v1': damaged } };
+      assert.equal(await new SessionChallengeStore().take(req, 'id'), undefined);
+    }
+  });
+
+  it('still refuses a replay after it has had to forget the challenge', () => {
+    const spent = new SpentTickets();
+    const ticket = (number) => ({
+      nonce: `${number}`,
+      issuedAt: number,
+      expiresAt: Date.now() + 60_000,
+    });
+    for (let number = 0; number < 30_000; number++) assert.ok(spent.spend(ticket(number)));
+    for (let number = 0; number < 30_000; number++) assert.ok(!spent.spend(ticket(number)));
+  });
+});
+
+describe('MemoryChallengeStore', () => {
+  itKeepsTheStoreContract(() => new MemoryChallengeStore());
+
+  it('drops the oldest challenges when it is full', async () => {
+    const store = new MemoryChallengeStore({ max: 3 });
+    const ids = ['a', 'b', 'c', 'd', 'e'];
+    for (const id of ids)
+      await store.save({}, id, { expiresAt: Date.now() + 60_000, clientTxnId: id });
+    const taken = await Promise.all(ids.map((id) => store.take({}, id)));
+    assert.deepEqual(
+      taken.map((pending) => pending?.clientTxnId),
+      [undefined, undefined, 'c', 'd', 'e'],
+    );
+  });
+
+  it("keeps a session's challenge from a request that has no session", async () => {
+    const store = new MemoryChallengeStore();
+    await store.save({ session: {} }, 'id', { expiresAt: Date.now() + 60_000, clientTxnId: 'txn' });
+    assert.equal(await store.take({}, 'id'), undefined);
+  });
+});

@@ -1,0 +1,92 @@
+import assert from 'node:assert/strict';
+import { startApp } from '../support/app.mjs';
+import { alice } from '../support/servers.mjs';
+
+const user = { id: 7 };
+const logInWith = async (verify, options) =>
+  (await startApp({ verify, options })).logIn(alice, '/custom');
+
+describe('verify', () => {
+  for (const [name, verify] of Object.entries({
+    'calls done later': (profile, done) => setTimeout(done, 5, null, user),
+    'returns the user': () => user,
+    'resolves to the user': async () => user,
+    'calls an undeclared done, then resolves to nothing': async (...args) =>
+      void args.at(-1)(null, user),
+    'calls done twice': (profile, done) => [done(null, user), done(new Error('late'))],
+  })) {
+    it(`admits when it ${name}`, async () => {
+      const { body } = await logInWith(verify);
+      assert.deepEqual(body.user, user);
+      assert.equal(body.info.profileName, 'DevelopmentProfile');
+    });
+  }
+
+  for (const [name, verify] of Object.entries({
+    'calls done with false': (profile, done) => done(null, false),
+    'resolves to nothing': async () => {},
+    'returns null': () => null,
+    'refuses through an undeclared done, then returns a user': (...args) => (
+      args.at(-1)(null, false),
+      user
+    ),
+  })) {
+    it(`refuses when it ${name}`, async () => {
+      const { status, body } = await logInWith(verify);
+      assert.deepEqual([status, body.user, body.info.code], [401, false, 'rejected']);
+    });
+  }
+
+  for (const [name, verify] of Object.entries({
+    'passes an error to done': (profile, done) => done(new Error('broken'), user),
+    rejects: () => Promise.reject(new Error('broken')),
+    'declares done and rejects': async (profile, done) =>
+      done(null, await Promise.reject(new Error('broken'))),
+    throws() {
+      throw new Error('broken');
+    },
+  })) {
+    it(`P4: errors when it ${name}`, async () => {
+      const { status, body } = await logInWith(verify);
+      assert.deepEqual([status, body.error], [500, 'broken']);
+    });
+  }
+
+  it('gets the whole typed reply, after the request if asked, in both forms', async () => {
+    const describeCall = (req, profile) => [
+      req.path,
+      profile.userName,
+      profile.createTime instanceof Date,
+    ];
+    for (const verify of [
+      describeCall,
+      (req, profile, done) => done(null, describeCall(req, profile)),
+    ]) {
+      const { body } = await logInWith(verify, { passReqToCallback: true });
+      assert.deepEqual(body.user, ['/custom', 'alice', true]);
+    }
+  });
+
+  it('may give its own info', async () => {
+    const { body } = await logInWith((profile, done) => done(null, user, { scope: 'all' }));
+    assert.deepEqual(body.info, { scope: 'all' });
+  });
+
+  it('P5: fails with an object when its reason is a string that no header could hold', async () => {
+    const app = await startApp({ verify: (profile, done) => done(null, false, 'Нет\nдоступа') });
+    assert.equal((await app.logIn()).status, 401);
+    assert.deepEqual((await app.logIn(alice, '/custom')).body.info, {
+      code: 'denied',
+      message: 'Нет\nдоступа',
+    });
+  });
+
+  it('P14: is decided by done alone when it also returns a query', async () => {
+    const query = { then: (resolve) => resolve({ id: 'the query' }) };
+    const { status, body } = await logInWith((profile, done) => {
+      setTimeout(done, 20, null, false);
+      return query;
+    });
+    assert.deepEqual([status, body.user], [401, false]);
+  });
+});

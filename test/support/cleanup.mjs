@@ -1,0 +1,45 @@
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+const cleanups = [];
+
+/** Runs after the current test, passed or failed, latest first. */
+export function afterTest(cleanup) {
+  cleanups.push(cleanup);
+}
+
+/** Has `close` called after the current test. */
+export function closing(resource) {
+  afterTest(() => resource.close());
+  return resource;
+}
+
+/** A folder that is removed after the current test. */
+export function temporaryFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'arcotid-'));
+  afterTest(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** Listens on a free loopback port until the current test ends. Gives the port. */
+export async function listen(server, port = 0) {
+  const sockets = new Set();
+  server.on('connection', (socket) => {
+    sockets.add(socket);
+    socket.on('close', () => sockets.delete(socket)).on('error', () => {});
+  });
+  afterTest(() => {
+    for (const socket of sockets) socket.destroy();
+    return new Promise((resolve) => server.close(resolve));
+  });
+  await once(server.listen(port, '127.0.0.1'), 'listening');
+  return server.address().port;
+}
+
+export const mochaHooks = {
+  async afterEach() {
+    while (cleanups.length > 0) await cleanups.pop()();
+  },
+};
