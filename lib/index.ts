@@ -5,9 +5,12 @@ export type { AuthInfo, Profile, Verify, VerifyDone, VerifyWithRequest } from '.
 
 export { AuthMinderClient } from './authminder/client';
 export { AuthMinderError, type AuthMinderErrorCode } from './authminder/errors';
+export type { Credentials } from './authminder/credentials';
 export type { ClientOptions } from './authminder/options';
 export type { AuthResponse, TransactionDetails, User } from './authminder/types';
 
 export { MemoryChallengeStore } from './challenges/memory-store';
 export { SessionChallengeStore } from './challenges/session-store';
 export type { ChallengeStore, PendingChallenge } from './challenges/store';
+
+export type { CallEvent, LoginEvent } from './diagnostics';

@@ -30,6 +30,8 @@ export class AuthMinderError extends Error {
   declare readonly httpStatus?: number;
   /** Node's code for a failed connection, such as `ECONNREFUSED`. */
   declare readonly networkCode?: string;
+  /** What the tries before this one ran into, oldest first. */
+  declare readonly earlierErrors?: AuthMinderError[];
   declare readonly responseCode?: number;
   declare readonly reasonCode?: number;
   declare readonly transactionID?: string;
@@ -46,6 +48,14 @@ export class AuthMinderError extends Error {
 
 export function badResponse(problem: string): AuthMinderError {
   return new AuthMinderError('bad_response', `AuthMinder's reply ${problem}.`);
+}
+
+export function unusableChallenge(): AuthMinderError {
+  return badResponse('has a challenge that is not base64 of at most 127 bytes');
+}
+
+export function clientClosed(): AuthMinderError {
+  return new AuthMinderError('unavailable', 'The AuthMinder client is closed.');
 }
 
 export function isRejection(error: unknown): error is AuthMinderError {

@@ -1,11 +1,14 @@
 import { readFileSync } from 'node:fs';
 import type { Agent } from 'node:http';
 import { type ConnectionOptions, createSecureContext } from 'node:tls';
+import { withoutUndefined } from '../objects';
 import {
   BOOLEAN,
   checkOptions,
+  COUNT,
   DURATION,
   NAME,
+  wholeNumber,
   OBJECT,
   oneOf,
   required,
@@ -13,14 +16,15 @@ import {
   rule,
   withMethods,
 } from '../options';
+import type { Credentials } from './credentials';
 import type { SoapVersion, WsdlFile } from './soap';
 
 export interface ClientOptions {
-  /** The service's URL. */
-  endpoint: string | URL;
+  /** The service's URL, or several of one installation, in order of preference. */
+  endpoint: string | URL | readonly (string | URL)[];
   /** Default `'1.2'`. */
   soapVersion?: SoapVersion;
-  /** One deadline for a whole call, in milliseconds. Default 10000. */
+  /** One deadline for a whole call, fail-over included, in milliseconds. Default 10000. */
   timeout?: number;
   /** `ca`, `cert`, `key`, `pfx`, `passphrase` and the rest, as for `tls.connect`. */
   tls?: ConnectionOptions;
@@ -30,43 +34,54 @@ export interface ClientOptions {
   allowInsecureHttp?: boolean;
   /** The path of your installation's WSDL file, in place of ours. */
   wsdl?: string;
+  /** The calling application's, for a server that protects its web services. */
+  credentials?: Credentials;
+  /** How long an endpoint that failed is the last choice, in milliseconds. Default 10000. */
+  endpointRest?: number;
+  /** Calls in flight at once. Default 64. */
+  maxConnections?: number;
+  /** Calls that may wait for a connection. One more rejects as `unavailable`. Default 1024. */
+  maxQueue?: number;
 }
 
 export const CLIENT_RULES: Record<keyof ClientOptions, Rule> = {
-  endpoint: required(rule('an http(s) URL', isHttpUrl)),
+  endpoint: required(
+    rule(
+      'an http(s) URL, or an array of them',
+      (value) => [value].flat().length > 0 && [value].flat().every(isHttpUrl),
+    ),
+  ),
   soapVersion: oneOf('1.2', '1.1'),
   timeout: DURATION,
   tls: OBJECT,
   agent: withMethods('an http.Agent', 'addRequest'),
   allowInsecureHttp: BOOLEAN,
   wsdl: NAME,
+  credentials: OBJECT,
+  endpointRest: DURATION,
+  maxConnections: COUNT,
+  maxQueue: wholeNumber(0, 10_000_000),
 };
 
-export interface ClientSettings extends Pick<ClientOptions, 'tls' | 'agent'> {
-  url: URL;
-  soapVersion: SoapVersion;
-  timeout: number;
-  wsdl?: WsdlFile;
-}
+const DEFAULTS = {
+  soapVersion: '1.2' as SoapVersion,
+  timeout: 10_000,
+  endpointRest: 10_000,
+  maxConnections: 64,
+  maxQueue: 1024,
+};
+
+export type ClientSettings = typeof DEFAULTS &
+  Pick<ClientOptions, 'tls' | 'agent' | 'credentials'> & { urls: URL[]; wsdl?: WsdlFile };
 
 export function clientSettings(options: ClientOptions): ClientSettings {
   checkOptions(options, CLIENT_RULES);
-  const {
-    endpoint,
-    soapVersion = '1.2',
-    timeout = 10_000,
-    tls,
-    agent,
-    allowInsecureHttp = false,
-    wsdl,
-  } = options;
-  if (tls) checkTls(tls);
+  const { endpoint, allowInsecureHttp = false, wsdl, ...rest } = withoutUndefined(options);
+  if (rest.tls) checkTls(rest.tls);
   return {
-    url: endpointUrl(endpoint, allowInsecureHttp),
-    soapVersion,
-    timeout,
-    tls,
-    agent,
+    ...DEFAULTS,
+    ...rest,
+    urls: [endpoint].flat().map((url) => endpointUrl(url, allowInsecureHttp)),
     wsdl: wsdl === undefined ? undefined : readWsdl(wsdl),
   };
 }

@@ -5,6 +5,10 @@ import type { CallRequest } from './types';
 import { escapeXml, isXmlText } from './xml';
 
 export const TEXT = rule('a string without control characters', isXmlText);
+export const FILLED_TEXT = rule(
+  'a non-empty string without control characters',
+  (value) => isXmlText(value) && value !== '',
+);
 export const INT = wholeNumber(-(2 ** 31), 2 ** 31 - 1);
 export const PAIRS = rule(
   'a plain object of strings without control characters',

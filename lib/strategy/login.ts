@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { badResponse, isRejection } from '../authminder/errors';
+import { isRejection, unusableChallenge } from '../authminder/errors';
 import { isXmlText } from '../authminder/xml';
 import { challengeId, idOfIssued, readSignedChallenge } from '../challenges/signed-challenge';
 import { isLive, type PendingChallenge } from '../challenges/store';
@@ -9,6 +9,7 @@ import { belongsTo, callValues } from '../web/call-options';
 import type { RouteOptions, Settings } from './options';
 import { type IssuedChallenge, refuse, type Verdict } from './outcome';
 import { sendChallenge, type UnsentChallenge } from './send-challenge';
+import { Trail } from './trail';
 import type { Admit, Profile } from './verify';
 
 const MAX_ANSWER_BYTES = 16 * 1024;
@@ -29,14 +30,21 @@ export class Login<Req extends object> {
     route?: RouteOptions<Req>,
   ): Promise<Verdict | UnsentChallenge | undefined> {
     const { signedChallengeField, onChallenge } = this.#settings;
-    // The body only: a query string ends up in access logs.
-    const answer = field(bodyOf(req), signedChallengeField);
-    if (answer === undefined) return sendChallenge(req, await this.issue(req, route), onChallenge);
-    return this.#check(req, answer, route);
+    const trail = new Trail();
+    try {
+      // The body only: a query string ends up in access logs.
+      const answer = field(bodyOf(req), signedChallengeField);
+      if (answer === undefined)
+        return await sendChallenge(req, await this.issue(req, route, trail), onChallenge);
+      return trail.end(await this.#check(req, answer, route, trail));
+    } catch (error) {
+      trail.endInError(error);
+      throw error;
+    }
   }
 
   /** The first request. */
-  async issue(req: Req, route?: RouteOptions<Req>): Promise<IssuedChallenge> {
+  async issue(req: Req, route?: RouteOptions<Req>, trail = new Trail()): Promise<IssuedChallenge> {
     const { client, store, challengeTtl } = this.#settings;
     const {
       orgName,
@@ -44,10 +52,11 @@ export class Login<Req extends object> {
       clientTxnId = randomUUID(),
     } = await callValues(req, this.#settings, route);
 
+    trail.clientTxnId = clientTxnId;
     const { challenge } = await client.getChallenge({ clientTxnId, additionalInput });
     // Also what makes it safe in a header or a page.
     const id = idOfIssued(challenge);
-    if (!id) throw badResponse('has a challenge that is not base64 of at most 127 bytes');
+    if (!id) throw unusableChallenge();
 
     const expiresAt = Date.now() + challengeTtl;
     await store?.save(req, id, withoutUndefined({ expiresAt, clientTxnId, orgName }));
@@ -55,7 +64,12 @@ export class Login<Req extends object> {
   }
 
   /** The second request. */
-  async #check(req: Req, answer: unknown, route?: RouteOptions<Req>): Promise<Verdict> {
+  async #check(
+    req: Req,
+    answer: unknown,
+    route: RouteOptions<Req> | undefined,
+    trail: Trail,
+  ): Promise<Verdict> {
     const { client, store } = this.#settings;
     if (!isAnswerText(answer)) return refuse('bad_request');
 
@@ -68,12 +82,13 @@ export class Login<Req extends object> {
     }
 
     const now = await callValues(req, this.#settings, route);
+    trail.clientTxnId = now.clientTxnId ?? pending?.clientTxnId ?? randomUUID();
     let profile: Profile;
     try {
       profile = await client.verifySignedChallenge({
         ...now,
         orgName: pending?.orgName ?? now.orgName,
-        clientTxnId: now.clientTxnId ?? pending?.clientTxnId ?? randomUUID(),
+        clientTxnId: trail.clientTxnId,
         signedChallenge: answer,
       });
     } catch (error) {
@@ -82,6 +97,7 @@ export class Login<Req extends object> {
       throw error;
     }
 
+    trail.profile = profile;
     if (!belongsTo(profile, pending?.orgName) || !belongsTo(profile, now.orgName)) {
       return refuse('rejected', profile.transactionDetails);
     }

@@ -1,5 +1,4 @@
-import type { AuthMinderError } from '../authminder/errors';
-import { withoutUndefined } from '../objects';
+import { type Codes, codesOf } from '../diagnostics';
 
 const FAILURES = {
   bad_request: { status: 400, message: 'The signed challenge is not well-formed.' },
@@ -9,13 +8,10 @@ const FAILURES = {
 };
 
 /** What Passport's `fail` receives. Only `message` is meant for the browser. */
-export interface Failure {
+export interface Failure extends Codes {
   /** `denied` is a refusal by `verify` that gives its own reason. */
   code: keyof typeof FAILURES | 'denied';
   message: string;
-  responseCode?: number;
-  reasonCode?: number;
-  transactionID?: string;
 }
 
 /** What the browser needs in order to sign. */
@@ -30,13 +26,9 @@ export type Verdict =
   | { kind: 'success'; user: Express.User; info: object }
   | { kind: 'failure'; failure: Failure; status: number };
 
-type Codes = Pick<AuthMinderError, 'responseCode' | 'reasonCode' | 'transactionID'>;
-
-export function refuse(code: keyof typeof FAILURES, codes: Codes = {}): Verdict {
+export function refuse(code: keyof typeof FAILURES, codes?: Codes): Verdict {
   const { status, message } = FAILURES[code];
-  const { responseCode, reasonCode, transactionID } = codes;
-  const failure = withoutUndefined({ code, message, responseCode, reasonCode, transactionID });
-  return { kind: 'failure', failure, status };
+  return { kind: 'failure', failure: { code, message, ...codesOf(codes) }, status };
 }
 
 /** Always an object: Passport puts a string into a header, and throws if it does not fit there. */

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 
 export { type AuthMinderServer, startAuthMinder } from './server/start';
 export type { AuthMinderOptions, DevelopmentUser } from './server/options';
+export type { Misbehaviour } from './server/mischief';
 export { REFUSALS } from './server/refusals';
 export { ArcotClient } from './stand-in/node';
 

@@ -1,4 +1,4 @@
-import { INT, PAIRS, TEXT } from '../authminder/requests';
+import { FILLED_TEXT, INT, PAIRS } from '../authminder/requests';
 import type { CallRequest, User, VerificationRequest } from '../authminder/types';
 import { check, type Rule, rule } from '../options';
 
@@ -20,10 +20,6 @@ export interface CallOptions<Req> {
 export type CallValues = Omit<VerificationRequest, 'signal'>;
 
 // An empty name is refused rather than read as "any organization".
-const FILLED_TEXT = rule(
-  `a non-empty string without control characters`,
-  (value) => TEXT.test(value) && value !== '',
-);
 const VALUES = {
   orgName: FILLED_TEXT,
   tokenType: INT,

@@ -7,10 +7,8 @@ import {
   developmentServer,
   rejection,
   scriptedServer,
+  verifyAgainst,
 } from '../support/servers.mjs';
-
-const verifyAgainst = async (script) =>
-  clientFor(await scriptedServer(script)).verifySignedChallenge({ signedChallenge: 'AAAA' });
 
 describe('AuthMinderClient', () => {
   it('returns every field of the reply, typed', async () => {

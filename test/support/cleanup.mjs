@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
@@ -21,6 +21,12 @@ export function temporaryFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'arcotid-'));
   afterTest(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
+}
+
+export function temporaryFile(content) {
+  const path = join(temporaryFolder(), 'file');
+  writeFileSync(path, content);
+  return path;
 }
 
 /** Listens on a free loopback port until the current test ends. Gives the port. */

@@ -71,6 +71,10 @@ export const forwardTo =
     };
   };
 
+/** The result of one verification against a script. */
+export const verifyAgainst = async (script) =>
+  clientFor(await scriptedServer(script)).verifySignedChallenge({ signedChallenge: 'AAAA' });
+
 /** An endpoint on a port that nothing listens on. */
 export async function deadEndpoint() {
   const server = createServer();

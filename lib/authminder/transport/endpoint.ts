@@ -2,6 +2,7 @@ import * as http from 'node:http';
 import * as https from 'node:https';
 import { type ConnectionOptions, createSecureContext } from 'node:tls';
 import { urlToHttpOptions } from 'node:url';
+import { clientClosed } from '../errors';
 import type { SoapMessage } from '../soap';
 import { type Attempt, exchange, type HttpReply } from './exchange';
 
@@ -11,6 +12,7 @@ const IDLE_TIMEOUT = 2000;
 export interface ConnectionSettings {
   tls?: ConnectionOptions;
   agent?: http.Agent;
+  maxConnections: number;
 }
 
 /** One address of the service, with its pool of keep-alive connections. */
@@ -22,8 +24,9 @@ export class Endpoint {
   /** Absent when the application brings its own agent, which is not ours to close. */
   readonly #pool?: http.Agent;
   readonly #inFlight = new Set<http.ClientRequest>();
+  #closed = false;
 
-  constructor(url: URL, { tls, agent }: ConnectionSettings) {
+  constructor(url: URL, { tls, agent, maxConnections }: ConnectionSettings) {
     const secure = url.protocol === 'https:';
     const { protocol, hostname, port, path } = urlToHttpOptions(url);
     // Spelt out, so that NODE_TLS_REJECT_UNAUTHORIZED=0, set for some other library, has no say.
@@ -33,7 +36,7 @@ export class Endpoint {
 
     this.label = url.origin + url.pathname;
     this.#send = secure ? https.request : http.request;
-    this.#pool = agent ? undefined : createPool(security);
+    this.#pool = agent ? undefined : createPool(security, maxConnections);
     this.#target = {
       ...(agent && security),
       protocol,
@@ -46,6 +49,8 @@ export class Endpoint {
   }
 
   async post({ headers, xml }: SoapMessage, attempt: Attempt): Promise<HttpReply> {
+    if (this.#closed) throw clientClosed();
+    attempt.signal?.throwIfAborted();
     const request = this.#send({
       ...this.#target,
       headers: { ...headers, 'Content-Length': Buffer.byteLength(xml) },
@@ -59,8 +64,9 @@ export class Endpoint {
     }
   }
 
-  close(reason: Error): void {
-    for (const request of this.#inFlight) request.emit('error', reason);
+  close(): void {
+    this.#closed = true;
+    for (const request of this.#inFlight) request.emit('error', clientClosed());
     this.#pool?.destroy();
   }
 
@@ -71,8 +77,13 @@ export class Endpoint {
 }
 
 /** Node unrefs a pool's idle sockets, so an idle client never keeps the process alive. */
-function createPool(security: ConnectionOptions | undefined): http.Agent {
-  const pooling = { keepAlive: true, timeout: IDLE_TIMEOUT, maxFreeSockets: Infinity };
+function createPool(security: ConnectionOptions | undefined, maxSockets: number): http.Agent {
+  const pooling = {
+    keepAlive: true,
+    timeout: IDLE_TIMEOUT,
+    maxSockets,
+    maxFreeSockets: maxSockets,
+  };
   if (!security) return new http.Agent(pooling);
   // Keys and CAs are parsed once here, rather than for each connection.
   const { ca, cert, key, pfx, passphrase, ...rest } = security;

@@ -6,8 +6,10 @@ import type { SoapEngine, SoapVersion } from '../../authminder/soap';
 import { readBody } from '../../authminder/transport/body';
 import { decodeBody } from '../../authminder/transport/decode';
 import type { XmlElement } from '../../authminder/tree';
+import type { Guard } from './guard';
 import type { Handlers } from './handlers';
 import { CONTENT_TYPES, envelope, faultBody, replyBody } from './messages';
+import type { Mischief } from './mischief';
 
 export const PATH = '/services/WebFortAuthSvc';
 const FAULT_STATUS = { '1.1': 500, '1.2': 400 };
@@ -15,6 +17,8 @@ const FAULT_STATUS = { '1.1': 500, '1.2': 400 };
 export interface Parts {
   soap: SoapEngine;
   handlers: Handlers;
+  guard: Guard;
+  mischief: Mischief;
   calls: Record<Operation, number>;
 }
 
@@ -42,10 +46,15 @@ export async function answer(
   }
 
   try {
-    const { operation, request } = await readCall(req, version, parts.soap);
+    const { operation, request, header } = await readCall(req, version, parts.soap);
     parts.calls[operation] += 1;
+    if ((await parts.mischief.play(operation)) === 'drop') {
+      res.destroy();
+      return;
+    }
+    const replyHeader = parts.guard(request, header);
     const body = replyBody(OPERATIONS[operation].reply, parts.handlers[operation](request));
-    send(200, envelope(version, body));
+    send(200, envelope(version, body, replyHeader));
   } catch (error) {
     send(FAULT_STATUS[version], envelope(version, faultBody(version, error)));
   }

@@ -1,3 +1,5 @@
+import type { ServerOptions } from 'node:https';
+import type { Credentials } from '../../authminder/credentials';
 import { PAIRS, TEXT } from '../../authminder/requests';
 import type { Pairs } from '../../authminder/types';
 import { withoutUndefined } from '../../objects';
@@ -6,6 +8,7 @@ import {
   COUNT,
   DURATION,
   NAME,
+  OBJECT,
   required,
   type Rule,
   rule,
@@ -34,6 +37,10 @@ export interface AuthMinderOptions {
   maxFailures?: number;
   /** Default 1024, as the vendor's. */
   keyBits?: 1024 | 2048;
+  /** Serves HTTPS. With `requestCert` and `ca` it demands a client certificate. */
+  tls?: ServerOptions;
+  /** Demands these of the calling application, and answers 1001 without them. */
+  credentials?: Pick<Credentials, 'userID' | 'orgName' | 'credential'>;
 }
 
 const DEFAULTS = {
@@ -55,6 +62,8 @@ const RULES: Record<keyof AuthMinderOptions, Rule> = {
   tokenTtl: DURATION,
   maxFailures: COUNT,
   keyBits: rule('1024 or 2048', (bits) => bits === 1024 || bits === 2048),
+  tls: OBJECT,
+  credentials: OBJECT,
 };
 
 const ACCOUNT_NAME = rule(
@@ -70,8 +79,11 @@ const USER_RULES: Record<keyof DevelopmentUser, Rule> = {
   notes: PAIRS,
 };
 
+const CREDENTIAL_RULES = { userID: required(NAME), orgName: NAME, credential: required(NAME) };
+
 export function serverSettings(options: AuthMinderOptions): ServerSettings {
   checkOptions(options, RULES);
   options.users?.forEach((user, index) => checkOptions(user, USER_RULES, `users[${index}]`));
+  if (options.credentials) checkOptions(options.credentials, CREDENTIAL_RULES, 'credentials');
   return { ...DEFAULTS, ...withoutUndefined(options) };
 }

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
-import { createServer } from 'node:http';
+import * as http from 'node:http';
+import * as https from 'node:https';
 import type { AddressInfo } from 'node:net';
 import { type Operation, OPERATIONS } from '../../authminder/operations';
 import { loadSoap } from '../../authminder/soap';
@@ -8,8 +9,10 @@ import { fromBase64 } from '../formats/bytes';
 import { sha1 } from '../formats/node-sha1';
 import { sign } from '../formats/sign';
 import { Directory } from './directory';
+import { createGuard } from './guard';
 import { createHandlers } from './handlers';
 import { answer, PATH } from './listener';
+import { type Misbehaviour, Mischief } from './mischief';
 import { type AuthMinderOptions, serverSettings } from './options';
 
 /** `orgName` may be left out where only one user has that name. */
@@ -29,6 +32,10 @@ export interface AuthMinderServer {
   sign(request: UserRef & { password: string; challenge: string }): Promise<string>;
   /** Issues a new ArcotID, which makes the old one stale, and lifts the user's locks. */
   resetPassword(request: UserRef & { password: string }): Promise<void>;
+  /** Spoils the next call, or as many as `times` says. Several are played in the order given. */
+  misbehave(how: Misbehaviour): void;
+  /** Cancels whatever misbehaviour is left. */
+  behave(): void;
   close(): Promise<void>;
 }
 
@@ -42,19 +49,27 @@ export async function startAuthMinder(options: AuthMinderOptions = {}): Promise<
     Operation,
     number
   >;
+  const mischief = new Mischief();
   const parts = {
+    guard: createGuard(settings.credentials),
+    mischief,
     soap: await loadSoap('1.2'),
     handlers: createHandlers(directory, settings),
     calls,
   };
 
-  const server = createServer((req, res) => void answer(req, res, parts));
+  const listener: http.RequestListener = (req, res) => void answer(req, res, parts);
+  const server = settings.tls
+    ? https.createServer(settings.tls, listener)
+    : http.createServer(listener);
   await once(server.listen(settings.port, '127.0.0.1'), 'listening');
   const { port } = server.address() as AddressInfo;
 
   return {
-    endpoint: `http://127.0.0.1:${port}${PATH}`,
+    endpoint: `${settings.tls ? 'https' : 'http'}://127.0.0.1:${port}${PATH}`,
     calls,
+    misbehave: (how) => mischief.add(how),
+    behave: () => mischief.clear(),
     arcotID: (user) => directory.lookUp(user).arcotID,
 
     // eslint-disable-next-line @typescript-eslint/require-await -- so that a mistake rejects

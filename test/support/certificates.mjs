@@ -1,0 +1,53 @@
+import { generateKeyPairSync, randomBytes } from 'node:crypto';
+import forge from 'node-forge';
+
+const { pki } = forge;
+const DAY = 86_400_000;
+
+function issue(name, issuer, { altNames, days = 1 } = {}) {
+  const pem = generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey.export({
+    type: 'pkcs1',
+    format: 'pem',
+  });
+  const privateKey = pki.privateKeyFromPem(pem);
+  const certificate = Object.assign(pki.createCertificate(), {
+    publicKey: pki.setRsaPublicKey(privateKey.n, privateKey.e),
+    serialNumber: `01${randomBytes(8).toString('hex')}`,
+    validity: {
+      notBefore: new Date(Date.now() - 2 * DAY),
+      notAfter: new Date(Date.now() + days * DAY),
+    },
+  });
+  certificate.setSubject([{ name: 'commonName', value: name }]);
+  certificate.setIssuer((issuer?.certificate ?? certificate).subject.attributes);
+  certificate.setExtensions([
+    { name: 'basicConstraints', cA: !issuer },
+    ...(altNames ? [{ name: 'subjectAltName', altNames }] : []),
+  ]);
+  certificate.sign(issuer?.privateKey ?? privateKey, forge.md.sha256.create());
+  return { certificate, privateKey, pem: { cert: pki.certificateToPem(certificate), key: pem } };
+}
+
+function create() {
+  const authority = issue('Test CA');
+  const client = issue('application', authority);
+  const loopback = [{ type: 7, ip: '127.0.0.1' }];
+  const passphrase = 'pfx-passphrase';
+  const pkcs12 = forge.pkcs12.toPkcs12Asn1(client.privateKey, [client.certificate], passphrase, {
+    algorithm: '3des',
+  });
+  return {
+    ca: authority.pem.cert,
+    server: issue('server', authority, { altNames: loopback }).pem,
+    expired: issue('server', authority, { altNames: loopback, days: -1 }).pem,
+    otherHost: issue('server', authority, { altNames: [{ type: 2, value: 'auth.test' }] }).pem,
+    client: client.pem,
+    clientPfx: { pfx: Buffer.from(forge.asn1.toDer(pkcs12).getBytes(), 'latin1'), passphrase },
+    stranger: issue('stranger').pem,
+  };
+}
+
+let made;
+
+/** A private CA and what it issued, made on first use. */
+export const certificates = () => (made ??= create());
