@@ -1,6 +1,6 @@
 // Compiles lib/ to dist/, then bundles what has to run in a page.
 import { spawnSync } from 'node:child_process';
-import { readFileSync, rmSync } from 'node:fs';
+import { chmodSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -12,6 +12,8 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 rmSync('dist', { recursive: true, force: true });
 const tsc = spawnSync(process.execPath, [resolve('typescript/bin/tsc')], { stdio: 'inherit' });
 if (tsc.status !== 0) process.exit(1);
+
+chmodSync('dist/cli/main.js', 0o755);
 
 const sha1Licence = readFileSync(
   join(dirname(resolve('@noble/hashes/legacy.js')), 'LICENSE'),
