@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { parseArgs } from 'node:util';
 import { isObject } from '../objects';
 import { type AuthMinderOptions, type DevelopmentUser, startAuthMinder } from '../testing';
@@ -32,7 +31,10 @@ export async function serveCommand(args: string[]): Promise<number> {
         ? undefined
         : (readJson(values.credentials) as AuthMinderOptions['credentials']),
   });
-  const interrupted = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
+  // Not `once`: npm and the terminal may each deliver the same interrupt.
+  const interrupted = new Promise((resolve) =>
+    process.on('SIGINT', resolve).on('SIGTERM', resolve),
+  );
 
   // Only the demo user's secrets are printed: they are no secret.
   console.log(
