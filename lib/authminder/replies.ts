@@ -1,6 +1,14 @@
 import { withoutUndefined } from '../objects';
 import type { Fields } from './fields';
-import type { AuthResponse, ChallengeResponse, Reply, User } from './types';
+import type {
+  ArcotIDResponse,
+  AuthResponse,
+  AuthTokenResponse,
+  ChallengeResponse,
+  QuestionsResponse,
+  Reply,
+  User,
+} from './types';
 
 const EXPIRY_BY_REASON = new Map<number, AuthResponse['expiry']>([
   [6101, 'soon'],
@@ -26,6 +34,25 @@ function readUser(reply: Fields): User {
 
 export function readChallenge(reply: Fields): ChallengeResponse {
   return { challenge: reply.filledText('challenge'), ...readReply(reply) };
+}
+
+export function readArcotID(reply: Fields): ArcotIDResponse {
+  return { arcotID: reply.filledText('arcotID'), ...readReply(reply) };
+}
+
+export function readQuestions(reply: Fields): QuestionsResponse {
+  const qna = reply.list('qna').map((each) =>
+    withoutUndefined({
+      questionID: each.text('questionID'),
+      question: each.text('question'),
+      answer: each.optionalText('answer'),
+    }),
+  );
+  return { qna, ...readReply(reply) };
+}
+
+export function readAuthTokenResponse(reply: Fields): AuthTokenResponse {
+  return { ...readUser(reply), ...readReply(reply) };
 }
 
 /** An optional number or date that cannot be read is left out: it says nothing of who logged in. */

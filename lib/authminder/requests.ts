@@ -1,7 +1,7 @@
 import { isObject } from '../objects';
-import { check, OBJECT, required, type Rule, rule, wholeNumber } from '../options';
+import { BOOLEAN, check, OBJECT, required, type Rule, rule, wholeNumber } from '../options';
 import { type Operation, OPERATIONS } from './operations';
-import type { CallRequest } from './types';
+import type { Answer, CallRequest } from './types';
 import { escapeXml, isXmlText } from './xml';
 
 export const TEXT = rule('a string without control characters', isXmlText);
@@ -18,21 +18,37 @@ export const PAIRS = rule(
     Object.prototype.toString.call(pairs) === '[object Object]' &&
     Object.entries(pairs).every(([name, value = '']) => isXmlText(name) && isXmlText(value)),
 );
+const ANSWERS = rule(
+  'a non-empty array of { questionID, answer }, strings without control characters',
+  (qna) =>
+    // What a server makes of no answers at all is not a thing to find out in production.
+    Array.isArray(qna) &&
+    qna.length > 0 &&
+    Array.from(qna).every(
+      (each) => isObject(each) && isXmlText(each.questionID) && isXmlText(each.answer),
+    ),
+);
 const SIGNAL = rule('an AbortSignal', (value) => value instanceof AbortSignal);
 
 export interface Field extends Rule {
   /** Its type in our WSDL. */
   type: string;
+  repeats?: boolean;
   secret?: boolean;
 }
 
-const SECRET: Field = { ...required(TEXT), type: 'xs:string', secret: true };
+const SECRET: Field = { ...required(FILLED_TEXT), type: 'xs:string', secret: true };
 
 /** A field's name means the same in every operation. */
 export const FIELDS = {
   orgName: { ...TEXT, type: 'xs:string' },
   tokenType: { ...INT, type: 'xs:int' },
+  userName: { ...required(FILLED_TEXT), type: 'xs:string' },
+  fetchAnswers: { ...BOOLEAN, type: 'xs:boolean' },
+  qna: { ...required(ANSWERS), type: 'a:Answer', repeats: true, secret: true },
   signedChallenge: SECRET,
+  otp: SECRET,
+  token: SECRET,
 } satisfies Record<string, Field>;
 
 export type FieldName = keyof typeof FIELDS;
@@ -71,7 +87,11 @@ export function withPairs(
 }
 
 function escapeField(value: unknown): unknown {
-  return typeof value === 'string' ? escapeXml(value) : value;
+  if (!Array.isArray(value)) return typeof value === 'string' ? escapeXml(value) : value;
+  return (value as Answer[]).map(({ questionID, answer }) => ({
+    questionID: escapeXml(questionID),
+    answer: escapeXml(answer),
+  }));
 }
 
 /** The texts in a checked request that must not come back out in an error. */
@@ -79,5 +99,6 @@ export function secretsIn(operation: Operation, request: CallRequest): string[] 
   const fields: readonly FieldName[] = OPERATIONS[operation].fields;
   return fields
     .filter((name) => (FIELDS[name] as Field).secret)
-    .map((name) => (request as Record<string, string>)[name] as string);
+    .map((name) => (request as Record<string, unknown>)[name] as string | Answer[])
+    .flatMap((value) => (typeof value === 'string' ? value : value.map(({ answer }) => answer)));
 }

@@ -22,6 +22,39 @@ export interface VerifySignedChallengeRequest extends VerificationRequest {
   signedChallenge: string;
 }
 
+export interface UserRequest extends CallRequest {
+  userName: string;
+  orgName?: string;
+}
+
+export interface QuestionsRequest extends UserRequest {
+  /** Also returns the correct answers. */
+  fetchAnswers?: boolean;
+}
+
+export interface Answer {
+  questionID: string;
+  answer: string;
+}
+
+export interface VerifyAnswersRequest extends VerificationRequest {
+  qna: readonly Answer[];
+}
+
+/** For `VerifyOTP`, `VerifyOATHOTP` and `VerifyArcotOTP`. */
+export type OtpKind = 'otp' | 'oath' | 'arcot';
+
+export interface VerifyOtpRequest extends VerificationRequest {
+  userName: string;
+  otp: string;
+  /** Default `'otp'`. */
+  kind?: OtpKind;
+}
+
+export interface VerifyAuthTokenRequest extends CallRequest {
+  token: string;
+}
+
 export interface TransactionDetails {
   message: string;
   reasonCode: number;
@@ -37,6 +70,14 @@ export interface Reply {
 
 export interface ChallengeResponse extends Reply {
   challenge: string;
+}
+
+export interface ArcotIDResponse extends Reply {
+  arcotID: string;
+}
+
+export interface QuestionsResponse extends Reply {
+  qna: { questionID: string; question: string; answer?: string }[];
 }
 
 export interface User {
@@ -66,3 +107,5 @@ export interface AuthResponse extends User, Reply {
   profileVersion?: number;
   notes: Pairs;
 }
+
+export type AuthTokenResponse = User & Reply;

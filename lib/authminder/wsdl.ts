@@ -22,7 +22,8 @@ function schema(prefix: keyof typeof NAMESPACES, content: string): string {
 }
 
 function element(name: string, field: Field): string {
-  return `<xs:element name="${name}" type="${field.type}" minOccurs="${field.required ? 1 : 0}"/>`;
+  const occurs = `minOccurs="${field.required ? 1 : 0}" maxOccurs="${field.repeats ? 'unbounded' : 1}"`;
+  return `<xs:element name="${name}" type="${field.type}" ${occurs}/>`;
 }
 
 const commonTypes = `

@@ -11,7 +11,11 @@ Runs the development server on 127.0.0.1 until it is interrupted. Never use it i
   --port <number>       Default 9744; 0 takes any free port
   --credentials <file>  JSON with the userID, orgName and credential to demand of applications`;
 
-const DEMO_USER: DevelopmentUser = { userName: 'alice', password: 'correct horse' };
+const DEMO_USER: DevelopmentUser = {
+  userName: 'alice',
+  password: 'correct horse',
+  questions: { 'First pet?': 'rex' },
+};
 
 export async function serveCommand(args: string[]): Promise<number> {
   const { values } = parseArgs({

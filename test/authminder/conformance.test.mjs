@@ -54,10 +54,14 @@ function validator(version) {
 
 /** Makes every call, with all fields and with few, passed and refused. Gives the traffic. */
 async function everyCall(options) {
+  const second = {
+    questions: { 'Pet?': 'rex', 'Town?': 'oslo' },
+    otps: { otp: ['1'], oath: ['1'], arcot: ['1'] },
+  };
   const server = await developmentServer({
     users: [
-      { ...alice, daysLeftToExpire: 3, notes: { a: '<1>', b: '' } },
-      { ...bob, daysLeftToExpire: -1 },
+      { ...alice, daysLeftToExpire: 3, notes: { a: '<1>', b: '' }, ...second },
+      { ...bob, daysLeftToExpire: -1, ...second },
     ],
   });
   const recorder = await scriptedServer(forwardTo(server));
@@ -75,6 +79,24 @@ async function everyCall(options) {
   await rejection(client.verifySignedChallenge(await signed({ ...alice, password: 'wrong' })));
   await client.verifySignedChallenge(await signed(alice));
   await client.verifySignedChallenge({ ...all, ...(await signed(bob)) });
+
+  for (const request of [{ userName: 'alice' }, { ...all, userName: 'bob' }]) {
+    await client.getArcotID(request);
+    await client.getQuestions(request);
+    const { qna } = await client.getQuestions({ ...request, fetchAnswers: true });
+    const { authToken: token } = await client.verifyAnswers({ ...request, qna });
+    await client.verifyAuthToken({ ...request, token });
+    for (const kind of ['otp', 'oath', 'arcot'])
+      await client.verifyOtp({ ...request, kind, otp: '1' });
+  }
+  await rejection(client.verifyAuthToken({ token: 'unknown' }));
+  const credentials = { userID: 'portal', credential: 'secret', targetorg: ['A', 'B'] };
+  for (const place of ['header', 'additionalInput']) {
+    await clientFor(recorder, {
+      ...options,
+      credentials: { ...credentials, in: place },
+    }).getChallenge(common);
+  }
 
   assert.deepEqual(
     Object.keys(server.calls).filter((operation) => !server.calls[operation]),

@@ -1,4 +1,4 @@
-import type { KeyObject } from 'node:crypto';
+import { type KeyObject, randomUUID } from 'node:crypto';
 import { writeArcotID } from '../formats/arcotid';
 import { toBase64 } from '../formats/bytes';
 import { Credential, type CredentialReport } from './credential';
@@ -8,8 +8,11 @@ import { refusal } from './refusals';
 
 const DEFAULT_ORG = 'DEFAULTORG';
 
-export interface Account extends Omit<DevelopmentUser, 'password'> {
+export interface Account extends Omit<DevelopmentUser, 'password' | 'questions' | 'otps'> {
   orgName: string;
+  qna: { questionID: string; question: string; answer: string }[];
+  /** As `kind:otp`. */
+  unusedOtps: Set<string>;
   keys: Keys;
   /** Base64, as `GetArcotID` gives it. */
   arcotID: string;
@@ -79,12 +82,30 @@ export class Directory {
     this.#byCertificate.set(toBase64(account.keys.arcotID.certificate), account);
   }
 
-  async #add({ password, orgName = DEFAULT_ORG, ...user }: DevelopmentUser): Promise<void> {
+  async #add({
+    password,
+    orgName = DEFAULT_ORG,
+    questions = {},
+    otps = {},
+    ...user
+  }: DevelopmentUser): Promise<void> {
     const members = this.#organizations.get(orgName.toUpperCase()) ?? new Map<string, Account>();
     if (members.has(user.userName.toUpperCase())) {
       throw new TypeError(`"users" has ${user.userName} of ${orgName} twice.`);
     }
-    const account = { ...user, orgName, ...(await this.#issue({ ...user, orgName, password })) };
+    const account: Account = {
+      ...user,
+      orgName,
+      qna: Object.entries(questions).map(([question, answer]) => ({
+        questionID: randomUUID(),
+        question,
+        answer,
+      })),
+      unusedOtps: new Set(
+        Object.entries(otps).flatMap(([kind, list]) => list.map((otp) => `${kind}:${otp}`)),
+      ),
+      ...(await this.#issue({ ...user, orgName, password })),
+    };
     members.set(user.userName.toUpperCase(), account);
     this.#organizations.set(orgName.toUpperCase(), members);
     this.#byCertificate.set(toBase64(account.keys.arcotID.certificate), account);

@@ -1,11 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import type { Fields } from '../../authminder/fields';
 import type { Operation } from '../../authminder/operations';
+import type { OtpKind } from '../../authminder/types';
 import { ExpiringMap } from '../../challenges/expiring-map';
 import { challengeId, readSignedChallenge } from '../../challenges/signed-challenge';
 import type { Account, Directory } from './directory';
 import { isSignedBy } from './keys';
-import { type Answer, leaves, pairs } from './messages';
+import { type Answer, element, leaves, pairs } from './messages';
 import type { ServerSettings } from './options';
 import { refusal } from './refusals';
 
@@ -13,6 +14,7 @@ const MAX_REMEMBERED = 100_000;
 
 /** Our own numbering: the vendor's is not known to us. */
 const NATIVE_TOKEN = 1;
+const ONE_TIME_TOKEN = 2;
 
 export type Handlers = Record<Operation, (request: Fields) => Answer>;
 
@@ -33,6 +35,20 @@ export function createHandlers(directory: Directory, settings: ServerSettings): 
     return { xml: xml + pairs('m:notes', notes), reasonCode };
   }
 
+  function namedUser(request: Fields): Account {
+    return directory.byName(request.text('userName'), request.optionalText('orgName'));
+  }
+
+  function verifyOtp(request: Fields, kind: OtpKind): Answer {
+    const account = namedUser(request);
+    return authenticate(
+      request,
+      account,
+      kind,
+      account.unusedOtps.delete(`${kind}:${request.text('otp')}`),
+    );
+  }
+
   return {
     GetArcotIDChallenge() {
       const challenge = randomBytes(32);
@@ -48,5 +64,45 @@ export function createHandlers(directory: Directory, settings: ServerSettings): 
       const account = directory.byCertificate(parts.certificate, request.optionalText('orgName'));
       return authenticate(request, account, 'arcotID', isSignedBy(account.keys.publicKey, parts));
     },
+
+    GetArcotID: (request) => ({ xml: leaves('m', { arcotID: namedUser(request).arcotID }) }),
+
+    GetQuestions(request) {
+      const { qna } = namedUser(request);
+      if (qna.length === 0) throw refusal('noQuestions');
+      const withAnswers = /^(true|1)$/.test(request.optionalText('fetchAnswers') ?? '');
+      const shown = qna.map((each) => (withAnswers ? each : { ...each, answer: undefined }));
+      return { xml: shown.map((each) => element('m:qna', leaves('a', each))).join('') };
+    },
+
+    VerifyAnswers(request) {
+      const given = new Map(
+        request.list('qna').map((each) => [each.text('questionID'), plain(each.text('answer'))]),
+      );
+      const account = directory.find(request.optionalText('orgName'), ({ qna }) =>
+        qna.some(({ questionID }) => given.has(questionID)),
+      );
+      const correct =
+        given.size === account.qna.length &&
+        account.qna.every(({ questionID, answer }) => given.get(questionID) === plain(answer));
+      return authenticate(request, account, 'questions', correct);
+    },
+
+    VerifyOTP: (request) => verifyOtp(request, 'otp'),
+    VerifyOATHOTP: (request) => verifyOtp(request, 'oath'),
+    VerifyArcotOTP: (request) => verifyOtp(request, 'arcot'),
+
+    VerifyAuthToken(request) {
+      const token = request.text('token');
+      const issued = tokens.get(token);
+      if (!issued) throw refusal('unknownToken');
+      if (issued.tokenType === ONE_TIME_TOKEN) tokens.take(token);
+      const { userName, orgName } = issued.account;
+      return { xml: leaves('m', { userName, orgName }) };
+    },
   };
+}
+
+function plain(answer: string): string {
+  return answer.trim().toLowerCase();
 }

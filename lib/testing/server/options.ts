@@ -1,8 +1,9 @@
 import type { ServerOptions } from 'node:https';
 import type { Credentials } from '../../authminder/credentials';
+import { OTP_KIND } from '../../authminder/operations';
 import { PAIRS, TEXT } from '../../authminder/requests';
-import type { Pairs } from '../../authminder/types';
-import { withoutUndefined } from '../../objects';
+import type { OtpKind, Pairs } from '../../authminder/types';
+import { isObject, withoutUndefined } from '../../objects';
 import {
   checkOptions,
   COUNT,
@@ -23,6 +24,10 @@ export interface DevelopmentUser {
   /** Default 365. At 14 or less a login reports reason 6101; from -1 to -7, 6100; below, it fails. */
   daysLeftToExpire?: number;
   notes?: Pairs;
+  /** Question to answer. All must be answered; case and outer spaces do not matter. */
+  questions?: Pairs;
+  /** By kind. Each passes once. */
+  otps?: Partial<Record<OtpKind, readonly string[]>>;
 }
 
 export interface AuthMinderOptions {
@@ -77,6 +82,16 @@ const USER_RULES: Record<keyof DevelopmentUser, Rule> = {
   password: required(NAME),
   daysLeftToExpire: wholeNumber(-36_500, 36_500),
   notes: PAIRS,
+  questions: PAIRS,
+  otps: rule(
+    "an object of string arrays under 'otp', 'oath' or 'arcot'",
+    (otps) =>
+      isObject(otps) &&
+      Object.entries(otps).every(
+        ([kind, list]) =>
+          OTP_KIND.test(kind) && Array.isArray(list) && list.every((otp) => NAME.test(otp)),
+      ),
+  ),
 };
 
 const CREDENTIAL_RULES = { userID: required(NAME), orgName: NAME, credential: required(NAME) };

@@ -8,6 +8,7 @@ export const REFUSALS = {
   locked: 90006,
   expired: 90007,
   unknownToken: 90008,
+  noQuestions: 90009,
 } as const;
 
 /** Thrown to answer with a `WebFortAuthFault`. */
