@@ -13,4 +13,6 @@ export { MemoryChallengeStore } from './challenges/memory-store';
 export { SessionChallengeStore } from './challenges/session-store';
 export type { ChallengeStore, PendingChallenge } from './challenges/store';
 
+export { roaming, type RoamingOptions } from './roaming/roaming';
+
 export type { CallEvent, LoginEvent } from './diagnostics';

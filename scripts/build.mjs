@@ -1,6 +1,6 @@
 // Compiles lib/ to dist/, then bundles what has to run in a page.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, readFileSync, rmSync } from 'node:fs';
+import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -14,6 +14,16 @@ const tsc = spawnSync(process.execPath, [resolve('typescript/bin/tsc')], { stdio
 if (tsc.status !== 0) process.exit(1);
 
 chmodSync('dist/cli/main.js', 0o755);
+
+// One file, so that a plain module script can load it. Left readable for whoever reviews the page.
+buildSync({
+  entryPoints: ['lib/browser/index.ts'],
+  outfile: 'dist/browser/index.mjs',
+  bundle: true,
+  format: 'esm',
+  target: 'es2022',
+});
+writeFileSync('dist/browser/index.d.mts', "export * from './index.js';\n");
 
 const sha1Licence = readFileSync(
   join(dirname(resolve('@noble/hashes/legacy.js')), 'LICENSE'),
