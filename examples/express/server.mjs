@@ -1,18 +1,21 @@
-import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { createApp } from './app.mjs';
-import { chooseAuthMinder } from './authminder.mjs';
-
-const { env } = process;
+import { configure } from './config.mjs';
 
 try {
-  const authMinder = await chooseAuthMinder(env);
-  const app = createApp({ ...authMinder, sessionSecret: randomBytes(32).toString('hex') });
-  const server = app.listen(Number(env.PORT ?? 3000), '127.0.0.1');
+  const config = await configure(process.env);
+  const server = createApp(config).listen(
+    Number(process.env.PORT ?? 3000),
+    process.env.HOST ?? '127.0.0.1',
+  );
   await once(server, 'listening');
 
-  const { demoUser } = authMinder;
-  if (demoUser) console.log(`Demo user: ${demoUser.userName}\nPassword:  ${demoUser.password}`);
+  if (config.demoUsers) {
+    const [{ userName, password, questions }] = config.demoUsers;
+    console.log(
+      `Demo user: ${userName}\nPassword:  ${password}\nAnswers:   ${Object.values(questions).join(', ')}`,
+    );
+  }
   console.log(`Open http://localhost:${server.address().port}`);
 } catch (error) {
   console.error(

@@ -18,8 +18,14 @@ describeInChromium('the demo', (openPage) => {
     await page.getByLabel('User name').fill(printed('Demo user'));
     await page.getByLabel('Password').fill(printed('Password'));
     await page.keyboard.press('Enter');
+    await page.getByRole('heading', { name: 'Set up this device' }).waitFor();
+    for (const [index, answer] of printed('Answers').split(', ').entries()) {
+      await page.getByRole('textbox').nth(index).fill(answer);
+    }
+    await page.keyboard.press('Enter');
     await page.getByRole('heading', { name: 'Welcome, alice' }).waitFor();
-    await page.getByRole('button', { name: 'Log out' }).click();
+    await page.getByRole('button', { name: 'Log out', exact: true }).click();
+    await page.getByRole('heading', { name: 'Log in' }).waitFor();
     await page.goto(match[1]);
     assert.equal(new URL(page.url()).pathname, '/login');
   });
@@ -40,15 +46,19 @@ describe('the example, given a real endpoint', () => {
     assert.deepEqual(page.match(/(?<=\/vendor\/)[\w.]+/g), names);
     assert.equal(await (await fetch(`${match[1]}/vendor/sha1.js`)).text(), '// sha1.js');
     assert.doesNotMatch(page + output(), /alice/);
-    await fetch(`${match[1]}/login`, { method: 'POST' });
+    await fetch(`${match[1]}/classic`);
     assert.equal(server.calls.GetArcotIDChallenge, 1);
   });
 
-  it('says what is missing', async () => {
-    const { code, stderr } = await runNode(SERVER, {
-      env: { AUTHMINDER_ENDPOINT: 'https://127.0.0.1:1/' },
+  for (const [missing, env] of Object.entries({
+    ARCOT_CLIENT_DIR: { AUTHMINDER_ENDPOINT: 'https://127.0.0.1:1/' },
+    AUTHMINDER_ENDPOINT: { NODE_ENV: 'production' },
+    SESSION_SECRET: { NODE_ENV: 'production', AUTHMINDER_ENDPOINT: 'https://127.0.0.1:1/' },
+  })) {
+    it(`does not start without ${missing} where it is needed`, async () => {
+      const { code, stderr } = await runNode(SERVER, { env });
+      assert.equal(code, 1);
+      assert.match(stderr, new RegExp(`Set ${missing}`));
     });
-    assert.equal(code, 1);
-    assert.match(stderr, /ARCOT_CLIENT_DIR/);
-  });
+  }
 });

@@ -1,0 +1,62 @@
+// What stands in front of the login: headers, the session cookie, CSRF tokens and rate limits.
+import { csrfSync } from 'csrf-sync';
+import { rateLimit } from 'express-rate-limit';
+import session from 'express-session';
+import helmet from 'helmet';
+
+const MINUTE = 60_000;
+
+/** The page handles the password, so it may load nothing, and talk to nobody, but this origin. */
+export function securityHeaders() {
+  const [self, none] = ["'self'", "'none'"];
+  return helmet({
+    contentSecurityPolicy: {
+      useDefaults: false,
+      directives: {
+        defaultSrc: none,
+        scriptSrc: self,
+        styleSrc: self,
+        imgSrc: self,
+        connectSrc: self,
+        formAction: self,
+        baseUri: none,
+        frameAncestors: none,
+      },
+    },
+  });
+}
+
+export function sessions({ sessionSecret, sessionStore, production }) {
+  return session({
+    name: production ? '__Host-session' : 'session',
+    secret: sessionSecret,
+    store: sessionStore,
+    resave: false,
+    saveUninitialized: false,
+    rolling: true,
+    cookie: { httpOnly: true, sameSite: 'lax', secure: production || 'auto', maxAge: 30 * MINUTE },
+  });
+}
+
+/** Also gives each request a `csrfToken()`. */
+export function csrfProtection() {
+  const getTokenFromRequest = (req) => req.get('X-CSRF-Token') ?? req.body?.csrfToken;
+  return csrfSync({ getTokenFromRequest }).csrfSynchronisedProtection;
+}
+
+/** Counts by address, in this process. A login takes two requests, and so does a download. */
+export function limit({ requests, minutes }) {
+  return rateLimit({
+    limit: requests,
+    windowMs: minutes * MINUTE,
+    standardHeaders: true,
+    legacyHeaders: false,
+    handler: (req, res, next) =>
+      next(Object.assign(new Error('Too many requests'), { status: 429 })),
+  });
+}
+
+export function noStore(req, res, next) {
+  res.set('Cache-Control', 'no-store');
+  next();
+}

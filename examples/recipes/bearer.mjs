@@ -1,0 +1,19 @@
+import { Strategy as BearerStrategy } from 'passport-http-bearer';
+
+/** Admits the bearer of a login's `authToken`, if they belong to `orgName`. */
+export function authTokenStrategy(client, orgName) {
+  return new BearerStrategy(async (token, done) => {
+    let reply;
+    try {
+      reply = await client.verifyAuthToken({ token });
+    } catch (error) {
+      // A TypeError is a token that is not even text. An outage must not look like a bad token.
+      return error.code === 'rejected' || error instanceof TypeError
+        ? done(null, false)
+        : done(error);
+    }
+    // VerifyAuthToken takes no organization, so check the reply's.
+    if (reply.orgName.toUpperCase() !== orgName.toUpperCase()) return done(null, false);
+    done(null, { userName: reply.userName, orgName: reply.orgName });
+  });
+}

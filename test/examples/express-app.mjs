@@ -1,0 +1,28 @@
+import { arcotClientScript } from 'passport-arcotid/testing';
+import { createApp } from '../../examples/express/app.mjs';
+import { serve } from '../support/app.mjs';
+import { afterTest } from '../support/cleanup.mjs';
+import { developmentServer } from '../support/servers.mjs';
+
+export const user = {
+  userName: 'alice',
+  password: 'zebra-crossing-42',
+  questions: { 'First <b>pet</b>?': 'rex' },
+};
+
+/** The example in this process, against a development server that the test controls. */
+export async function startExampleApp({ users = [user], ...config } = {}) {
+  const logged = [];
+  const { error } = console;
+  console.error = (line) => logged.push(line);
+  afterTest(() => (console.error = error));
+
+  const server = await developmentServer({ users, maxFailures: 3 });
+  const app = createApp({
+    clientOptions: { endpoint: server.endpoint },
+    scripts: [arcotClientScript()],
+    sessionSecret: 'test',
+    ...config,
+  });
+  return { server, logged, ...(await serve(app)) };
+}
