@@ -10,6 +10,7 @@ export type { ClientOptions } from './authminder/options';
 export type { AuthResponse, TransactionDetails, User } from './authminder/types';
 
 export { MemoryChallengeStore } from './challenges/memory-store';
+export { RedisChallengeStore } from './challenges/redis-store';
 export { SessionChallengeStore } from './challenges/session-store';
 export type { ChallengeStore, PendingChallenge } from './challenges/store';
 

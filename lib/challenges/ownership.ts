@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { isObject } from '../objects';
-import { type Session, sessionOf, type SessionRequest, writeSession } from './session';
+import { type Session, sessionOf, type SessionRequest, storedId, writeSession } from './session';
 import { MAX_PER_SESSION } from './store';
 
 /** The key names the format's version: sessions outlive a deployment. */
@@ -37,12 +37,13 @@ export async function claim(
   return { key: key(name, id), surplus: surplus.map((old) => key(name, old)) };
 }
 
-function ownerOf({ sessionID }: SessionRequest, session: Session): Owner {
+function ownerOf(req: SessionRequest, session: Session): Owner {
   const stored = session[SESSION_KEY];
   if (isObject(stored) && typeof stored.name === 'string' && Array.isArray(stored.recent)) {
     return stored as unknown as Owner;
   }
   // From the session ID where there is one, so that parallel tabs agree; hashed, as it is a secret.
+  const sessionID = storedId(req);
   const bytes = sessionID ? createHash('sha256').update(sessionID).digest() : randomBytes(16);
   return { name: bytes.toString('base64url', 0, 16), recent: [] };
 }

@@ -1,5 +1,12 @@
 import { randomUUID } from 'node:crypto';
-import { readLatest, type Session, sessionOf, type SessionRequest, writeSession } from './session';
+import {
+  readLatest,
+  type Session,
+  sessionOf,
+  type SessionRequest,
+  storedId,
+  writeSession,
+} from './session';
 import { SpentTickets, type Ticket } from './spent-tickets';
 import { type ChallengeStore, isLive, MAX_PER_SESSION, type PendingChallenge } from './store';
 
@@ -58,7 +65,7 @@ async function inTurn<T>(
     return update(session, Array.isArray(stored) ? (stored.filter(isLive) as Entry[]) : []);
   };
 
-  const key = req.sessionID ?? session;
+  const key = storedId(req) ?? session;
   const result = lastUpdates.get(key)?.then(run, run) ?? run();
   lastUpdates.set(key, result);
   try {

@@ -17,6 +17,11 @@ export function sessionOf(req: SessionRequest): Session | undefined {
   return isObject(req.session) ? req.session : undefined;
 }
 
+/** The ID of a session that is stored on the server, by express-session or @fastify/session. */
+export function storedId({ sessionID, sessionStore, session }: SessionRequest): string | undefined {
+  return sessionID ?? (sessionStore && (session as { sessionId?: string }).sessionId);
+}
+
 /** Replaces a whole top-level value, which is all that some sessions notice, and waits for the store. */
 export async function writeSession(session: Session, key: string, value: unknown): Promise<void> {
   session[key] = value;
@@ -31,7 +36,8 @@ export async function readLatest(
   session: Session,
   key: string,
 ): Promise<unknown> {
-  const { sessionStore, sessionID } = req;
+  const { sessionStore } = req;
+  const sessionID = storedId(req);
   if (!sessionStore || !sessionID) return session[key];
   const latest = await whenCalledBack((callback: Callback<Session | null>) => {
     // express-session's stores may report a session that is not stored yet as ENOENT.

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { describeInChromium } from '../support/chromium.mjs';
 import { temporaryFolder } from '../support/cleanup.mjs';
 import { runNode, startNode } from '../support/process.mjs';
+import { describeWithRedis, REDIS_CLIENTS, startRedis } from '../support/redis.mjs';
 import { developmentServer } from '../support/servers.mjs';
 
 const SERVER = ['examples/express/server.mjs'];
@@ -61,4 +62,17 @@ describe('the example, given a real endpoint', () => {
       assert.match(stderr, new RegExp(`Set ${missing}`));
     });
   }
+});
+
+describeWithRedis('the example, given REDIS_URL', () => {
+  it('keeps sessions and challenges there, and errors when Redis is down', async () => {
+    const redis = await startRedis();
+    const { match } = await startExample({ REDIS_URL: redis.url });
+    assert.equal((await fetch(`${match[1]}/classic`)).status, 200);
+    const keys = await (await REDIS_CLIENTS.ioredis(redis.url)).keys('*');
+    assert.deepEqual(keys.map((key) => key.split(':')[0]).sort(), ['arcotid', 'sess']);
+
+    await redis.stop();
+    assert.equal((await fetch(`${match[1]}/classic`)).status, 500);
+  });
 });

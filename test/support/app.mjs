@@ -20,8 +20,8 @@ export function slowStore(delay) {
   return store;
 }
 
-export function passportWith(strategy, Authenticator = Passport) {
-  const passport = new Authenticator();
+function passportWith(strategy) {
+  const passport = new Passport();
   passport.serializeUser((user, done) => done(null, user));
   passport.deserializeUser((user, done) => done(null, user));
   return passport.use(strategy);
@@ -46,13 +46,12 @@ export async function startApp({
   route,
   routes,
   framework = express,
-  Authenticator,
   middleware = [framework.json(), framework.urlencoded({ extended: true }), sessions()],
 } = {}) {
   server ??= await developmentServer();
   const strategy = new Strategy({ endpoint: server.endpoint, ...options }, verify);
   closing(strategy.client);
-  const passport = passportWith(strategy, Authenticator);
+  const passport = passportWith(strategy);
   const errors = [];
 
   const app = framework();
