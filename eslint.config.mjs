@@ -17,6 +17,7 @@ export default defineConfig(
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error' } },
   { files: ['test/**'], languageOptions: { globals: { ...globals.mocha, ...globals.browser } } },
   { files: ['examples/*/public/**'], languageOptions: { globals: globals.browser } },
+  { files: ['{examples,test}/**/*.ts'], extends: [ts.configs.recommended] },
   {
     files: ['lib/**/*.ts'],
     extends: [ts.configs.strictTypeChecked],

@@ -15,7 +15,7 @@ declare module 'passport' {
 }
 
 /** ArcotID login for Passport. `Req` is your framework's request type. */
-export class Strategy<Req extends object = Request> extends PassportStrategy {
+export class Strategy<Req extends { headers: object } = Request> extends PassportStrategy {
   name = 'arcotid';
   /** The client in use: share it with `roaming`, and close it on shutdown. */
   readonly client: AuthMinderClient;

@@ -1,0 +1,17 @@
+import express from 'express';
+import { Passport } from 'passport';
+import { MemoryChallengeStore, Strategy } from 'passport-arcotid';
+
+/** A JSON API with no sessions. With several instances, use a RedisChallengeStore. */
+export function createApp({ endpoint }) {
+  const [app, passport] = [express(), new Passport()];
+
+  passport.use(new Strategy({ endpoint, store: new MemoryChallengeStore() }));
+
+  const arcotid = passport.authenticate('arcotid', { session: false });
+  app.post('/login', express.json(), arcotid, (req, res) => {
+    res.set('Cache-Control', 'no-store').json({ ...req.user, token: req.authInfo.authToken });
+  });
+
+  return app;
+}

@@ -1,0 +1,25 @@
+import { bodyParser } from '@koa/bodyparser';
+import Router from '@koa/router';
+import Koa from 'koa';
+import koaPassport from 'koa-passport';
+import session from 'koa-session';
+import { Strategy } from 'passport-arcotid';
+
+export function createApp({ endpoint, secret }) {
+  const [app, router, passport] = [
+    new Koa({ keys: [secret] }),
+    new Router(),
+    new koaPassport.KoaPassport(),
+  ];
+
+  passport.use(new Strategy({ endpoint }));
+  passport.serializeUser((user, done) => done(null, user));
+  passport.deserializeUser((user, done) => done(null, user));
+
+  app.use(bodyParser()).use(session(app));
+  app.use(passport.initialize()).use(passport.session());
+  router.post('/login', passport.authenticate('arcotid'), (ctx) => (ctx.body = ctx.state.user));
+
+  router.get('/me', (ctx) => (ctx.body = ctx.state.user));
+  return app.use(router.routes());
+}

@@ -1,0 +1,84 @@
+// Compiled, never run. Each @ts-expect-error fails the build if its line is accepted.
+import type { Request } from 'express';
+import express from 'express';
+import passport from 'passport';
+import {
+  AuthMinderClient,
+  AuthMinderError,
+  type Profile,
+  roaming,
+  Strategy,
+} from 'passport-arcotid';
+import { download, login } from 'passport-arcotid/browser';
+import { ArcotClient, startAuthMinder } from 'passport-arcotid/testing';
+
+type Exactly<A, B> =
+  (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
+declare function typeOf<Actual>(value: Actual): { is<Wanted>(same: Exactly<Actual, Wanted>): void };
+
+const endpoint = 'https://auth.example.com/';
+const client = new AuthMinderClient({
+  endpoint: [endpoint],
+  credentials: { userID: 'a', credential: 'b' },
+});
+
+passport.use(new Strategy({ endpoint }));
+passport.use(
+  new Strategy({
+    client,
+    orgName: async (req) => req.hostname,
+    onChallenge: (req, issued) => req.res?.send(issued.challenge),
+  }),
+);
+new Strategy({ endpoint }, (profile, done) => {
+  typeOf(profile).is<Profile>(true);
+  typeOf(profile.validityEndTime).is<Date | undefined>(true);
+  done(null, false, { message: 'No' });
+});
+new Strategy({ endpoint }, async (profile) => ({ id: profile.userName }));
+new Strategy({ endpoint, passReqToCallback: true }, (req, profile, done) => {
+  typeOf(req).is<Request>(true);
+  typeOf(profile).is<Profile>(true);
+  done(null, { id: profile.userName });
+});
+new Strategy(
+  { endpoint, passReqToCallback: true },
+  async (req, profile) => `${req.ip} ${profile.orgName}`,
+);
+new Strategy<{ headers: object; tenant: string }>({ endpoint, orgName: (req) => req.tenant });
+
+// @ts-expect-error: without passReqToCallback there is no request
+new Strategy({ endpoint }, (req: Request, profile: Profile) => [req, profile]);
+// @ts-expect-error: with it, the request comes first
+new Strategy({ endpoint, passReqToCallback: true }, (profile: Profile) => profile);
+// @ts-expect-error: neither an endpoint nor a client
+new Strategy({ orgName: 'ACME' });
+// @ts-expect-error: both
+new Strategy({ endpoint, client });
+
+express()
+  .post(
+    '/login',
+    passport.authenticate('arcotid', { orgName: (req) => req.hostname, session: false }),
+  )
+  .post('/arcotid', roaming({ client, otp: 'oath', orgName: (req) => req.hostname }));
+// @ts-expect-error: a token type is a number
+passport.authenticate('arcotid', { tokenType: 'native' });
+
+export async function use(error: unknown) {
+  typeOf(
+    (await startAuthMinder({ users: [{ userName: 'a', password: 'b' }] })).endpoint,
+  ).is<string>(true);
+  typeOf((await client.verifyOtp({ userName: 'a', otp: '1' })).expiry).is<
+    'soon' | 'grace' | undefined
+  >(true);
+  if (error instanceof AuthMinderError) typeOf(error.responseCode).is<number | undefined>(true);
+  await login({ url: '/login', userName: 'a', password: 'b', client: new ArcotClient() });
+  await download({
+    url: '/arcotid',
+    userName: 'a',
+    answers: (questions) => questions.map(({ id }) => ({ id, answer: '' })),
+  });
+  // @ts-expect-error: a download needs answers or a one-time password
+  await download({ url: '/arcotid', userName: 'a' });
+}

@@ -1,0 +1,183 @@
+// Installs the package as a user would, so it needs the npm registry and git: `npm run test:package`.
+import assert from 'node:assert/strict';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { buildSync } from 'esbuild';
+import { temporaryFolder } from '../support/cleanup.mjs';
+import { root, run } from '../support/process.mjs';
+
+const { devDependencies } = JSON.parse(readFileSync(join(root, 'package.json')));
+const tool = (name) => join(root, 'node_modules', '.bin', name);
+const LOGGED_IN = 'Logged in as alice\n';
+
+async function succeed(cwd, program, ...args) {
+  const { code, stdout, stderr } = await run(program, args, { cwd, timeout: 280_000 });
+  assert.equal(code, 0, stdout + stderr);
+  return stdout;
+}
+
+describe('the package', () => {
+  let work, tarball, files;
+  const projects = {};
+
+  async function install(name, specifier) {
+    const project = join(work, name);
+    cpSync(join(root, 'test/package/consumer'), project, { recursive: true });
+    writeFileSync(join(project, 'package.json'), '{ "private": true }');
+    const peers = ['express', 'passport', '@types/node'].map(
+      (peer) => `${peer}@${devDependencies[peer]}`,
+    );
+    await succeed(
+      project,
+      'npm',
+      'install',
+      '--prefer-offline',
+      '--engine-strict',
+      specifier,
+      ...peers,
+    );
+    return project;
+  }
+
+  before(async () => {
+    work = mkdtempSync(join(tmpdir(), 'arcotid-package-'));
+    [{ filename: tarball, files }] = JSON.parse(
+      await succeed(root, 'npm', 'pack', '--json', '--pack-destination', work),
+    );
+    tarball = join(work, tarball);
+    projects.tarball = await install('from-tarball', tarball);
+
+    // A repository of the working tree, so that uncommitted changes are checked too.
+    const repository = join(work, 'repository');
+    mkdirSync(repository);
+    const tracked = await succeed(
+      root,
+      'git',
+      'ls-files',
+      '--cached',
+      '--others',
+      '--exclude-standard',
+    );
+    for (const file of tracked.trim().split('\n')) {
+      if (existsSync(join(root, file))) cpSync(join(root, file), join(repository, file));
+    }
+    const git = (...args) =>
+      succeed(
+        repository,
+        'git',
+        '-c',
+        'user.name=test',
+        '-c',
+        'user.email=test@example.com',
+        ...args,
+      );
+    for (const args of [['init'], ['add', '.'], ['commit', '-m', 'Test']]) await git(...args);
+    projects['git URL'] = await install('from-git', `git+${pathToFileURL(repository)}`);
+  });
+  after(() => rmSync(work, { recursive: true, force: true }));
+
+  for (const source of ['tarball', 'git URL']) {
+    describe(`installed from a ${source}`, () => {
+      for (const program of ['required.cjs', 'imported.mjs']) {
+        it(`logs in from ${program}`, async () => {
+          assert.equal(await succeed(projects[source], process.execPath, program), LOGGED_IN);
+        });
+      }
+
+      it('logs in from an esbuild bundle, far from any node_modules', async () => {
+        const folder = temporaryFolder();
+        const entryPoints = [join(projects[source], 'imported.mjs')];
+        buildSync({
+          entryPoints,
+          outfile: join(folder, 'app.cjs'),
+          bundle: true,
+          minify: true,
+          platform: 'node',
+        });
+        assert.equal(await succeed(folder, process.execPath, 'app.cjs'), LOGGED_IN);
+      });
+
+      it('has its command', async () => {
+        assert.match(
+          await succeed(projects[source], 'node_modules/.bin/passport-arcotid', '--help'),
+          /^Usage/,
+        );
+      });
+    });
+  }
+
+  for (const [extension, ...flags] of [
+    ['ts', '--module', 'commonjs', '--moduleResolution', 'node10', '--ignoreDeprecations', '6.0'],
+    ['cts', '--module', 'nodenext'],
+    ['mts', '--module', 'nodenext'],
+    ['ts', '--module', 'preserve', '--moduleResolution', 'bundler'],
+  ]) {
+    it(`has types for all three entries and each verify form, in a .${extension} file with ${flags.slice(0, 4).join(' ')}`, async () => {
+      cpSync(join(projects.tarball, 'types.ts'), join(projects.tarball, `copy.${extension}`));
+      await succeed(
+        projects.tarball,
+        tool('tsc'),
+        '--noEmit',
+        '--strict',
+        '--types',
+        'node',
+        ...flags,
+        `copy.${extension}`,
+      );
+    });
+  }
+
+  it("has types that NestJS's mixin and both Redis clients accept", async () => {
+    const flags = [
+      '--ignoreConfig',
+      '--noEmit',
+      '--strict',
+      '--skipLibCheck',
+      '--experimentalDecorators',
+      '--module',
+      'nodenext',
+    ];
+    await succeed(
+      root,
+      tool('tsc'),
+      ...flags,
+      'examples/frameworks/nest.ts',
+      'test/package/redis-types.ts',
+    );
+  });
+
+  it('logs in from a CommonJS Jest project', () => succeed(projects.tarball, tool('jest')));
+
+  it('loads nothing for development from its main entry', async () => {
+    const program =
+      "require('passport-arcotid'); console.log(Object.keys(require.cache).join('\\n'))";
+    const loaded = await succeed(projects.tarball, process.execPath, '-e', program);
+    assert.match(loaded, /dist.strategy/);
+    assert.doesNotMatch(loaded, /dist.(testing|cli)/);
+  });
+
+  it('is clean for publint', () => succeed(root, tool('publint'), 'run', '--strict', tarball));
+
+  it('is clean for are-the-types-wrong', () => succeed(root, tool('attw'), tarball));
+
+  it('holds only what users need', () => {
+    const others = files
+      .map(({ path }) => path)
+      .filter((path) => !/^dist\/.*\.(m?js|d\.m?ts)$/.test(path));
+    assert.deepEqual(others.sort(), ['LICENSE', 'README.md', 'package.json']);
+  });
+
+  it('names no registry in its lockfile', () => {
+    assert.doesNotMatch(readFileSync(join(root, 'package-lock.json'), 'utf8'), /"resolved"/);
+  });
+});
