@@ -1,0 +1,51 @@
+// A child process that serves the same Express app with one of two strategies.
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import express from 'express';
+import session from 'express-session';
+import passport from 'passport';
+import { Strategy } from 'passport-arcotid';
+import { cpuTime } from './measure.mjs';
+import { offer } from './processes.mjs';
+import { stockSoap } from './stock-soap.mjs';
+
+/** What a team would write in an afternoon: it never checks which challenge was signed. */
+function plainStrategy(client) {
+  async function authenticate(req) {
+    const { signedChallenge } = req.body;
+    if (!signedChallenge) {
+      req.session.clientTxnId = randomUUID();
+      const { challenge } = await client.getChallenge({ clientTxnId: req.session.clientTxnId });
+      return req.res.status(401).json({ challenge });
+    }
+    const { userName, orgName } = await client.verifySignedChallenge({
+      clientTxnId: req.session.clientTxnId,
+      signedChallenge,
+    });
+    this.success({ userName, orgName });
+  }
+  return { name: 'arcotid', authenticate };
+}
+
+const store = new session.MemoryStore();
+
+offer({
+  async start(name, endpoint) {
+    passport.use(
+      name === 'ours' ? new Strategy({ endpoint }) : plainStrategy(await stockSoap(endpoint)),
+    );
+    passport.serializeUser((user, done) => done(null, user));
+    const server = express()
+      .use(
+        express.json(),
+        session({ store, secret: randomUUID(), resave: false, saveUninitialized: false }),
+      )
+      .post('/', passport.authenticate('arcotid'), (req, res) => res.json(req.user))
+      .listen(0, '127.0.0.1');
+    server.keepAliveTimeout = 0;
+    await once(server, 'listening');
+    return server.address().port;
+  },
+  cpuTime,
+  forgetSessions: () => store.clear(),
+});

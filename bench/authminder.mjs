@@ -1,0 +1,51 @@
+// A child process that plays AuthMinder as cheaply as possible: the development server's replies,
+// with a fresh challenge each time and no signature check. The query asks for a delay or for notes.
+import { randomBytes } from 'node:crypto';
+import { createServer } from 'node:http';
+import { envelope, leaves, pairs, replyBody } from '../dist/testing/server/messages.js';
+import { Credential } from '../dist/testing/server/credential.js';
+import { offer } from './processes.mjs';
+
+const reply = (name, xml) => envelope('1.2', replyBody(name, { xml }));
+const challengeReply = reply('GetArcotIDChallengeResponse', leaves('m', { challenge: '@' }));
+const user = {
+  userName: 'alice',
+  orgName: 'DEFAULTORG',
+  authToken: randomBytes(32).toString('base64url'),
+  tokenType: 1,
+};
+const fields = leaves('m', { ...user, ...new Credential(365, 5).attempt(true).details });
+
+const authReplies = new Map();
+function authReply(noteCount) {
+  if (!authReplies.has(noteCount)) {
+    const notes = Array.from({ length: noteCount }, (_, index) => [
+      `note${10_000 + index}`,
+      'x'.repeat(30),
+    ]);
+    authReplies.set(
+      noteCount,
+      reply('AuthResponse', fields + pairs('m:notes', Object.fromEntries(notes))),
+    );
+  }
+  return authReplies.get(noteCount);
+}
+
+const server = createServer((req, res) => {
+  const query = new URLSearchParams(req.url.split('?')[1]);
+  const body = req.headers['content-type'].includes('urn:GetArcotIDChallenge')
+    ? challengeReply.replace('@', randomBytes(32).toString('base64'))
+    : authReply(Number(query.get('notes')));
+  const send = () => res.setHeader('Content-Type', 'application/soap+xml; charset=utf-8').end(body);
+  req
+    .resume()
+    .on('end', query.has('delay') ? () => setTimeout(send, Number(query.get('delay'))) : send);
+});
+
+offer({
+  start: () =>
+    new Promise((resolve) =>
+      server.listen(0, '127.0.0.1', () => resolve(`http://127.0.0.1:${server.address().port}/`)),
+    ),
+  replySize: (noteCount) => Buffer.byteLength(authReply(noteCount)),
+});

@@ -1,0 +1,16 @@
+import { resolve } from 'node:path';
+import soap from 'soap';
+import { OWN_WSDL } from '../dist/authminder/wsdl.js';
+
+const folder = process.env.AUTHMINDER_WSDL_DIR;
+
+/** `soap` as its README uses it. Our WSDL is small and leaves replies untyped, which favours it. */
+export async function stockSoap(endpoint) {
+  const wsdl = folder ? resolve(folder, 'ArcotWebFortAuthSvc.wsdl') : OWN_WSDL;
+  const client = await soap.createClientAsync(wsdl, { endpoint, forceSoap12Headers: true });
+  return {
+    getChallenge: async (request) => (await client.GetArcotIDChallengeAsync(request))[0],
+    verifySignedChallenge: async (request) =>
+      (await client.VerifyArcotIDSignedChallengeAsync(request))[0],
+  };
+}
