@@ -5,7 +5,7 @@ export function isObject(value: unknown): value is Record<string, unknown> {
 /** A copy in which what is absent is left out, rather than present and undefined. */
 export function withoutUndefined<T extends object>(object: T): T {
   const copy = {} as T;
-  for (const key in object) {
+  for (const key of Object.keys(object) as (keyof T)[]) {
     if (object[key] !== undefined) copy[key] = object[key];
   }
   return copy;

@@ -3,7 +3,7 @@ import type { XmlElement } from './tree';
 import type { Pairs } from './types';
 
 const INTEGER = /^[+-]?\d{1,10}$/;
-const DATE_TIME = /^(\d{4}-\d\d-\d\d)T\d\d:\d\d:\d\d(?:\.\d+)?(Z|[+-]\d\d:\d\d)?$/;
+const DATE_TIME = /^\d{4}-\d\d-(\d\d)T\d\d:\d\d:\d\d(?:\.\d+)?(Z|[+-]\d\d:\d\d)?$/;
 
 /**
  * Typed access to an element's children. Unknown children are passed over, a nil one counts as
@@ -42,11 +42,12 @@ export class Fields {
 
   /** UTC where no zone is given, so that the result does not depend on the host. */
   optionalDate(name: string): Date | undefined {
-    const [text, day, zone] = DATE_TIME.exec(this.optionalText(name)?.trim() ?? '') ?? [];
-    if (!text || !day) return undefined;
+    const match = DATE_TIME.exec(this.optionalText(name)?.trim() ?? '');
+    if (!match) return undefined;
+    const [text, day, zone] = match;
     const date = new Date(zone ? text : `${text}Z`);
     // Date would roll 30 February over into March.
-    const dayExists = new Date(day).getUTCDate() === Number(day.slice(-2));
+    const dayExists = Number(day) <= 28 || new Date(text.slice(0, 10)).getUTCDate() === Number(day);
     return dayExists && !Number.isNaN(date.getTime()) ? date : undefined;
   }
 
@@ -60,8 +61,8 @@ export class Fields {
   }
 
   list(name: string): Fields[] {
-    return this.named(name)
-      .filter((child) => !child.nil)
+    return this.element.children
+      .filter((child) => this.is(child, name) && !child.nil)
       .map((child) => new Fields(child, this.namespaces));
   }
 
@@ -72,16 +73,18 @@ export class Fields {
     );
   }
 
-  private named(name: string): XmlElement[] {
-    return this.element.children.filter(
-      (child) => child.name === name && this.namespaces.has(child.namespace),
-    );
+  private is(child: XmlElement, name: string): boolean {
+    return child.name === name && this.namespaces.has(child.namespace);
   }
 
   private only(name: string): XmlElement | undefined {
-    const [child, another] = this.named(name);
-    if (another) throw badResponse(`has more than one <${name}>`);
-    return child?.nil ? undefined : child;
+    let found: XmlElement | undefined;
+    for (const child of this.element.children) {
+      if (!this.is(child, name)) continue;
+      if (found) throw badResponse(`has more than one <${name}>`);
+      found = child;
+    }
+    return found?.nil ? undefined : found;
   }
 
   private missing(name: string): never {

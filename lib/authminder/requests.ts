@@ -28,6 +28,7 @@ const ANSWERS = rule(
       (each) => isObject(each) && isXmlText(each.questionID) && isXmlText(each.answer),
     ),
 );
+const REQUEST = required(OBJECT);
 const SIGNAL = rule('an AbortSignal', (value) => value instanceof AbortSignal);
 
 export interface Field extends Rule {
@@ -58,7 +59,7 @@ export type SoapArguments = Record<string, unknown>;
 
 /** Only known fields are copied, so none of `soap`'s magic keys, such as `$xml`, gets through. */
 export function soapArguments(operation: Operation, request: CallRequest): SoapArguments {
-  check('request', request, required(OBJECT));
+  check('request', request, REQUEST);
   const { clientTxnId, additionalInput, signal } = request;
   check('clientTxnId', clientTxnId, TEXT);
   check('additionalInput', additionalInput, PAIRS);
@@ -71,7 +72,7 @@ export function soapArguments(operation: Operation, request: CallRequest): SoapA
     check(name, value, FIELDS[name]);
     if (value !== undefined) values[name] = escapeField(value);
   }
-  return withPairs(values, Object.entries(additionalInput ?? {}));
+  return additionalInput ? withPairs(values, Object.entries(additionalInput)) : values;
 }
 
 /** Adds to `additionalInput`. A name without a value is left out: presence alone has meaning. */

@@ -1,7 +1,8 @@
 import { Client, type IHttpClient, type IOptions, WSDL } from 'soap';
-import type { Operation } from './operations';
+
 import type { SoapArguments } from './requests';
-import { readTree, type SaxStream, type XmlElement } from './tree';
+import { type SoapMessage, throughTemplates, type Write } from './templates';
+import { readTree, type SaxParser, type XmlElement } from './tree';
 import { OWN_WSDL } from './wsdl';
 
 export type SoapVersion = '1.1' | '1.2';
@@ -11,16 +12,11 @@ export interface WsdlFile {
   xml: string;
 }
 
-export interface SoapMessage {
-  headers: Record<string, string>;
-  xml: string;
-}
-
 /** The only module that touches `soap`. */
 export interface SoapEngine {
   /** The namespaces of the WSDL's schemas. Elements in any other are not AuthMinder's. */
   namespaces: ReadonlySet<string>;
-  write(operation: Operation, values: SoapArguments, headerXml?: string): SoapMessage;
+  write: Write;
   read(xml: string): XmlElement;
 }
 
@@ -48,31 +44,51 @@ const httpClient = {
 export async function loadSoap(version: SoapVersion, file?: WsdlFile): Promise<SoapEngine> {
   const options: IOptions = { httpClient, escapeXML: false, forceSoap12Headers: version === '1.2' };
   const wsdl = await parseWsdl(file ?? { path: '', xml: OWN_WSDL }, options);
-  const client = new Client(wsdl, undefined, options);
-
   return {
     namespaces: new Set(Object.keys(wsdl.definitions.schemas)),
+    write: throughTemplates(writer(new Client(wsdl, undefined, options))),
+    read: reader(wsdl),
+  };
+}
 
-    write(operation, values, headerXml) {
-      const method = client[operation] as SoapMethod | undefined;
-      if (!method) throw new TypeError(`"wsdl" has no operation ${operation}.`);
+function writer(client: Client): Write {
+  return (operation, values, headerXml) => {
+    const method = client[operation] as SoapMethod | undefined;
+    if (!method) throw new TypeError(`"wsdl" has no operation ${operation}.`);
 
-      let message: SoapMessage | undefined;
-      if (headerXml) client.addSoapHeader(headerXml);
-      try {
-        method(values, () => undefined, { send: (written) => (message = written) });
-      } finally {
-        // `soap` would keep these secrets until the next call.
-        client.clearSoapHeaders();
-        client.lastRequest = client.lastMessage = undefined;
-      }
-      if (!message) throw new Error('This version of soap does not write its request at once.');
-      return message;
-    },
+    let message: SoapMessage | undefined;
+    client.clearSoapHeaders();
+    if (headerXml) client.addSoapHeader(headerXml);
+    method(values, () => undefined, { send: (written) => (message = written) });
+    if (!message) throw new Error('This version of soap does not write its request at once.');
+    return message;
+  };
+}
 
-    // The SAX stream rather than xmlToObject, which ignores namespaces, drops a space beside CDATA
-    // and reads the response code "0x" as 0.
-    read: (xml) => readTree(wsdl.getSaxStream({ pipe: () => undefined }) as SaxStream, xml),
+/**
+ * Reads with `soap`'s SAX parser rather than its xmlToObject, which ignores namespaces, drops a
+ * space beside CDATA and reads the response code "0x" as 0.
+ */
+function reader(wsdl: WSDL): SoapEngine['read'] {
+  const newParser = (): SaxParser => {
+    // The parser inside the stream, where the stream's own events would cost three times as much.
+    const stream = wsdl.getSaxStream({ pipe: () => undefined }) as {
+      _parser: SaxParser & { opt: object };
+    };
+    Object.assign(stream._parser.opt, { position: false, strictEntities: true });
+    // Closing resets it, which is when those options take hold.
+    stream._parser.write('').close();
+    return stream._parser;
+  };
+
+  let idle: SaxParser | undefined;
+  return (xml) => {
+    const parser = idle ?? newParser();
+    // Only a parser that finished a document is used again: after a throw its state is unknown.
+    idle = undefined;
+    const root = readTree(parser, xml);
+    idle = parser;
+    return root;
   };
 }
 

@@ -19,82 +19,85 @@ interface Tag {
   attributes: Record<string, string>;
 }
 
-/** The part of `soap`'s SAX stream that we use. */
-export interface SaxStream {
-  on(event: 'opentag', listener: (tag: Tag) => void): void;
-  on(event: 'text' | 'cdata', listener: (text: string) => void): void;
-  on(event: 'closetag' | 'doctype' | 'error', listener: () => void): void;
-  end(xml: string): void;
+/** The part of `soap`'s SAX parser that we use. */
+export interface SaxParser {
+  onopentag: (tag: Tag) => void;
+  onclosetag: () => void;
+  ontext: (text: string) => void;
+  oncdata: (text: string) => void;
+  ondoctype: () => void;
+  onerror: () => void;
+  write(xml: string): { close(): void };
 }
 
-interface OpenElement {
-  element: XmlElement;
-  attributes: Record<string, string>;
+/** The namespaces in force, by prefix. The default one is under `''`. */
+interface Scope {
+  declared: Map<string, string>;
+  outer?: Scope;
 }
 
-/** Turns SAX events into a tree of elements with resolved namespaces. */
-export function readTree(stream: SaxStream, xml: string): XmlElement {
-  const roots: XmlElement[] = [];
-  const open: OpenElement[] = [];
-  const addText = (text: string): void => {
-    const current = open.at(-1);
-    if (current) current.element.text += text;
+/** Turns a document into a tree of elements with resolved namespaces. */
+export function readTree(parser: SaxParser, xml: string): XmlElement {
+  const document = newElement('', '');
+  const ancestors: { element: XmlElement; scope?: Scope }[] = [];
+  let current: (typeof ancestors)[number] = { element: document };
+
+  parser.onopentag = (tag) => {
+    if (ancestors.push(current) > MAX_DEPTH)
+      throw badResponse(`is nested over ${MAX_DEPTH} elements deep`);
+    const scope = scopeOf(tag, current.scope);
+    const element = elementOf(tag, scope);
+    current.element.children.push(element);
+    current = { element, scope };
   };
-
-  stream.on('opentag', (tag) => {
-    if (open.length === MAX_DEPTH) throw badResponse(`is nested over ${MAX_DEPTH} elements deep`);
-    const siblings = open.at(-1)?.element.children ?? roots;
-    siblings.push(openElement(tag, open));
-  });
-  stream.on('closetag', () => open.pop());
-  stream.on('text', addText);
-  stream.on('cdata', addText);
-  stream.on('doctype', () => {
+  parser.onclosetag = () => (current = ancestors.pop() ?? current);
+  parser.ontext = parser.oncdata = (text) => (current.element.text += text);
+  parser.ondoctype = () => {
     throw badResponse('has a DOCTYPE, which SOAP forbids');
-  });
-  stream.on('error', () => {
+  };
+  parser.onerror = () => {
     throw malformed();
-  });
+  };
 
   if (!isXmlText(xml)) throw malformed();
   try {
     // XML reads every line ending as a line feed; this parser leaves that to its caller.
-    stream.end(xml.replace(/\r\n?/g, '\n'));
+    parser.write(xml.replace(/\r\n?/g, '\n')).close();
   } catch (error) {
     throw error instanceof AuthMinderError ? error : malformed();
   }
-  const [root, another] = roots;
+  // Taken out, so that the parser's handlers do not hold on to the reply.
+  const [root, another] = document.children.splice(0);
   if (!root || another) throw malformed();
   return root;
 }
 
-function openElement({ name, attributes }: Tag, open: OpenElement[]): XmlElement {
-  const element: XmlElement = {
-    name: localName(name),
-    namespace: '',
-    text: '',
-    nil: false,
-    children: [],
-  };
-  open.push({ element, attributes });
-  element.namespace = namespaceOf(name, open);
+function newElement(name: string, namespace: string): XmlElement {
+  return { name, namespace, text: '', nil: false, children: [] };
+}
+
+function elementOf({ name, attributes }: Tag, scope: Scope | undefined): XmlElement {
+  const element = newElement(name.slice(name.indexOf(':') + 1), namespaceOf(name, scope));
   for (const attribute in attributes) {
-    if (attribute.endsWith(':nil') && namespaceOf(attribute, open) === XSI) {
+    if (attribute.endsWith(':nil') && namespaceOf(attribute, scope) === XSI) {
       element.nil = /^\s*(true|1)\s*$/.test(attributes[attribute] as string);
     }
   }
   return element;
 }
 
-function localName(name: string): string {
-  return name.slice(name.indexOf(':') + 1);
+function scopeOf({ attributes }: Tag, outer: Scope | undefined): Scope | undefined {
+  let declared: Scope['declared'] | undefined;
+  for (const name in attributes) {
+    if (name !== 'xmlns' && !name.startsWith('xmlns:')) continue;
+    (declared ??= new Map()).set(name.slice('xmlns:'.length), attributes[name] as string);
+  }
+  return declared ? { declared, outer } : outer;
 }
 
-function namespaceOf(name: string, open: OpenElement[]): string {
-  const colon = name.indexOf(':');
-  const declaration = colon < 0 ? 'xmlns' : `xmlns:${name.slice(0, colon)}`;
-  const declarer = open.findLast(({ attributes }) => declaration in attributes);
-  return declarer?.attributes[declaration] ?? '';
+function namespaceOf(name: string, scope: Scope | undefined): string {
+  const prefix = name.slice(0, Math.max(0, name.indexOf(':')));
+  return scope ? (scope.declared.get(prefix) ?? namespaceOf(name, scope.outer)) : '';
 }
 
 /** The parser's own message is dropped, because it quotes the reply. */

@@ -1,5 +1,6 @@
-/** What XML 1.0 cannot carry even when escaped: most controls, lone surrogates, U+FFFE, U+FFFF. */
-const NOT_XML = /[^\t\n\r\x20-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/u;
+/** What XML 1.0 cannot carry even when escaped. */
+// eslint-disable-next-line no-control-regex -- finding them is the point
+const NOT_XML = /[\0-\x08\v\f\x0e-\x1f\ufffe\uffff]/;
 
 const ESCAPES: Record<string, string> = {
   '&': '&amp;',
@@ -13,7 +14,7 @@ const ESCAPES: Record<string, string> = {
 };
 
 export function isXmlText(value: unknown): value is string {
-  return typeof value === 'string' && !NOT_XML.test(value);
+  return typeof value === 'string' && !NOT_XML.test(value) && value.isWellFormed();
 }
 
 /** In place of `soap`'s own escaping, which lets a value that looks like CDATA through as markup. */

@@ -3,7 +3,7 @@ import * as https from 'node:https';
 import { type ConnectionOptions, createSecureContext } from 'node:tls';
 import { urlToHttpOptions } from 'node:url';
 import { clientClosed } from '../errors';
-import type { SoapMessage } from '../soap';
+import type { SoapMessage } from '../templates';
 import { type Attempt, exchange, type HttpReply } from './exchange';
 
 /** Under the 5 s after which common servers close an idle connection, so that we close it first. */
@@ -38,9 +38,8 @@ export class Endpoint {
     this.#send = secure ? https.request : http.request;
     this.#pool = agent ? undefined : createPool(security, maxConnections);
     this.#target = {
-      ...(agent && security),
-      protocol,
-      hostname,
+      ...(agent && { protocol, ...security }),
+      host: hostname,
       port,
       path,
       method: 'POST',
@@ -51,10 +50,9 @@ export class Endpoint {
   async post({ headers, xml }: SoapMessage, attempt: Attempt): Promise<HttpReply> {
     if (this.#closed) throw clientClosed();
     attempt.signal?.throwIfAborted();
-    const request = this.#send({
-      ...this.#target,
-      headers: { ...headers, 'Content-Length': Buffer.byteLength(xml) },
-    });
+    const request = this.#send(this.#target);
+    for (const [name, value] of Object.entries(headers)) request.setHeader(name, value);
+    request.setHeader('Content-Length', Buffer.byteLength(xml));
     this.#inFlight.add(request);
     try {
       return await exchange(request, xml, attempt);
