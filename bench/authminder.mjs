@@ -1,5 +1,6 @@
 // A child process that plays AuthMinder as cheaply as possible: the development server's replies,
-// with a fresh challenge each time and no signature check. The query asks for a delay or for notes.
+// with a fresh challenge each time and no signature check. The query asks for a delay, for notes,
+// or for an escaped character.
 import { randomBytes } from 'node:crypto';
 import { createServer } from 'node:http';
 import { envelope, leaves, pairs, replyBody } from '../dist/testing/server/messages.js';
@@ -33,9 +34,10 @@ function authReply(noteCount) {
 
 const server = createServer((req, res) => {
   const query = new URLSearchParams(req.url.split('?')[1]);
-  const body = req.headers['content-type'].includes('urn:GetArcotIDChallenge')
+  let body = req.headers['content-type'].includes('urn:GetArcotIDChallenge')
     ? challengeReply.replace('@', randomBytes(32).toString('base64'))
     : authReply(Number(query.get('notes')));
+  if (query.has('escaped')) body = body.replace('Success', 'Done &amp; dusted');
   const send = () => res.setHeader('Content-Type', 'application/soap+xml; charset=utf-8').end(body);
   req
     .resume()

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
 import { Agent } from 'node:http';
 import { AuthMinderClient } from 'passport-arcotid';
-import { loadSoap } from '../dist/authminder/soap.js';
+import { loadSoap } from '../dist/authminder/soap/engine.js';
 import { vectors } from '../test/support/vectors.mjs';
 import { measure, post } from './measure.mjs';
 import { offer } from './processes.mjs';

@@ -76,6 +76,7 @@ export async function clients({ endpoint }) {
     AuthMinderClient: await client('ours', endpoint),
     'Stock soap': await client('stock', endpoint),
     'Bare keep-alive HTTP': await client('floor', endpoint),
+    'AuthMinderClient, every reply parsed whole': await client('ours', `${endpoint}?escaped`),
   });
   check(
     stock / ours >= 2.5,

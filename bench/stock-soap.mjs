@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import soap from 'soap';
-import { OWN_WSDL } from '../dist/authminder/wsdl.js';
+import { OWN_WSDL } from '../dist/authminder/soap/wsdl.js';
 
 const folder = process.env.AUTHMINDER_WSDL_DIR;
 

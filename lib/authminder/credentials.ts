@@ -1,7 +1,7 @@
 import { withoutUndefined } from '../objects';
 import { BOOLEAN, checkOptions, oneOf, required, type Rule, rule } from '../options';
 import { FILLED_TEXT, type SoapArguments, withPairs } from './requests';
-import type { XmlElement } from './tree';
+import type { XmlElement } from './soap/tree';
 import { escapeXml } from './xml';
 
 /** That of AuthMinder's user-data service. The authentication service's own is not known to us. */

@@ -3,10 +3,10 @@ import { type CallContext, faultError, responseCodeError } from './faults';
 import { Fields } from './fields';
 import { OPERATIONS } from './operations';
 import { redact } from './redact';
-import type { SoapEngine } from './soap';
+import type { SoapEngine } from './soap/engine';
 import { decodeBody } from './transport/decode';
 import type { HttpReply } from './transport/exchange';
-import type { XmlElement } from './tree';
+import type { XmlElement } from './soap/tree';
 
 export const ENVELOPE_NAMESPACES = {
   '1.1': 'http://schemas.xmlsoap.org/soap/envelope/',

@@ -3,7 +3,7 @@ import { AuthMinderError, badResponse } from './errors';
 import { Fields } from './fields';
 import { type Operation, OPERATIONS } from './operations';
 import { mask, redact } from './redact';
-import type { XmlElement } from './tree';
+import type { XmlElement } from './soap/tree';
 
 export const NOT_AUTHENTICATED = 1001;
 

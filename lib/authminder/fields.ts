@@ -1,5 +1,5 @@
 import { badResponse } from './errors';
-import type { XmlElement } from './tree';
+import type { XmlElement } from './soap/tree';
 import type { Pairs } from './types';
 
 const INTEGER = /^[+-]?\d{1,10}$/;

@@ -17,7 +17,7 @@ import {
   withMethods,
 } from '../options';
 import type { Credentials } from './credentials';
-import type { SoapVersion, WsdlFile } from './soap';
+import type { SoapVersion, WsdlFile } from './soap/engine';
 
 export interface ClientOptions {
   /** The service's URL, or several of one installation, in order of preference. */

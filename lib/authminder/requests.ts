@@ -54,7 +54,7 @@ export const FIELDS = {
 
 export type FieldName = keyof typeof FIELDS;
 
-/** A request's content as `soap` takes it: checked, in wire order, every string escaped. */
+/** A request's content as `soap` takes it: checked, in wire order, every value escaped text. */
 export type SoapArguments = Record<string, unknown>;
 
 /** Only known fields are copied, so none of `soap`'s magic keys, such as `$xml`, gets through. */
@@ -88,7 +88,7 @@ export function withPairs(
 }
 
 function escapeField(value: unknown): unknown {
-  if (!Array.isArray(value)) return typeof value === 'string' ? escapeXml(value) : value;
+  if (!Array.isArray(value)) return escapeXml(String(value));
   return (value as Answer[]).map(({ questionID, answer }) => ({
     questionID: escapeXml(questionID),
     answer: escapeXml(answer),

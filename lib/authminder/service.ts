@@ -8,7 +8,7 @@ import type { Fields } from './fields';
 import { type Operation, OPERATIONS } from './operations';
 import type { ClientSettings } from './options';
 import { secretsIn, type SoapArguments, soapArguments } from './requests';
-import { loadSoap, type SoapEngine } from './soap';
+import { loadSoap, type SoapEngine } from './soap/engine';
 import { Endpoint } from './transport/endpoint';
 import type { HttpReply } from './transport/exchange';
 import { FailOver } from './transport/fail-over';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { createServer } from 'node:net';
 import { AuthMinderClient } from 'passport-arcotid';
-import { OWN_WSDL } from '../../dist/authminder/wsdl.js';
+import { OWN_WSDL } from '../../dist/authminder/soap/wsdl.js';
 import { listen, temporaryFile } from '../support/cleanup.mjs';
 import { until } from '../support/events.mjs';
 import { runNode } from '../support/process.mjs';

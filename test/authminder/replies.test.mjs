@@ -207,6 +207,11 @@ describe('a reply', () => {
       `<!DOCTYPE e [<!ENTITY who "admin">]>${authReply({ user: '&who;' })}`,
       /DOCTYPE/,
     ],
+    'given an entity of HTML': [authReply({ user: 'a&nbsp;' }), /not well-formed/],
+    'given an entity that objects inherit': [
+      authReply({ user: '&constructor;' }),
+      /not well-formed/,
+    ],
     'given an undeclared entity': [authReply({ user: '&who;' }), /not well-formed/],
   });
 

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { loadSoap } from '../../dist/authminder/soap.js';
+import { loadSoap } from '../../dist/authminder/soap/engine.js';
 import { seeded } from '../support/random.mjs';
 import { authReply } from '../support/replies.mjs';
 import { clientFor, scriptedServer } from '../support/servers.mjs';

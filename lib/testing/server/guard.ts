@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { DEFAULT_HEADER_NAMESPACE } from '../../authminder/credentials';
 import { NOT_AUTHENTICATED } from '../../authminder/faults';
 import type { Fields } from '../../authminder/fields';
-import type { XmlElement } from '../../authminder/tree';
+import type { XmlElement } from '../../authminder/soap/tree';
 import { withoutUndefined } from '../../objects';
 import type { AuthMinderOptions } from './options';
 import { Fault } from './refusals';

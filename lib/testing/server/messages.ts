@@ -1,9 +1,9 @@
 // Written by hand rather than by `soap`, so that client and server cannot share a mistake.
 import { randomInt } from 'node:crypto';
 import { ENVELOPE_NAMESPACES } from '../../authminder/envelope';
-import type { SoapVersion } from '../../authminder/soap';
+import type { SoapVersion } from '../../authminder/soap/engine';
 import type { Pairs } from '../../authminder/types';
-import { NAMESPACES } from '../../authminder/wsdl';
+import { NAMESPACES } from '../../authminder/soap/wsdl';
 import { escapeXml } from '../../authminder/xml';
 import { Fault } from './refusals';
 

@@ -3,7 +3,7 @@ import * as http from 'node:http';
 import * as https from 'node:https';
 import type { AddressInfo } from 'node:net';
 import { type Operation, OPERATIONS } from '../../authminder/operations';
-import { loadSoap } from '../../authminder/soap';
+import { loadSoap } from '../../authminder/soap/engine';
 import { check, NAME, required, rule } from '../../options';
 import { fromBase64 } from '../formats/bytes';
 import { sha1 } from '../formats/node-sha1';

@@ -1,5 +1,5 @@
-import { OPERATIONS, type OperationShape } from './operations';
-import { type Field, FIELDS } from './requests';
+import { OPERATIONS, type OperationShape } from '../operations';
+import { type Field, FIELDS } from '../requests';
 
 export const NAMESPACES = {
   m: 'http://ws.arcot.com/WebFortAuthAPI/7.0/msgs',

@@ -1,8 +1,9 @@
-import { AuthMinderError, badResponse } from './errors';
-import { isXmlText } from './xml';
+import { AuthMinderError, badResponse } from '../errors';
 
 const XSI = 'http://www.w3.org/2001/XMLSchema-instance';
 const MAX_DEPTH = 64;
+/** XML's five. The parser would also expand HTML's, and whatever an object inherits. */
+const ENTITIES = { __proto__: null, amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 
 export interface XmlElement {
   /** Without its prefix. */
@@ -21,6 +22,7 @@ interface Tag {
 
 /** The part of `soap`'s SAX parser that we use. */
 export interface SaxParser {
+  ENTITIES: object;
   onopentag: (tag: Tag) => void;
   onclosetag: () => void;
   ontext: (text: string) => void;
@@ -42,6 +44,7 @@ export function readTree(parser: SaxParser, xml: string): XmlElement {
   const ancestors: { element: XmlElement; scope?: Scope }[] = [];
   let current: (typeof ancestors)[number] = { element: document };
 
+  parser.ENTITIES = ENTITIES;
   parser.onopentag = (tag) => {
     if (ancestors.push(current) > MAX_DEPTH)
       throw badResponse(`is nested over ${MAX_DEPTH} elements deep`);
@@ -59,15 +62,12 @@ export function readTree(parser: SaxParser, xml: string): XmlElement {
     throw malformed();
   };
 
-  if (!isXmlText(xml)) throw malformed();
   try {
-    // XML reads every line ending as a line feed; this parser leaves that to its caller.
-    parser.write(xml.replace(/\r\n?/g, '\n')).close();
+    parser.write(xml).close();
   } catch (error) {
     throw error instanceof AuthMinderError ? error : malformed();
   }
-  // Taken out, so that the parser's handlers do not hold on to the reply.
-  const [root, another] = document.children.splice(0);
+  const [root, another] = document.children;
   if (!root || another) throw malformed();
   return root;
 }
@@ -101,6 +101,6 @@ function namespaceOf(name: string, scope: Scope | undefined): string {
 }
 
 /** The parser's own message is dropped, because it quotes the reply. */
-function malformed(): AuthMinderError {
+export function malformed(): AuthMinderError {
   return badResponse('is not well-formed XML, or is cut off');
 }
