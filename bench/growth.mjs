@@ -58,7 +58,7 @@ export async function pending({ endpoint }) {
     children.push(await strategy('MemoryChallengeStore', endpoint));
     await children.at(-1).call('unanswered', amount);
   }
-  const [few, many] = await costs(children, [5000, 5000]);
+  const [few, many] = await costs(children, [5000, 5000], 16);
   table(
     ['Pending challenges', ...amounts],
     [['CPU per login (µs)', few.toFixed(0), many.toFixed(0)]],

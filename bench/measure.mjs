@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict';
 import { request } from 'node:http';
 import { toBytes, toText, vectors } from '../test/support/vectors.mjs';
 
@@ -27,6 +28,7 @@ export async function measure(work, count, atOnce) {
     latencies.push(performance.now() - began);
   };
   await repeat(timed, count, atOnce);
+  assert.equal(latencies.length, count);
   return {
     cpu: (cpuTime() - cpu) / count,
     perSecond: (count * 1000) / (performance.now() - start),

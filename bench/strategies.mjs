@@ -26,7 +26,7 @@ offer({
     void (strategy = new arcotid.Strategy({ endpoint, store: new arcotid[store]() })),
   logins: (count) => repeat(login, count, AT_ONCE),
   unanswered: (count) => repeat(ask, count, AT_ONCE),
-  measure: (count, atOnce = AT_ONCE) => measure(login, count, atOnce),
+  measure: (count, atOnce) => measure(login, count, atOnce),
   heap() {
     globalThis.gc();
     return process.memoryUsage().heapUsed / 2 ** 20;

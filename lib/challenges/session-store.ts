@@ -1,4 +1,4 @@
-import { randomUUID } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import {
   readLatest,
   type Session,
@@ -25,7 +25,12 @@ const lastUpdates = new Map<unknown, Promise<unknown>>();
  */
 export class SessionChallengeStore implements ChallengeStore {
   save(req: object, id: string, pending: PendingChallenge): Promise<void> {
-    const entry: Entry = { ...pending, id, nonce: randomUUID(), issuedAt: Date.now() };
+    const entry: Entry = {
+      ...pending,
+      id,
+      nonce: randomBytes(12).toString('base64url'),
+      issuedAt: Date.now(),
+    };
     return inTurn(req, async (session, entries) => {
       const others = entries.filter((other) => other.id !== id);
       await writeSession(session, SESSION_KEY, [...others, entry].slice(-MAX_PER_SESSION));

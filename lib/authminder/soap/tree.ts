@@ -90,7 +90,7 @@ function scopeOf({ attributes }: Tag, outer: Scope | undefined): Scope | undefin
   let declared: Scope['declared'] | undefined;
   for (const name in attributes) {
     if (name !== 'xmlns' && !name.startsWith('xmlns:')) continue;
-    (declared ??= new Map()).set(name.slice('xmlns:'.length), attributes[name] as string);
+    (declared ??= new Map()).set(name.slice('xmlns:'.length), attributes[name]);
   }
   return declared ? { declared, outer } : outer;
 }
