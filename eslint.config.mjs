@@ -14,7 +14,10 @@ const DEVELOPMENT = folders('testing', 'cli');
 export default defineConfig(
   { ignores: ['dist'] },
   js.configs.recommended,
-  { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error' } },
+  {
+    languageOptions: { globals: globals.node },
+    rules: { eqeqeq: 'error', curly: ['error', 'multi-line'] },
+  },
   { files: ['test/**'], languageOptions: { globals: { ...globals.mocha, ...globals.browser } } },
   { files: ['examples/*/public/**'], languageOptions: { globals: globals.browser } },
   { files: ['{examples,test}/**/*.ts'], extends: [ts.configs.recommended] },

@@ -15,8 +15,9 @@ async function strategy(store, endpoint) {
 async function costs(children, counts, atOnce) {
   const results = children.map(() => []);
   for (let round = 0; round < 6; round++) {
-    for (const [index, child] of children.entries())
+    for (const [index, child] of children.entries()) {
       results[index].push((await child.call('measure', counts[index], atOnce)).cpu);
+    }
   }
   for (const child of children) child.stop();
   return results.map((cpus) => percentile(cpus.slice(1), 50));

@@ -60,8 +60,9 @@ describe('on a network that drops, delays, cuts and restarts', () => {
         challenge: first.body.challenge,
       });
       const second = await browser.post('/login').send({ signedChallenge });
-      if (second.status === 200)
+      if (second.status === 200) {
         assert.deepEqual([right, second.body.user.userName], [true, user.userName]);
+      }
       if (second.status === 401) assert.equal(right, false, 'an outage was reported as a refusal');
       return second;
     }

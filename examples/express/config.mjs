@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { RedisChallengeStore } from 'passport-arcotid';
+import { redisStores } from './redis.mjs';
 
 /** The vendor's scripts, in the order that they must load. */
 const VENDOR_SCRIPTS = ['arcotclient.js', 'arcotjsclient_jso.js', 'sha1.js'];
@@ -18,22 +18,6 @@ export async function configure(env) {
     sessionSecret: env.SESSION_SECRET || randomBytes(32).toString('hex'),
     ...(env.REDIS_URL && (await redisStores(env.REDIS_URL))),
     ...(env.AUTHMINDER_ENDPOINT ? realAuthMinder(env) : await developmentAuthMinder()),
-  };
-}
-
-/** Lets several instances share the work. Give them the same SESSION_SECRET. */
-async function redisStores(url) {
-  const [{ createClient }, { RedisStore }] = await Promise.all([
-    import('redis'),
-    import('connect-redis'),
-  ]);
-  // Without the offline queue, a request fails at once while Redis is down.
-  const client = createClient({ url, disableOfflineQueue: true });
-  client.on('error', (error) => console.error(`Redis: ${error.message || error.code}`));
-  await client.connect();
-  return {
-    sessionStore: new RedisStore({ client }),
-    challengeStore: new RedisChallengeStore(client),
   };
 }
 

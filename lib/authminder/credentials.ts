@@ -40,12 +40,6 @@ const RULES: Record<keyof Credentials, Rule> = {
 
 type Entry = [name: string, value: string];
 
-/** A request with the application's proof on it. */
-export interface Signed {
-  values: SoapArguments;
-  headerXml?: string;
-}
-
 /** Authenticates the application: by its token while it has one, otherwise by its credentials. */
 export class Caller {
   readonly #credentials: Credentials;
@@ -62,7 +56,8 @@ export class Caller {
     return this.#token && this.#token.until > Date.now() ? this.#token.value : undefined;
   }
 
-  sign(values: SoapArguments, token: string | undefined): Signed {
+  /** Puts the token on a request, or without one the credentials. */
+  attach(values: SoapArguments, token?: string): { values: SoapArguments; headerXml?: string } {
     const { userID, orgName, credential, namespace = DEFAULT_HEADER_NAMESPACE } = this.#credentials;
     const proof = token ? { authToken: token } : withoutUndefined({ userID, orgName, credential });
     const entries = [...(Object.entries(proof) as Entry[]), ...this.#scope];

@@ -2,7 +2,7 @@ import { withoutUndefined } from '../objects';
 import { AuthMinderError, badResponse } from './errors';
 import { Fields } from './fields';
 import { type Operation, OPERATIONS } from './operations';
-import { mask, redact } from './redact';
+import { redact, redactIdentifier } from './redact';
 import type { XmlElement } from './soap/tree';
 
 export const NOT_AUTHENTICATED = 1001;
@@ -42,7 +42,7 @@ export function responseCodeError(details: Fields, call: CallContext): AuthMinde
   const secrets = call.secrets();
   const identifier = (name: string): string | undefined => {
     const text = details.optionalText(name);
-    return text && mask(text, secrets);
+    return text && redactIdentifier(text, secrets);
   };
   const outage = SERVER_ERRORS.get(responseCode);
   const said = quote(details.optionalText('message'), secrets);

@@ -15,8 +15,15 @@ export function redact(text: string, secrets: readonly string[]): string {
     .slice(0, MAX_LENGTH);
 }
 
-/** For identifiers, which are kept as sent unless they hold a secret. */
-export function mask(text: string, secrets: readonly string[]): string {
+/** An identifier is kept as sent unless it plainly holds a secret: support will search for it. */
+export function redactIdentifier(text: string, secrets: readonly string[]): string {
+  return mask(
+    text,
+    secrets.filter((secret) => secret.length >= DISTINCTIVE_LENGTH),
+  );
+}
+
+function mask(text: string, secrets: readonly string[]): string {
   return secrets
     .filter((secret) => secret !== '')
     .flatMap((secret) => [secret, escapeXml(secret)])

@@ -98,8 +98,10 @@ function escapeField(value: unknown): unknown {
 /** The texts in a checked request that must not come back out in an error. */
 export function secretsIn(operation: Operation, request: CallRequest): string[] {
   const fields: readonly FieldName[] = OPERATIONS[operation].fields;
-  return fields
+  const secrets = fields
     .filter((name) => (FIELDS[name] as Field).secret)
     .map((name) => (request as Record<string, unknown>)[name] as string | Answer[])
     .flatMap((value) => (typeof value === 'string' ? value : value.map(({ answer }) => answer)));
+  // What an application tells the server's plug-ins may be secret too.
+  return [...secrets, ...Object.values(request.additionalInput ?? {}).map((value) => value ?? '')];
 }

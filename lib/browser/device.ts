@@ -27,7 +27,7 @@ export interface DeviceOptions {
   client?: ArcotClientLike;
 }
 
-export interface SignOptions extends DeviceOptions {
+interface SignOptions extends DeviceOptions {
   challenge: string;
   password: string;
 }

@@ -3,7 +3,7 @@ import { ExpiringMap } from './expiring-map';
 import { claim, keyOf } from './ownership';
 import type { ChallengeStore, PendingChallenge } from './store';
 
-export interface MemoryChallengeStoreOptions {
+interface MemoryChallengeStoreOptions {
   /** How many challenges may be pending; beyond it the oldest are dropped. Default 20000. */
   max?: number;
 }

@@ -1,4 +1,5 @@
 import { check, checkOptions, DURATION, required, rule, withMethods } from '../options';
+import { within } from './deadline';
 import { claim, keyOf } from './ownership';
 import { type ChallengeStore, isLive, type PendingChallenge } from './store';
 
@@ -12,7 +13,7 @@ interface IoRedis {
   getdel(key: string): Promise<unknown>;
 }
 
-export interface RedisChallengeStoreOptions {
+interface RedisChallengeStoreOptions {
   /** Starts every key. Default `'arcotid:'`. */
   prefix?: string;
   /** For each command, in milliseconds. Default 2000. */
@@ -82,12 +83,8 @@ export class RedisChallengeStore implements ChallengeStore {
 
   /** Both clients queue commands while Redis is away, and by default would wait a long time. */
   async #promptly(command: () => Promise<unknown>): Promise<unknown> {
-    let timer: NodeJS.Timeout | undefined;
-    const deadline = new Promise((_resolve, reject) => {
-      timer = setTimeout(reject, this.#timeout, new Error(`no answer in ${this.#timeout} ms`));
-    });
     try {
-      return await Promise.race([command(), deadline]);
+      return await within(this.#timeout, command());
     } catch (error) {
       // Only its message is kept: the client's error can hold the arguments of an AUTH command.
       const cause = error instanceof Error ? error.message : undefined;
@@ -96,8 +93,6 @@ export class RedisChallengeStore implements ChallengeStore {
         status: 503,
         statusCode: 503,
       });
-    } finally {
-      clearTimeout(timer);
     }
   }
 }

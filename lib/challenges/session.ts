@@ -1,6 +1,9 @@
 import { isObject } from '../objects';
+import { within } from './deadline';
 
-type Callback<T> = (error?: unknown, value?: T) => void;
+const STORE_TIMEOUT = 10_000;
+
+type Callback<T> = (error?: Error | null, value?: T) => void;
 
 export interface Session extends Record<string, unknown> {
   save?: (callback: Callback<void>) => unknown;
@@ -48,16 +51,20 @@ export async function readLatest(
   return (latest ?? session)[key];
 }
 
-function whenCalledBack<T>(start: (callback: Callback<T>) => unknown): Promise<T | undefined> {
-  return new Promise((resolve, reject) => {
-    const fail = (cause: unknown): void => {
-      reject(new Error('The session store failed during an ArcotID login.', { cause }));
-    };
+async function whenCalledBack<T>(
+  start: (callback: Callback<T>) => unknown,
+): Promise<T | undefined> {
+  const answer = new Promise<T | undefined>((resolve, reject) => {
     const result = start((error, value) => {
-      if (error) fail(error);
+      if (error) reject(error);
       else resolve(value);
     });
     // Some sessions answer with a promise in place of the callback.
-    if (result instanceof Promise) result.then(() => resolve(undefined), fail);
+    if (result instanceof Promise) result.then(() => resolve(undefined), reject);
   });
+  try {
+    return await within(STORE_TIMEOUT, answer);
+  } catch (cause) {
+    throw new Error('The session store failed during an ArcotID login.', { cause });
+  }
 }

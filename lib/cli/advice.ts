@@ -21,17 +21,21 @@ export function adviceFor(error: AuthMinderError, url: URL): string | undefined 
     return 'Try it here with --credentials <file>. If you did, they were refused: see "in" and "namespace" too.';
   }
   if (responseCode !== undefined) return "Ask AuthMinder's administrator about that response code.";
-  if (httpStatus === 404 || httpStatus === 405)
+  if (httpStatus === 404 || httpStatus === 405) {
     return `Probably the wrong path. Check ${path} in "endpoint".`;
+  }
   if (httpStatus === 401 || httpStatus === 403) {
     return 'A gateway refused us. It may want a client certificate ("tls.cert" and "tls.key", or "tls.pfx").';
   }
-  if (code === 'unavailable' && httpStatus)
+  if (code === 'unavailable' && httpStatus) {
     return 'A gateway answered, but could not reach AuthMinder.';
-  if (code === 'server_error')
+  }
+  if (code === 'server_error') {
     return `A SOAP service, but perhaps not this one. Check ${path} in "endpoint", and "soapVersion".`;
-  if (code === 'bad_response')
+  }
+  if (code === 'bad_response') {
     return `Probably not a SOAP service, or not AuthMinder's. Check ${path} in "endpoint".`;
+  }
   if (networkCode === 'ECONNRESET') {
     return url.protocol === 'http:'
       ? 'That port may expect TLS: try https in "endpoint".'

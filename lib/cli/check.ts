@@ -48,8 +48,9 @@ export async function checkCommand(args: string[]): Promise<number> {
     allowPositionals: true,
   });
   const [endpoint, extra] = positionals;
-  if (!endpoint || extra)
+  if (!endpoint || extra) {
     throw new TypeError('Give one endpoint, such as https://HOST:9744/services/WebFortAuthSvc.');
+  }
 
   const report = await probe({
     endpoint,

@@ -41,8 +41,9 @@ export function roaming<Req extends object = Request>(
 ): (req: Req, res: PlainResponse, next: (error: Error) => void) => void {
   checkOptions(options, RULES);
   const { client, otp: otpKind, questions = true, ...callOptions } = options;
-  if (!questions && !otpKind)
+  if (!questions && !otpKind) {
     throw new TypeError('"questions" can only be false when "otp" is set.');
+  }
   const isOffered = ({ kind }: Step): boolean =>
     kind === 'otp' ? otpKind !== undefined : questions;
 

@@ -24,8 +24,9 @@ export function readStep(body: Record<string, unknown>): Step | undefined {
 
 /** No list without an answer, and no answer counted twice, is left for the server to judge. */
 function readAnswers(answers: unknown): Step | undefined {
-  if (!Array.isArray(answers) || answers.length === 0 || answers.length > MAX_ANSWERS)
+  if (!Array.isArray(answers) || answers.length === 0 || answers.length > MAX_ANSWERS) {
     return undefined;
+  }
   const qna: Answer[] = [];
   for (const each of answers as unknown[]) {
     if (!isObject(each) || !isText(each.id) || !isText(each.answer)) return undefined;

@@ -34,8 +34,9 @@ export class Login<Req extends object> {
     try {
       // The body only: a query string ends up in access logs.
       const answer = field(bodyOf(req), signedChallengeField);
-      if (answer === undefined)
+      if (answer === undefined) {
         return await sendChallenge(req, await this.issue(req, route, trail), onChallenge);
+      }
       return trail.end(await this.#check(req, answer, route, trail));
     } catch (error) {
       trail.endInError(error);

@@ -86,7 +86,8 @@ function clientFor(options: Connection): AuthMinderClient {
     const clientOptions = Object.fromEntries(given.map((name) => [name, options[name]]));
     return new AuthMinderClient(clientOptions as unknown as ClientOptions);
   }
-  if (given[0])
+  if (given[0]) {
     throw new TypeError(`"${given[0]}" cannot be used with "client": set it on the client.`);
+  }
   return options.client;
 }

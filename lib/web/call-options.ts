@@ -3,7 +3,7 @@ import type { CallRequest, User, VerificationRequest } from '../authminder/types
 import { check, type Rule, rule } from '../options';
 
 /** A value, or a function of the request that gives one. */
-export type PerRequest<T, Req> = T | ((req: Req) => T | undefined | Promise<T | undefined>);
+type PerRequest<T, Req> = T | ((req: Req) => T | undefined | Promise<T | undefined>);
 
 /** What the calls to AuthMinder carry. None is ever read from the request by default. */
 export interface CallOptions<Req> {
@@ -17,7 +17,7 @@ export interface CallOptions<Req> {
   clientTxnId?: PerRequest<string, Req>;
 }
 
-export type CallValues = Omit<VerificationRequest, 'signal'>;
+type CallValues = Omit<VerificationRequest, 'signal'>;
 
 // An empty name is refused rather than read as "any organization".
 const VALUES = {

@@ -119,8 +119,9 @@ describe('AuthMinderClient', () => {
   it('reuses one connection', async () => {
     const server = await scriptedServer(authReply());
     const client = clientFor(server);
-    for (const signedChallenge of ['one', 'two', 'three'])
+    for (const signedChallenge of ['one', 'two', 'three']) {
       await client.verifySignedChallenge({ signedChallenge });
+    }
     assert.equal(new Set(server.requests.map(({ socket }) => socket)).size, 1);
   });
 

@@ -86,8 +86,9 @@ async function everyCall(options) {
     const { qna } = await client.getQuestions({ ...request, fetchAnswers: true });
     const { authToken: token } = await client.verifyAnswers({ ...request, qna });
     await client.verifyAuthToken({ ...request, token });
-    for (const kind of ['otp', 'oath', 'arcot'])
+    for (const kind of ['otp', 'oath', 'arcot']) {
       await client.verifyOtp({ ...request, kind, otp: '1' });
+    }
   }
   await rejection(client.verifyAuthToken({ token: 'unknown' }));
   const credentials = { userID: 'portal', credential: 'secret', targetorg: ['A', 'B'] };

@@ -61,6 +61,17 @@ describe('the bytes of a reply', () => {
       assert.rejects(verifyAgainst(reply), { code: 'bad_response' }));
   }
 
+  it('S5: are refused, and their connection closed, when more follows the compressed data', async () => {
+    const bytes = Buffer.concat([deflateSync(xml), Buffer.from('more')]);
+    const server = await scriptedServer(
+      (request, res) => void res.writeHead(200, { 'Content-Encoding': 'deflate' }).write(bytes),
+    );
+    await assert.rejects(clientFor(server).verifySignedChallenge({ signedChallenge: 'AAAA' }), {
+      code: 'bad_response',
+    });
+    await until(() => server.requests[0].socket.destroyed);
+  });
+
   it('S9: may be exactly 1 MiB', async () => {
     assert.equal((await verifyAgainst(authReply().padEnd(MiB))).userName, 'alice');
   });

@@ -1,11 +1,12 @@
 import assert from 'node:assert/strict';
 import { createServer } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { AuthMinderClient } from 'passport-arcotid';
 import { OWN_WSDL } from '../../dist/authminder/soap/wsdl.js';
 import { listen, temporaryFile } from '../support/cleanup.mjs';
 import { until } from '../support/events.mjs';
 import { runNode } from '../support/process.mjs';
-import { authReply, challengeReply, NS } from '../support/replies.mjs';
+import { authReply, challengeReply, fault, NS } from '../support/replies.mjs';
 import {
   always,
   clientFor,
@@ -96,6 +97,16 @@ describe('the connection', () => {
     assert.equal(server.requests.length, 2);
   });
 
+  it('never takes a reply that nobody asked for as the answer to the next call', async () => {
+    const success = `HTTP/1.1 200 OK\r\nContent-Length: ${authReply().length}\r\n\r\n${authReply()}`;
+    const server = await scriptedServer(always(fault({ details: { code: 5700 } })));
+    const client = clientFor(server);
+    await client.getChallenge();
+    server.requests[0].socket.write(success);
+    await sleep(100);
+    await assert.rejects(client.verifySignedChallenge(answer), { code: 'rejected' });
+  });
+
   it('S12: belongs to one client, with its own version, credentials and address', async () => {
     const servers = [await scriptedServer(always()), await scriptedServer(always())];
     const clients = [
@@ -148,8 +159,9 @@ describe('the connection', () => {
 
   it('may be plain HTTP only to loopback, unless that is allowed', () => {
     // Nothing is called here, so nothing connects.
-    for (const host of ['localhost', '127.8.8.8', '[::1]'])
+    for (const host of ['localhost', '127.8.8.8', '[::1]']) {
       new AuthMinderClient({ endpoint: `http://${host}/` });
+    }
     for (const host of ['auth.test', 'localhost.test', '127.0.0.1.test']) {
       const endpoint = ['https://127.0.0.1/', `http://${host}/`];
       assert.throws(() => new AuthMinderClient({ endpoint }), /allowInsecureHttp/);

@@ -72,6 +72,16 @@ describe('S13: no secret shows', () => {
     await assert.rejects(client.getChallenge(), { message: /Bad token \[hidden\]/ });
   });
 
+  it('in an error that echoes additionalInput, whose transaction ID stays whole', async () => {
+    const client = clientFor(
+      await scriptedServer(fault({ details: { code: 5, message: 'Bad S3CRET', id: '1:2' } })),
+    );
+    await assert.rejects(client.getChallenge({ additionalInput: { pin: 'S3CRET', level: '1' } }), {
+      message: /Bad \[hidden\]/,
+      transactionID: '1:2',
+    });
+  });
+
   it('in the error for an echo that is not HTTP', async () => {
     const port = await listen(createServer((socket) => socket.pipe(socket)));
     const error = await rejection(

@@ -86,8 +86,9 @@ describe('messages of one shape', () => {
 
   it('cannot be given a slot by a reply', async () => {
     const soap = await loadSoap('1.2');
-    for (const mark of ['\0', '&#0;'])
+    for (const mark of ['\0', '&#0;']) {
       assert.throws(() => soap.read(`<a><b>secret</b>${mark}0${mark}</a>`), /well-formed/);
+    }
   });
 
   it('may hold any number of references', async () => {

@@ -112,8 +112,9 @@ describe('login, from the browser entry,', () => {
   it('takes neither a failureRedirect nor a route without a challenge for a login', async () => {
     const { at } = await start({ route: { failureRedirect: '/' } });
     await assert.rejects(login(at('/login', { password: 'wrong' })), { code: 'bad_response' });
-    for (const status of [200, 401, 403, 429])
+    for (const status of [200, 401, 403, 429]) {
       await assert.rejects(login(at(`/status/${status}`)), { code: 'bad_response', status });
+    }
   });
 
   it("ends with the signal's reason", async () => {

@@ -132,9 +132,11 @@ export function itKeepsTheStoreContract(createStore) {
       },
     );
     const store = await createStore();
-    for (const id of ['one', 'two'])
+    for (const id of ['one', 'two']) {
       await store.save({ session }, id, { expiresAt: Date.now() + 60_000, clientTxnId: id });
-    for (const id of ['one', 'two'])
+    }
+    for (const id of ['one', 'two']) {
       assert.equal((await store.take({ session }, id)).clientTxnId, id);
+    }
   });
 }

@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
+import { mock } from 'node:test';
 import { MemoryChallengeStore, SessionChallengeStore } from 'passport-arcotid';
 import { SpentTickets } from '../../dist/challenges/spent-tickets.js';
+import { afterTest } from '../support/cleanup.mjs';
 import { itKeepsTheStoreContract } from './store-contract.mjs';
 
 describe('SessionChallengeStore', () => {
@@ -15,6 +17,19 @@ describe('SessionChallengeStore', () => {
       const req = { session: { 'arcotid:pending:v1': damaged } };
       assert.equal(await new SessionChallengeStore().take(req, 'id'), undefined);
     }
+  });
+
+  it('errors when the session store stays silent, and then serves that session again', async () => {
+    afterTest(() => mock.timers.reset());
+    mock.timers.enable({ apis: ['setTimeout'] });
+    const store = new SessionChallengeStore();
+    const pending = { expiresAt: Date.now() + 60_000, clientTxnId: 'txn' };
+    const silent = store.save({ sessionID: 'one', session: { save() {} } }, 'a', pending);
+    const next = store.save({ sessionID: 'one', session: {} }, 'b', pending);
+    await new Promise(setImmediate);
+    mock.timers.tick(10_000);
+    await assert.rejects(silent, /session store failed/);
+    await next;
   });
 
   it('still refuses a replay after it has had to forget the challenge', () => {
@@ -35,8 +50,9 @@ describe('MemoryChallengeStore', () => {
   it('drops the oldest challenges when it is full', async () => {
     const store = new MemoryChallengeStore({ max: 3 });
     const ids = ['a', 'b', 'c', 'd', 'e'];
-    for (const id of ids)
+    for (const id of ids) {
       await store.save({}, id, { expiresAt: Date.now() + 60_000, clientTxnId: id });
+    }
     const taken = await Promise.all(ids.map((id) => store.take({}, id)));
     assert.deepEqual(
       taken.map((pending) => pending?.clientTxnId),

@@ -65,13 +65,15 @@ describe('the example, given a real endpoint', () => {
 });
 
 describeWithRedis('the example, given REDIS_URL', () => {
-  it('keeps sessions and challenges there, and errors when Redis is down', async () => {
+  it('keeps sessions and challenges there, and errors when Redis is silent or down', async () => {
     const redis = await startRedis();
     const { match } = await startExample({ REDIS_URL: redis.url });
     assert.equal((await fetch(`${match[1]}/classic`)).status, 200);
     const keys = await (await REDIS_CLIENTS.ioredis(redis.url)).keys('*');
     assert.deepEqual(keys.map((key) => key.split(':')[0]).sort(), ['arcotid', 'sess']);
 
+    redis.child.kill('SIGSTOP');
+    assert.equal((await fetch(`${match[1]}/classic`)).status, 500);
     await redis.stop();
     assert.equal((await fetch(`${match[1]}/classic`)).status, 500);
   });

@@ -94,8 +94,9 @@ for (const [name, create] of Object.entries({ ...WITH_SESSIONS, ...WITHOUT_SESSI
             (await browser.post('/login').send(answer).expect(200)).body.userName,
             user.userName,
           );
-          if (name in WITH_SESSIONS)
+          if (name in WITH_SESSIONS) {
             await browser.get('/me').expect({ userName: user.userName, orgName: 'DEFAULTORG' });
+          }
           await browser.post('/login').send(answer).expect(401);
         }),
       );

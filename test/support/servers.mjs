@@ -89,7 +89,8 @@ export async function rejection(promise) {
     (value) => ({ value }),
     (error) => ({ error }),
   );
-  if ('value' in outcome)
+  if ('value' in outcome) {
     throw new Error(`Expected a rejection, got ${JSON.stringify(outcome.value)}`);
+  }
   return outcome.error;
 }

@@ -25,8 +25,9 @@ describe('the development server, told to misbehave,', () => {
     const server = await developmentServer();
     const client = clientFor(server);
     server.misbehave({ drop: true, times: Infinity });
-    for (let call = 0; call < 3; call++)
+    for (let call = 0; call < 3; call++) {
       await assert.rejects(client.getChallenge(), { code: 'unavailable' });
+    }
     server.behave();
     assert.ok((await client.getChallenge()).challenge);
   });

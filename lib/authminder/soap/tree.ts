@@ -46,8 +46,9 @@ export function readTree(parser: SaxParser, xml: string): XmlElement {
 
   parser.ENTITIES = ENTITIES;
   parser.onopentag = (tag) => {
-    if (ancestors.push(current) > MAX_DEPTH)
+    if (ancestors.push(current) > MAX_DEPTH) {
       throw badResponse(`is nested over ${MAX_DEPTH} elements deep`);
+    }
     const scope = scopeOf(tag, current.scope);
     const element = elementOf(tag, scope);
     current.element.children.push(element);

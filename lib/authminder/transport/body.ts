@@ -33,7 +33,10 @@ export function readBody(message: IncomingMessage): Promise<Buffer> {
     const chunks: Buffer[] = [];
     const source: Readable = inflater ?? message;
     source.on('data', (chunk: Buffer) => chunks.push(chunk));
-    source.on('end', () => resolve(Buffer.concat(chunks)));
+    source.on('end', () => {
+      if (message.complete) resolve(Buffer.concat(chunks));
+      else fail(badResponse('goes on after the end of its compressed data'));
+    });
   });
 }
 

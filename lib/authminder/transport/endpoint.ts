@@ -9,7 +9,7 @@ import { type Attempt, exchange, type HttpReply } from './exchange';
 /** Under the 5 s after which common servers close an idle connection, so that we close it first. */
 const IDLE_TIMEOUT = 2000;
 
-export interface ConnectionSettings {
+interface ConnectionSettings {
   tls?: ConnectionOptions;
   agent?: http.Agent;
   maxConnections: number;

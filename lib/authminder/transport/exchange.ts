@@ -3,6 +3,7 @@ import type { Socket } from 'node:net';
 import { TLSSocket } from 'node:tls';
 import { AuthMinderError, badResponse } from '../errors';
 import { readBody } from './body';
+import { millisecondsUntil } from './limits';
 import { networkError } from './network-errors';
 
 export interface HttpReply {
@@ -44,10 +45,11 @@ export function exchange(
     };
     const expireAt = (time: number): void => {
       clearTimeout(timer);
-      timer = setTimeout(() => fail(timeout(attempt)), Math.ceil(time - performance.now()));
+      timer = setTimeout(() => fail(timeout(attempt)), millisecondsUntil(time));
     };
     const send = (): void => {
-      if (request.destroyed) return;
+      // With no time left for a reply, sending would only cost the user an attempt.
+      if (request.destroyed || performance.now() >= attempt.connectBy) return;
       attempt.sent = true;
       if (attempt.finishBy !== attempt.connectBy) expireAt(attempt.finishBy);
       request.end(body);

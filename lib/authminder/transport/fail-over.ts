@@ -2,7 +2,7 @@ import { AuthMinderError } from '../errors';
 import { NOT_AUTHENTICATED } from '../faults';
 import type { Endpoint } from './endpoint';
 import type { Attempt } from './exchange';
-import type { Limits } from './queue';
+import type { Limits } from './limits';
 
 type Send<T> = (endpoint: Endpoint, attempt: Attempt) => Promise<T>;
 

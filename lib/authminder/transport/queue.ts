@@ -1,10 +1,5 @@
 import { AuthMinderError, clientClosed } from '../errors';
-
-/** When a call must be over, as `performance.now()`, and what may end it sooner. */
-export interface Limits {
-  deadline: number;
-  signal?: AbortSignal;
-}
+import { type Limits, millisecondsUntil } from './limits';
 
 type Waiter = (error?: Error) => void;
 
@@ -53,17 +48,14 @@ export class CallQueue {
         else reject(error);
       };
       const abort = (): void => end(signal?.reason as Error);
-      const timer = setTimeout(
-        () => {
-          end(
-            new AuthMinderError(
-              'timeout',
-              'No connection to AuthMinder came free in time. See "maxConnections".',
-            ),
-          );
-        },
-        Math.ceil(deadline - performance.now()),
-      );
+      const timer = setTimeout(() => {
+        end(
+          new AuthMinderError(
+            'timeout',
+            'No connection to AuthMinder came free in time. See "maxConnections".',
+          ),
+        );
+      }, millisecondsUntil(deadline));
 
       signal?.addEventListener('abort', abort);
       this.#waiting.add(end);

@@ -14,13 +14,13 @@ import {
 /** 2.16.840.1.113862.9.1.1 */
 const CAMOUFLAGE = [0x60, 0x86, 0x48, 0x01, 0x86, 0xf9, 0x46, 0x09, 0x01, 0x01];
 
-export interface PrivateKey {
+interface PrivateKey {
   n: bigint;
   d: bigint;
 }
 
 /** A key's encoding with `span` bits from bit `start` on masked by the password. */
-export interface CamouflagedKey {
+interface CamouflagedKey {
   bytes: Uint8Array;
   start: number;
   span: number;

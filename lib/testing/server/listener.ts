@@ -14,7 +14,7 @@ import type { Mischief } from './mischief';
 export const PATH = '/services/WebFortAuthSvc';
 const FAULT_STATUS = { '1.1': 500, '1.2': 400 };
 
-export interface Parts {
+interface Parts {
   soap: SoapEngine;
   handlers: Handlers;
   guard: Guard;

@@ -61,8 +61,9 @@ export class Mischief {
     // Unreferenced, so that a long delay does not outlive the server.
     if (delay) await sleep(delay, undefined, { ref: false });
     if (drop) return 'drop';
-    if (fault)
+    if (fault) {
       throw new Fault(fault.responseCode, fault.message ?? 'A fault, as ordered', fault.reasonCode);
+    }
     return undefined;
   }
 }

@@ -16,7 +16,7 @@ import { type Misbehaviour, Mischief } from './mischief';
 import { type AuthMinderOptions, serverSettings } from './options';
 
 /** `orgName` may be left out where only one user has that name. */
-export interface UserRef {
+interface UserRef {
   userName: string;
   orgName?: string;
 }

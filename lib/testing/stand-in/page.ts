@@ -22,9 +22,9 @@ function load(storage: Storage): string[] {
 
 function save(storage: Storage, wallet: string[]): void {
   const value = wallet.join('.');
-  if (storage === 'MEMORY')
+  if (storage === 'MEMORY') {
     document.cookie = `${KEY}=${value}; Path=/; SameSite=Strict${value ? '' : '; Max-Age=0'}`;
-  else if (value) localStorage.setItem(KEY, value);
+  } else if (value) localStorage.setItem(KEY, value);
   else localStorage.removeItem(KEY);
   // A cookie that is too large is dropped in silence.
   if (read(storage) !== value) throw new Error('The wallet was not kept.');

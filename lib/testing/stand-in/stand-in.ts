@@ -6,7 +6,7 @@ import { sign } from '../formats/sign';
 export type Storage = 'HD' | 'MEMORY';
 
 /** What differs between Node and a page. A wallet is a list of ArcotIDs in base64. */
-export interface Platform {
+interface Platform {
   sha1: Sha1;
   hasElement(id: string): boolean;
   load(storage: Storage): string[];

@@ -1,0 +1,45 @@
+import { type CallEvent, type Codes, codesOf, publishCall } from '../diagnostics';
+import { withoutUndefined } from '../objects';
+import { AuthMinderError } from './errors';
+import type { Operation } from './operations';
+import type { Reply } from './types';
+
+/** Times one try at an endpoint, or the wait for one, and publishes how it ended. */
+export class Report {
+  httpStatus?: number;
+  readonly #started = performance.now();
+
+  constructor(
+    private readonly call: { operation: Operation; clientTxnId?: string },
+    private readonly endpoint?: string,
+  ) {}
+
+  succeeded({ transactionDetails }: Reply): void {
+    this.#publish('success', transactionDetails);
+  }
+
+  /** Returns the error, with a note of where it happened. */
+  failed(error: unknown): unknown {
+    if (!(error instanceof AuthMinderError)) {
+      this.#publish('aborted');
+      return error;
+    }
+    this.#publish(error.code, error);
+    const { call, endpoint, httpStatus } = this;
+    return Object.assign(
+      error,
+      withoutUndefined({ operation: call.operation, endpoint, httpStatus }),
+    );
+  }
+
+  #publish(outcome: CallEvent['outcome'], codes?: Codes): void {
+    publishCall(() => ({
+      operation: this.call.operation,
+      endpoint: this.endpoint,
+      duration: performance.now() - this.#started,
+      outcome,
+      clientTxnId: this.call.clientTxnId,
+      ...codesOf(codes),
+    }));
+  }
+}
