@@ -68,8 +68,9 @@ describe('the manual', () => {
       ...read(page).matchAll(/<!-- from (\S+) -->\s+```\w+\n(.*?)```/gs),
     ]);
     assert.ok(quotes.length >= 7);
-    for (const [, file, code] of quotes)
+    for (const [, file, code] of quotes) {
       assert.ok(squeeze(read(file)).includes(squeeze(code)), file);
+    }
   });
 
   it('has no broken link', () => {
