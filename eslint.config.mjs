@@ -8,7 +8,7 @@ const layer = (files, ...forbidden) => ({
   files,
   rules: { 'no-restricted-imports': ['error', { patterns: [{ regex: forbidden.join('|') }] }] },
 });
-const folders = (...names) => `\\./(${names.join('|')})/`;
+const folders = (...names) => `\\./(${names.join('|')})(/|$)`;
 const DEVELOPMENT = folders('testing', 'cli');
 
 export default defineConfig(

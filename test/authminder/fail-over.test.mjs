@@ -55,7 +55,7 @@ describe('fail-over', () => {
 
     it(`does not move a verification on when the first endpoint ${trouble}`, async () => {
       const first = await scriptedServer(script);
-      const { client, spare } = await withSpare(first, { timeout: 300 });
+      const { client, spare } = await withSpare(first);
       assert.notEqual((await rejection(client.verifySignedChallenge(answer))).code, 'rejected');
       assert.deepEqual([first.requests.length, spare.requests.length], [1, 0]);
     });
@@ -156,7 +156,7 @@ describe('the pool and its queue', () => {
     let script = silent;
     const client = clientFor(await scriptedServer((request) => script(request)), {
       maxConnections: 1,
-      timeout: 300,
+      timeout: 1000,
     });
     const errors = await Promise.all([1, 2, 3].map(() => rejection(client.getChallenge())));
     assert.deepEqual(

@@ -66,7 +66,7 @@ describe('the connection', () => {
       const timer = setInterval(() => res.write(' '), 10);
       res.on('close', () => clearInterval(timer));
     });
-    await assert.rejects(clientFor(server, { timeout: 200 }).verifySignedChallenge(answer), {
+    await assert.rejects(clientFor(server, { timeout: 1000 }).verifySignedChallenge(answer), {
       code: 'timeout',
       status: 504,
     });

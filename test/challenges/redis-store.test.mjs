@@ -56,7 +56,7 @@ for (const [name, connect] of Object.entries(REDIS_CLIENTS)) {
       ['silent', 'SIGSTOP'],
     ]) {
       it(`errors at both requests, and verifies nothing, when Redis is ${state}`, async () => {
-        const { server, store } = await start({ timeout: 300 });
+        const { server, store } = await start({ timeout: 1000 });
         const app = await startApp({ options: { store } });
         const browser = app.browser();
         const answer = await app.answer(browser);

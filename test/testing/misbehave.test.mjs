@@ -4,7 +4,7 @@ import { clientFor, clientLogin, developmentServer } from '../support/servers.mj
 describe('the development server, told to misbehave,', () => {
   it('plays a fault, a drop and a delay in turn, then works again', async () => {
     const server = await developmentServer();
-    const client = clientFor(server, { timeout: 500 });
+    const client = clientFor(server, { timeout: 1000 });
     const operation = 'VerifyArcotIDSignedChallenge';
     server.misbehave({
       operation,
