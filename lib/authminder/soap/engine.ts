@@ -1,7 +1,8 @@
 // Only this folder touches `soap`.
 import { Client, type IOptions, WSDL } from 'soap';
-import { createReader, type Read } from './read';
-import { createWriter, httpClient, type Write } from './write';
+import { createReader } from './read';
+import type { Read, Write } from './types';
+import { createWriter, httpClient } from './write';
 import { OWN_WSDL } from './wsdl';
 
 export type SoapVersion = '1.1' | '1.2';

@@ -2,8 +2,7 @@ import type { WSDL } from 'soap';
 import { isXmlText } from '../xml';
 import { fill, slot, Templates } from './templates';
 import { malformed, readTree, type SaxParser, type XmlElement } from './tree';
-
-export type Read = (xml: string) => XmlElement;
+import type { Read } from './types';
 
 /** A tag ends at the first ">" outside quotes. */
 const TAG = /(<[^<>"']*(?:(?:"[^<"]*"|'[^<']*')[^<>"']*)*>)/;

@@ -1,13 +1,7 @@
 import type { Client, IHttpClient } from 'soap';
 import type { SoapArguments } from '../requests';
 import { fill, slot, Templates } from './templates';
-
-export interface SoapMessage {
-  headers: Readonly<Record<string, string>>;
-  xml: string;
-}
-
-export type Write = (operation: string, values: SoapArguments, headerXml?: string) => SoapMessage;
+import type { SoapMessage, Write } from './types';
 
 type Send = (message: SoapMessage) => void;
 type SoapMethod = (values: SoapArguments, callback: () => void, options: { send: Send }) => void;

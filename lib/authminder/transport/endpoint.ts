@@ -3,7 +3,7 @@ import * as https from 'node:https';
 import { type ConnectionOptions, createSecureContext } from 'node:tls';
 import { urlToHttpOptions } from 'node:url';
 import { clientClosed } from '../errors';
-import type { SoapMessage } from '../soap/write';
+import type { SoapMessage } from '../soap/types';
 import { type Attempt, exchange, type HttpReply } from './exchange';
 
 /** Under the 5 s after which common servers close an idle connection, so that we close it first. */
