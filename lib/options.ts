@@ -40,6 +40,7 @@ export function withMethods(expected: string, ...names: string[]): Rule {
 export const BOOLEAN = rule('true or false', (value) => typeof value === 'boolean');
 export const FUNCTION = rule('a function', (value) => typeof value === 'function');
 export const OBJECT = rule('an object', isObject);
+export const STRING = rule('a string', (value) => typeof value === 'string');
 export const NAME = rule(
   'a non-empty string',
   (value) => typeof value === 'string' && value !== '',

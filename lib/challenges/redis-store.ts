@@ -1,4 +1,4 @@
-import { check, checkOptions, DURATION, required, rule, withMethods } from '../options';
+import { check, checkOptions, DURATION, required, rule, STRING, withMethods } from '../options';
 import { within } from './deadline';
 import { claim, keyOf } from './ownership';
 import { type ChallengeStore, isLive, type PendingChallenge } from './store';
@@ -29,10 +29,7 @@ const CLIENT = rule(
   'a node-redis or ioredis client',
   (client) => NODE_REDIS.test(client) || IO_REDIS.test(client),
 );
-const RULES = {
-  prefix: rule('a string', (prefix) => typeof prefix === 'string'),
-  timeout: DURATION,
-};
+const RULES = { prefix: STRING, timeout: DURATION };
 
 /**
  * Keeps challenges in Redis 6.2 or later, with exact single use among all instances. Each command

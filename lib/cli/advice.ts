@@ -1,7 +1,6 @@
 import type { AuthMinderError } from '../authminder/errors';
 import { NOT_AUTHENTICATED } from '../authminder/faults';
-
-const USUAL_PATH = '/services/WebFortAuthSvc';
+import { SERVICE_PATH } from '../authminder/soap/wsdl';
 
 /** The client's errors name options. These are the flags that try them out. */
 const FLAGS: [option: string, flags: string][] = [
@@ -15,7 +14,9 @@ const FLAGS: [option: string, flags: string][] = [
 export function adviceFor(error: AuthMinderError, url: URL): string | undefined {
   const { code, httpStatus, responseCode, networkCode, message } = error;
   const path =
-    url.pathname === USUAL_PATH ? 'the host and port' : `the path, which is usually ${USUAL_PATH},`;
+    url.pathname === SERVICE_PATH
+      ? 'the host and port'
+      : `the path, which is usually ${SERVICE_PATH},`;
 
   if (responseCode === NOT_AUTHENTICATED) {
     return 'Try it here with --credentials <file>. If you did, they were refused: see "in" and "namespace" too.';

@@ -6,6 +6,7 @@ import { AuthMinderClient } from '../authminder/client';
 import { AuthMinderError, unusableChallenge } from '../authminder/errors';
 import { type ClientOptions, clientSettings } from '../authminder/options';
 import type { SoapVersion } from '../authminder/soap/engine';
+import { labelOf } from '../authminder/transport/endpoint';
 import { networkError } from '../authminder/transport/network-errors';
 import { idOfIssued } from '../challenges/signed-challenge';
 import { withoutUndefined } from '../objects';
@@ -62,7 +63,7 @@ export async function probe(options: ClientOptions): Promise<Report> {
 
   await Promise.all(Object.values(clients).map((client) => client.close()));
   const steps = [connection, security, soap['1.2'], soap['1.1'], challenge];
-  return { endpoint: url.origin + url.pathname, ok: challenge.result === 'ok', steps };
+  return { endpoint: labelOf(url), ok: challenge.result === 'ok', steps };
 }
 
 async function timed(name: string, url: URL, work: () => Promise<string>): Promise<Step> {

@@ -7,7 +7,7 @@ import { AuthMinderClient } from 'passport-arcotid';
 import { certificates } from '../support/certificates.mjs';
 import { afterTest, listen } from '../support/cleanup.mjs';
 import { runNode } from '../support/process.mjs';
-import { clientFor, clientLogin, developmentServer } from '../support/servers.mjs';
+import { alice, clientFor, clientLogin, developmentServer } from '../support/servers.mjs';
 
 describe('TLS', () => {
   let pki, ca;
@@ -92,11 +92,7 @@ describe('TLS', () => {
     const options = { agent, tls: { ca, ...pki.client, servername: 'auth.test' } };
 
     const { challenge } = await clientFor(server, options).getChallenge();
-    const signedChallenge = await server.sign({
-      userName: 'alice',
-      password: 'correct horse',
-      challenge,
-    });
+    const signedChallenge = await server.sign({ ...alice, challenge });
     await clientFor(
       { endpoint: [untrusted.endpoint, server.endpoint] },
       options,

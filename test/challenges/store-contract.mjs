@@ -4,6 +4,7 @@ import cookieSession from 'cookie-session';
 import express from 'express';
 import supertest from 'supertest';
 import { sessions, slowStore, startApp, verifications } from '../support/app.mjs';
+import { alice } from '../support/servers.mjs';
 
 const SESSIONS = {
   'a session store 10 ms away': () => sessions({ store: slowStore(10) }),
@@ -44,11 +45,7 @@ export function itKeepsTheStoreContract(createStore) {
         const cookie = (await browser.post('/login')).headers['set-cookie'];
         const { body, headers } = await browser.post('/login');
         const answer = {
-          signedChallenge: await app.server.sign({
-            userName: 'alice',
-            password: 'correct horse',
-            challenge: body.challenge,
-          }),
+          signedChallenge: await app.server.sign({ ...alice, challenge: body.challenge }),
         };
         const replay = () =>
           supertest(app.url)

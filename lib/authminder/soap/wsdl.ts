@@ -1,6 +1,9 @@
 import { OPERATIONS, type OperationShape } from '../operations';
 import { type Field, FIELDS } from '../requests';
 
+/** Where an installation normally serves it. */
+export const SERVICE_PATH = '/services/WebFortAuthSvc';
+
 export const NAMESPACES = {
   m: 'http://ws.arcot.com/WebFortAuthAPI/7.0/msgs',
   a: 'http://ws.arcot.com/WebFortAuthAPI/7.0/xsd',

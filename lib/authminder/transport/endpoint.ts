@@ -15,9 +15,13 @@ interface ConnectionSettings {
   maxConnections: number;
 }
 
+/** For errors, events and reports: without the query, which may hold a gateway's key. */
+export function labelOf(url: URL): string {
+  return url.origin + url.pathname;
+}
+
 /** One address of the service, with its pool of keep-alive connections. */
 export class Endpoint {
-  /** For errors and events: without the query, which may hold a gateway's key. */
   readonly label: string;
   readonly #send: typeof http.request;
   readonly #target: https.RequestOptions;
@@ -34,7 +38,7 @@ export class Endpoint {
       ? { ...tls, rejectUnauthorized: tls?.rejectUnauthorized ?? true }
       : undefined;
 
-    this.label = url.origin + url.pathname;
+    this.label = labelOf(url);
     this.#send = secure ? https.request : http.request;
     this.#pool = agent ? undefined : createPool(security, maxConnections);
     this.#target = {

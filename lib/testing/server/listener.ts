@@ -3,6 +3,7 @@ import { ENVELOPE_NAMESPACES, readEnvelope } from '../../authminder/envelope';
 import { Fields } from '../../authminder/fields';
 import { type Operation, OPERATIONS } from '../../authminder/operations';
 import type { SoapEngine, SoapVersion } from '../../authminder/soap/engine';
+import { SERVICE_PATH } from '../../authminder/soap/wsdl';
 import { readBody } from '../../authminder/transport/body';
 import { decodeBody } from '../../authminder/transport/decode';
 import type { XmlElement } from '../../authminder/soap/tree';
@@ -11,7 +12,6 @@ import type { Handlers } from './handlers';
 import { CONTENT_TYPES, envelope, faultBody, replyBody } from './messages';
 import type { Mischief } from './mischief';
 
-export const PATH = '/services/WebFortAuthSvc';
 const FAULT_STATUS = { '1.1': 500, '1.2': 400 };
 
 interface Parts {
@@ -39,9 +39,9 @@ export async function answer(
     res.statusCode = status;
     res.setHeader('Content-Type', `${CONTENT_TYPES[version]}; charset=utf-8`).end(xml);
   };
-  if (req.method !== 'POST' || req.url?.split('?')[0] !== PATH) {
+  if (req.method !== 'POST' || req.url?.split('?')[0] !== SERVICE_PATH) {
     res.writeHead(404, { 'Content-Type': 'text/plain' });
-    res.end(`This AuthMinder is for development only. POST SOAP to ${PATH}.\n`);
+    res.end(`This AuthMinder is for development only. POST SOAP to ${SERVICE_PATH}.\n`);
     return;
   }
 

@@ -4,14 +4,15 @@ import * as https from 'node:https';
 import type { AddressInfo } from 'node:net';
 import { type Operation, OPERATIONS } from '../../authminder/operations';
 import { loadSoap } from '../../authminder/soap/engine';
-import { check, NAME, required, rule } from '../../options';
+import { SERVICE_PATH } from '../../authminder/soap/wsdl';
+import { check, NAME, required, STRING } from '../../options';
 import { fromBase64 } from '../formats/bytes';
 import { sha1 } from '../formats/node-sha1';
 import { sign } from '../formats/sign';
 import { Directory } from './directory';
 import { createGuard } from './guard';
 import { createHandlers } from './handlers';
-import { answer, PATH } from './listener';
+import { answer } from './listener';
 import { type Misbehaviour, Mischief } from './mischief';
 import { type AuthMinderOptions, serverSettings } from './options';
 
@@ -39,8 +40,6 @@ export interface AuthMinderServer {
   close(): Promise<void>;
 }
 
-const STRING = required(rule('a string', (value) => typeof value === 'string'));
-
 /** FOR DEVELOPMENT ONLY. A SOAP server on loopback that plays AuthMinder, with real keys. */
 export async function startAuthMinder(options: AuthMinderOptions = {}): Promise<AuthMinderServer> {
   const settings = serverSettings(options);
@@ -66,7 +65,7 @@ export async function startAuthMinder(options: AuthMinderOptions = {}): Promise<
   const { port } = server.address() as AddressInfo;
 
   return {
-    endpoint: `${settings.tls ? 'https' : 'http'}://127.0.0.1:${port}${PATH}`,
+    endpoint: `${settings.tls ? 'https' : 'http'}://127.0.0.1:${port}${SERVICE_PATH}`,
     calls,
     misbehave: (how) => mischief.add(how),
     behave: () => mischief.clear(),
@@ -74,7 +73,7 @@ export async function startAuthMinder(options: AuthMinderOptions = {}): Promise<
 
     // eslint-disable-next-line @typescript-eslint/require-await -- so that a mistake rejects
     async sign({ password, challenge, ...user }) {
-      check('password', password, STRING);
+      check('password', password, required(STRING));
       check('challenge', challenge, required(NAME));
       return sign(directory.lookUp(user).keys.arcotID, password, fromBase64(challenge), sha1);
     },
