@@ -12,8 +12,12 @@ export function authTokenStrategy(client, orgName) {
         ? done(null, false)
         : done(error);
     }
-    // VerifyAuthToken takes no organization, so check the reply's.
-    if (reply.orgName.toUpperCase() !== orgName.toUpperCase()) return done(null, false);
+    // VerifyAuthToken takes no organization, so check the reply's. Fold case both ways, since each
+    // way alone equates unlike letters, such as "ı" and "i".
+    const sameOrg =
+      reply.orgName.toLowerCase() === orgName.toLowerCase() &&
+      reply.orgName.toUpperCase() === orgName.toUpperCase();
+    if (!sameOrg) return done(null, false);
     done(null, { userName: reply.userName, orgName: reply.orgName });
   });
 }

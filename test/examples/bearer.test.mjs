@@ -1,13 +1,14 @@
+import assert from 'node:assert/strict';
 import { authTokenStrategy } from '../../examples/recipes/bearer.mjs';
 import { showUser, startApp } from '../support/app.mjs';
 import { alice, bob, developmentServer } from '../support/servers.mjs';
 
-async function start() {
+async function start(orgName = 'defaultorg', users = [{ ...alice, otps: { otp: ['1'] } }, bob]) {
   const app = await startApp({
-    server: await developmentServer({ users: [{ ...alice, otps: { otp: ['1'] } }, bob] }),
+    server: await developmentServer({ users }),
     options: { orgName: (req) => req.query.org },
     routes(app, passport, { client }) {
-      passport.use(authTokenStrategy(client, 'defaultorg'));
+      passport.use(authTokenStrategy(client, orgName));
       app.get('/api', passport.authenticate('bearer', { session: false }), showUser);
     },
   });
@@ -31,6 +32,19 @@ describe('the bearer recipe', () => {
     await browser().get('/api?access_token=a&access_token=b').expect(401);
     await call(await tokenOf(bob, '/login?org=ACME')).expect(401);
   });
+
+  for (const [wanted, orgName] of [
+    ['fin', 'fın'],
+    ['ok', 'o\u212a'],
+  ]) {
+    it(`does not take the organization "${orgName}" for "${wanted}"`, async () => {
+      const user = { ...alice, orgName };
+      const { call, tokenOf } = await start(wanted, [user]);
+      const token = await tokenOf(user, `/login?org=${encodeURIComponent(orgName)}`);
+      assert.ok(token);
+      await call(token).expect(401);
+    });
+  }
 
   it('reports an outage as one', async () => {
     const { call, tokenOf, server } = await start();
