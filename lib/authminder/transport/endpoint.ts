@@ -5,6 +5,7 @@ import { urlToHttpOptions } from 'node:url';
 import { clientClosed } from '../errors';
 import type { SoapMessage } from '../soap/types';
 import { type Attempt, exchange, type HttpReply } from './exchange';
+import { Trust } from './trust';
 
 /** Under the 5 s after which common servers close an idle connection, so that we close it first. */
 const IDLE_TIMEOUT = 2000;
@@ -24,6 +25,7 @@ export function labelOf(url: URL): string {
 export class Endpoint {
   readonly label: string;
   readonly #send: typeof http.request;
+  readonly #trust?: Trust;
   readonly #target: https.RequestOptions;
   /** Absent when the application brings its own agent, which is not ours to close. */
   readonly #pool?: http.Agent;
@@ -33,16 +35,15 @@ export class Endpoint {
   constructor(url: URL, { tls, agent, maxConnections }: ConnectionSettings) {
     const secure = url.protocol === 'https:';
     const { protocol, hostname, port, path } = urlToHttpOptions(url);
-    // Spelt out, so that NODE_TLS_REJECT_UNAUTHORIZED=0, set for some other library, has no say.
-    const security = secure
-      ? { ...tls, rejectUnauthorized: tls?.rejectUnauthorized ?? true }
-      : undefined;
+    this.#trust = secure ? new Trust(hostname ?? '', tls, agent) : undefined;
+    const security = this.#trust?.options;
 
     this.label = labelOf(url);
     this.#send = secure ? https.request : http.request;
     this.#pool = agent ? undefined : createPool(security, maxConnections);
     this.#target = {
-      ...(agent && { protocol, ...security }),
+      ...security,
+      protocol,
       host: hostname,
       port,
       path,
@@ -59,7 +60,7 @@ export class Endpoint {
     request.setHeader('Content-Length', Buffer.byteLength(xml));
     this.#inFlight.add(request);
     try {
-      return await exchange(request, xml, attempt);
+      return await exchange(request, xml, attempt, this.#trust);
     } finally {
       this.#inFlight.delete(request);
       if (attempt.stale) this.#dropIdleConnections();

@@ -1,10 +1,9 @@
 import type { ClientRequest } from 'node:http';
-import type { Socket } from 'node:net';
-import { TLSSocket } from 'node:tls';
 import { AuthMinderError, badResponse } from '../errors';
 import { readBody } from './body';
 import { millisecondsUntil } from './limits';
 import { networkError } from './network-errors';
+import type { Trust } from './trust';
 
 export interface HttpReply {
   status: number;
@@ -28,6 +27,7 @@ export function exchange(
   request: ClientRequest,
   body: string,
   attempt: Attempt,
+  trust?: Trust,
 ): Promise<HttpReply> {
   let timer: NodeJS.Timeout | undefined;
   let abort = (): void => undefined;
@@ -60,12 +60,18 @@ export function exchange(
     attempt.signal?.addEventListener('abort', abort);
 
     // Nothing is written until the connection stands, which is what makes `sent` a proof.
-    request.on('socket', (socket) => whenConnected(socket, send));
+    request.on('socket', (socket) => {
+      if (trust) trust.judge(socket, (refusal) => (refusal ? fail(networkError(refusal)) : send()));
+      else if (socket.connecting) socket.once('connect', send);
+      else send();
+    });
     request.on('error', (error: NodeJS.ErrnoException) => {
       const broke = error.code === 'ECONNRESET' || error.code === 'EPIPE';
       fail(networkError(error), broke && request.reusedSocket && !answered);
     });
     request.on('response', (response) => {
+      // Nothing that comes before the request is an answer to it.
+      if (!attempt.sent) return fail(badResponse('came before the request'));
       answered = true;
       const { statusCode: status = 0, headers } = response;
       readBody(response).then(
@@ -83,15 +89,6 @@ export function exchange(
     clearTimeout(timer);
     attempt.signal?.removeEventListener('abort', abort);
   });
-}
-
-function whenConnected(socket: Socket, then: () => void): void {
-  // A proxy agent hands over a socket whose tunnel stands while its handshake is still running.
-  const handshaking =
-    socket instanceof TLSSocket && 'secureConnecting' in socket && socket.secureConnecting;
-  if (handshaking) socket.once('secureConnect', then);
-  else if (socket.connecting) socket.once('connect', then);
-  else then();
 }
 
 function timeout({ sent }: Attempt): AuthMinderError {
