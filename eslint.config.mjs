@@ -3,13 +3,19 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
-/** Imports point one way: a layer may not import the folders or packages named here. */
+/** Imports point one way: a layer may not import what matches one of these. */
 const layer = (files, ...forbidden) => ({
   files,
   rules: { 'no-restricted-imports': ['error', { patterns: [{ regex: forbidden.join('|') }] }] },
 });
 const folders = (...names) => `\\./(${names.join('|')})(/|$)`;
-const DEVELOPMENT = folders('testing', 'cli');
+
+const XML = '^(soap|saxes)$';
+const SOCKETS = '^node:(net|tls|https?)$';
+const ABOVE_WEB = folders('testing', 'cli', 'browser', 'strategy', 'roaming');
+const ABOVE_CLIENT = [ABOVE_WEB, folders('web', 'challenges'), '^passport', '^express'].join('|');
+/** Of the client's own files, its folders may use only the two that import nothing. */
+const CLIENT = '^\\.\\./(?!(errors|types)$)[\\w-]+$';
 
 export default defineConfig(
   { ignores: ['dist'] },
@@ -35,15 +41,14 @@ export default defineConfig(
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
     },
   },
-  layer(['lib/*.ts'], DEVELOPMENT),
-  layer(['lib/{strategy,roaming,web}/**'], DEVELOPMENT, '^soap$'),
-  layer(['lib/challenges/**'], DEVELOPMENT, folders('strategy', 'roaming', 'authminder'), '^soap$'),
-  layer(
-    ['lib/authminder/**'],
-    DEVELOPMENT,
-    folders('strategy', 'roaming', 'challenges', 'web'),
-    '^passport',
-    '^express',
-  ),
+  layer(['lib/*.ts'], '^\\./.*/'),
+  layer(['lib/index.ts'], folders('testing', 'cli')),
+  layer(['lib/{strategy,roaming,web}/**'], ABOVE_WEB, XML),
+  layer(['lib/challenges/**'], ABOVE_WEB, folders('web', 'authminder'), XML),
+  layer(['lib/authminder/*.ts'], ABOVE_CLIENT, XML),
+  layer(['lib/authminder/{errors,types}.ts'], '.'),
+  layer(['lib/authminder/messages/**'], ABOVE_CLIENT, CLIENT, XML, SOCKETS),
+  layer(['lib/authminder/soap/**'], ABOVE_CLIENT, CLIENT, folders('messages'), SOCKETS),
+  layer(['lib/authminder/transport/**'], ABOVE_CLIENT, CLIENT, folders('messages', 'soap'), XML),
   layer(['lib/browser/**'], '^(?!\\./)'),
 );

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
 import { Agent } from 'node:http';
 import { AuthMinderClient } from 'passport-arcotid';
+import { AUTHENTICATION } from '../dist/authminder/messages/operations.js';
 import { loadSoap } from '../dist/authminder/soap/engine.js';
 import { vectors } from '../test/support/vectors.mjs';
 import { measure, post } from './measure.mjs';
@@ -23,7 +24,7 @@ const CLIENTS = {
 
   /** Our requests, written once beforehand, and replies that are not parsed. */
   async floor(endpoint) {
-    const soap = await loadSoap('1.2');
+    const soap = await loadSoap(AUTHENTICATION, '1.2');
     const target = {
       host: '127.0.0.1',
       port: new URL(endpoint).port,
@@ -34,7 +35,7 @@ const CLIENTS = {
       soap.write('VerifyArcotIDSignedChallenge', second),
     ];
     return async () => {
-      for (const { headers, xml } of messages) assert.ok((await post(target, headers, xml)).text);
+      for (const { headers, body } of messages) assert.ok((await post(target, headers, body)).text);
     };
   },
 };

@@ -5,7 +5,7 @@ export type { AuthInfo, Profile, Verify, VerifyDone, VerifyWithRequest } from '.
 
 export { AuthMinderClient } from './authminder/client';
 export { AuthMinderError, type AuthMinderErrorCode } from './authminder/errors';
-export type { Credentials } from './authminder/credentials';
+export type { Credentials } from './authminder/messages/credentials';
 export type { ClientOptions } from './authminder/options';
 export type { AuthResponse, TransactionDetails, User } from './authminder/types';
 
@@ -16,4 +16,5 @@ export type { ChallengeStore, PendingChallenge } from './challenges/store';
 
 export { roaming, type RoamingOptions } from './roaming/roaming';
 
-export type { CallEvent, LoginEvent } from './diagnostics';
+export type { CallEvent } from './authminder/report';
+export type { LoginEvent } from './strategy/trail';

@@ -10,3 +10,8 @@ export function withoutUndefined<T extends object>(object: T): T {
   }
   return copy;
 }
+
+/** Not a Map, `Headers` or a promise, which have no entries of their own and would pass for empty. */
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  return Object.prototype.toString.call(value) === '[object Object]';
+}

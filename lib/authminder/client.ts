@@ -1,13 +1,13 @@
 import { check } from '../options';
-import { OTP_KIND, OTP_OPERATIONS } from './operations';
-import { type ClientOptions, clientSettings } from './options';
+import { OTP_KIND, OTP_OPERATIONS } from './messages/operations';
 import {
   readArcotID,
   readAuthResponse,
   readAuthTokenResponse,
   readChallenge,
   readQuestions,
-} from './replies';
+} from './messages/replies';
+import { type ClientOptions, clientSettings } from './options';
 import { Service } from './service';
 import type {
   ArcotIDResponse,

@@ -6,6 +6,9 @@ const HTTP_STATUS = {
   timeout: 504,
 };
 
+/** The response code that asks the calling application to authenticate. */
+export const NOT_AUTHENTICATED = 1001;
+
 export type AuthMinderErrorCode = keyof typeof HTTP_STATUS;
 
 type Details = Partial<Omit<AuthMinderError, 'name' | 'message' | 'stack' | 'code' | 'statusCode'>>;

@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import type { Agent } from 'node:http';
 import { type ConnectionOptions, createSecureContext } from 'node:tls';
 import { withoutUndefined } from '../objects';
@@ -8,16 +7,17 @@ import {
   COUNT,
   DURATION,
   NAME,
-  wholeNumber,
   OBJECT,
   oneOf,
   required,
-  type Rule,
   rule,
+  type Rule,
+  wholeNumber,
   withMethods,
 } from '../options';
-import type { Credentials } from './credentials';
-import type { SoapVersion, WsdlFile } from './soap/engine';
+import type { Credentials } from './messages/credentials';
+import type { SoapVersion } from './soap/types';
+import { readWsdlBytes } from './soap/wsdl-files';
 
 export interface ClientOptions {
   /** The service's URL, or several of one installation, in order of preference. */
@@ -72,17 +72,18 @@ const DEFAULTS = {
 };
 
 export type ClientSettings = typeof DEFAULTS &
-  Pick<ClientOptions, 'tls' | 'agent' | 'credentials'> & { urls: URL[]; wsdl?: WsdlFile };
+  Pick<ClientOptions, 'tls' | 'agent' | 'credentials' | 'wsdl'> & { urls: URL[] };
 
 export function clientSettings(options: ClientOptions): ClientSettings {
   checkOptions(options, CLIENT_RULES);
-  const { endpoint, allowInsecureHttp = false, wsdl, ...rest } = withoutUndefined(options);
+  const { endpoint, allowInsecureHttp = false, ...rest } = withoutUndefined(options);
   if (rest.tls) checkTls(rest.tls);
+  // Its content and its schemas are only judged at the first call, since `soap` loads asynchronously.
+  if (rest.wsdl) readWsdlBytes(rest.wsdl);
   return {
     ...DEFAULTS,
     ...rest,
     urls: [endpoint].flat().map((url) => endpointUrl(url, allowInsecureHttp)),
-    wsdl: wsdl === undefined ? undefined : readWsdl(wsdl),
   };
 }
 
@@ -122,13 +123,5 @@ function checkTls(tls: ConnectionOptions): void {
     const reason = code.startsWith('ERR_INVALID_ARG') ? code : message;
     // eslint-disable-next-line preserve-caught-error -- see above
     throw new TypeError(`"tls" cannot be used (${reason}). Check the files and the passphrase.`);
-  }
-}
-
-function readWsdl(path: string): WsdlFile {
-  try {
-    return { path, xml: readFileSync(path, 'utf8') };
-  } catch (cause) {
-    throw new TypeError('"wsdl" must be the path of a readable file.', { cause });
   }
 }

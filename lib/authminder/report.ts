@@ -1,8 +1,16 @@
-import { type CallEvent, type Codes, codesOf, publishCall } from '../diagnostics';
+import { type Codes, codesOf, publisher, type Transaction } from '../diagnostics';
 import { withoutUndefined } from '../objects';
-import { AuthMinderError } from './errors';
-import type { Operation } from './operations';
+import { AuthMinderError, type AuthMinderErrorCode } from './errors';
 import type { Reply } from './types';
+
+/** On `passport-arcotid:call`, for each try at an endpoint, and for a call that reached none. */
+export interface CallEvent extends Transaction {
+  operation: string;
+  endpoint?: string;
+  outcome: 'success' | 'aborted' | AuthMinderErrorCode;
+}
+
+const publishCall = publisher<CallEvent>('call');
 
 /** Times one try at an endpoint, or the wait for one, and publishes how it ended. */
 export class Report {
@@ -10,7 +18,7 @@ export class Report {
   readonly #started = performance.now();
 
   constructor(
-    private readonly call: { operation: Operation; clientTxnId?: string },
+    private readonly call: { operation: string; clientTxnId?: string },
     private readonly endpoint?: string,
   ) {}
 

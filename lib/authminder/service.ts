@@ -1,25 +1,21 @@
-import { Caller } from './credentials';
-import { openReply } from './envelope';
-import { AuthMinderError } from './errors';
-import { NOT_AUTHENTICATED } from './faults';
-import type { Fields } from './fields';
-import { type Operation, OPERATIONS } from './operations';
+import { AuthMinderError, NOT_AUTHENTICATED } from './errors';
+import { Caller } from './messages/credentials';
+import { openReply } from './messages/envelope';
+import type { Fields } from './messages/fields';
+import { AUTHENTICATION, type Operation, OPERATIONS } from './messages/operations';
+import { type CheckedRequest, checkRequest } from './messages/requests';
 import type { ClientSettings } from './options';
 import { Report } from './report';
-import { secretsIn, type SoapArguments, soapArguments } from './requests';
 import { loadSoap, type SoapEngine } from './soap/engine';
 import { Endpoint } from './transport/endpoint';
-
 import { FailOver } from './transport/fail-over';
 import type { Limits } from './transport/limits';
 import { CallQueue } from './transport/queue';
 import type { CallRequest, Reply } from './types';
 
-interface Call<T> extends Limits {
+interface Call<T> extends Limits, CheckedRequest {
   operation: Operation;
   clientTxnId?: string;
-  request: CallRequest;
-  values: SoapArguments;
   read: (reply: Fields) => T;
   soap: SoapEngine;
 }
@@ -46,12 +42,11 @@ export class Service {
     request: CallRequest,
     read: (reply: Fields) => T,
   ): Promise<T> {
-    const { timeout, soapVersion, wsdl } = this.#settings;
-    const deadline = performance.now() + timeout;
-    const values = soapArguments(operation, request);
-    const soap = await (this.#soap ??= loadSoap(soapVersion, wsdl));
+    const deadline = performance.now() + this.#settings.timeout;
+    const { values, secrets } = checkRequest(operation, request);
+    const soap = await this.#loadSoap();
     const { clientTxnId, signal } = request;
-    const call = { operation, clientTxnId, request, values, read, soap, deadline, signal };
+    const call = { operation, clientTxnId, values, secrets, read, soap, deadline, signal };
 
     const waiting = new Report(call);
     await this.#queue.enter(call).catch((error: unknown) => {
@@ -67,6 +62,15 @@ export class Service {
   close(): void {
     this.#queue.close();
     for (const endpoint of this.#endpoints) endpoint.close();
+  }
+
+  /** At the first call. A failure is not remembered: the files may be put right. */
+  #loadSoap(): Promise<SoapEngine> {
+    const { soapVersion, wsdl } = this.#settings;
+    return (this.#soap ??= loadSoap(AUTHENTICATION, soapVersion, wsdl).catch((error: unknown) => {
+      this.#soap = undefined;
+      throw error;
+    }));
   }
 
   /** With the application's token if there is one, then once with its credentials if that fails. */
@@ -86,15 +90,12 @@ export class Service {
   }
 
   #deliver<T extends Reply>(call: Call<T>, token: string | undefined): Promise<T> {
-    const { operation, request, soap } = call;
+    const { operation, soap } = call;
     const { values, headerXml } = this.#caller?.attach(call.values, token) ?? {
       values: call.values,
     };
     const message = soap.write(operation, values, headerXml);
-    const secrets = (): string[] => [
-      ...secretsIn(operation, request),
-      ...(this.#caller?.secrets(token) ?? []),
-    ];
+    const secrets = (): string[] => [...call.secrets, ...(this.#caller?.secrets(token) ?? [])];
 
     const { repeatable } = OPERATIONS[operation];
     return this.#failOver.deliver(call, repeatable, async (endpoint, attempt) => {
@@ -102,7 +103,7 @@ export class Service {
       try {
         const http = await endpoint.post(message, attempt);
         report.httpStatus = http.status;
-        const { header, reply } = openReply(http, soap, { operation, secrets });
+        const { header, reply } = openReply(http, soap.namespaces, { operation, secrets });
         const result = call.read(reply);
         this.#caller?.keepToken(header);
         report.succeeded(result);

@@ -1,6 +1,5 @@
-import type { AuthMinderError } from '../authminder/errors';
-import { NOT_AUTHENTICATED } from '../authminder/faults';
-import { SERVICE_PATH } from '../authminder/soap/wsdl';
+import { type AuthMinderError, NOT_AUTHENTICATED } from '../authminder/errors';
+import { AUTHENTICATION } from '../authminder/messages/operations';
 
 /** The client's errors name options. These are the flags that try them out. */
 const FLAGS: [option: string, flags: string][] = [
@@ -14,9 +13,9 @@ const FLAGS: [option: string, flags: string][] = [
 export function adviceFor(error: AuthMinderError, url: URL): string | undefined {
   const { code, httpStatus, responseCode, networkCode, message } = error;
   const path =
-    url.pathname === SERVICE_PATH
+    url.pathname === AUTHENTICATION.path
       ? 'the host and port'
-      : `the path, which is usually ${SERVICE_PATH},`;
+      : `the path, which is usually ${AUTHENTICATION.path},`;
 
   if (responseCode === NOT_AUTHENTICATED) {
     return 'Try it here with --credentials <file>. If you did, they were refused: see "in" and "namespace" too.';

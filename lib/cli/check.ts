@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util';
-import type { Credentials } from '../authminder/credentials';
+import type { Credentials } from '../authminder/messages/credentials';
 import type { ClientOptions } from '../authminder/options';
 import { readBytes, readJson, readText } from './files';
 import { probe, type Report } from './probe';

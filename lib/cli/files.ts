@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { decodeBody } from '../authminder/transport/decode';
+import { decodeBody } from '../authminder/soap/decode';
 
 export function readBytes(path: string): Buffer {
   try {

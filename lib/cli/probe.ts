@@ -5,7 +5,7 @@ import { urlToHttpOptions } from 'node:url';
 import { AuthMinderClient } from '../authminder/client';
 import { AuthMinderError, unusableChallenge } from '../authminder/errors';
 import { type ClientOptions, clientSettings } from '../authminder/options';
-import type { SoapVersion } from '../authminder/soap/engine';
+import type { SoapVersion } from '../authminder/soap/types';
 import { labelOf } from '../authminder/transport/endpoint';
 import { networkError } from '../authminder/transport/network-errors';
 import { idOfIssued } from '../challenges/signed-challenge';

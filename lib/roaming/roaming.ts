@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { Request } from 'express';
 import type { AuthMinderClient } from '../authminder/client';
 import { isRejection } from '../authminder/errors';
-import { OTP_KIND } from '../authminder/operations';
+import { OTP_KIND } from '../authminder/messages/operations';
 import type { OtpKind } from '../authminder/types';
 import { BOOLEAN, checkOptions, required, withMethods } from '../options';
 import { asError } from '../web/as-error';

@@ -1,5 +1,5 @@
+import { isXmlText } from '../authminder/soap/text';
 import type { Answer } from '../authminder/types';
-import { isXmlText } from '../authminder/xml';
 import { isObject } from '../objects';
 import { field } from '../web/body';
 

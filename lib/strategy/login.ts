@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { isRejection, unusableChallenge } from '../authminder/errors';
-import { isXmlText } from '../authminder/xml';
+import { isXmlText } from '../authminder/soap/text';
 import { challengeId, idOfIssued, readSignedChallenge } from '../challenges/signed-challenge';
 import { isLive, type PendingChallenge } from '../challenges/store';
 import { withoutUndefined } from '../objects';

@@ -1,6 +1,6 @@
-import { FILLED_TEXT, INT, PAIRS } from '../authminder/requests';
+import { FILLED_TEXT, INT, PAIRS } from '../authminder/messages/values';
 import type { CallRequest, User, VerificationRequest } from '../authminder/types';
-import { check, type Rule, rule } from '../options';
+import { check, rule, type Rule } from '../options';
 
 /** A value, or a function of the request that gives one. */
 type PerRequest<T, Req> = T | ((req: Req) => T | undefined | Promise<T | undefined>);

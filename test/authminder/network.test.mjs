@@ -2,16 +2,14 @@ import assert from 'node:assert/strict';
 import { createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { AuthMinderClient } from 'passport-arcotid';
-import { OWN_WSDL } from '../../dist/authminder/soap/wsdl.js';
-import { listen, temporaryFile } from '../support/cleanup.mjs';
+import { listen } from '../support/cleanup.mjs';
 import { until } from '../support/events.mjs';
 import { runNode } from '../support/process.mjs';
-import { authReply, challengeReply, fault, NS } from '../support/replies.mjs';
+import { authReply, fault, NS } from '../support/replies.mjs';
 import {
   always,
   clientFor,
   deadEndpoint,
-  rejection,
   scriptedServer,
   verifyAgainst,
 } from '../support/servers.mjs';
@@ -167,34 +165,5 @@ describe('the connection', () => {
       assert.throws(() => new AuthMinderClient({ endpoint }), /allowInsecureHttp/);
       new AuthMinderClient({ endpoint, allowInsecureHttp: true });
     }
-  });
-});
-
-describe('a WSDL of the installation', () => {
-  it('decides the namespaces, both ways', async () => {
-    const newer = (xml) => xml.replaceAll('/7.0/', '/9.9/');
-    const server = await scriptedServer(newer(challengeReply()));
-    await clientFor(server, { wsdl: temporaryFile(newer(OWN_WSDL)) }).getChallenge();
-    assert.ok(server.requests[0].body.includes(newer(NS.m)));
-  });
-
-  it('is named in the error when it is broken, lacks an operation or imports from a URL', async () => {
-    const server = await scriptedServer(always());
-    const importing = OWN_WSDL.replace(
-      '<xs:complexType',
-      `<xs:import namespace="urn:x" schemaLocation="${server.endpoint}"/>$&`,
-    );
-    for (const xml of [
-      '',
-      '<html/>',
-      OWN_WSDL.replaceAll('GetArcotIDChallenge', 'Other'),
-      importing,
-    ]) {
-      assert.match(
-        (await rejection(clientFor(server, { wsdl: temporaryFile(xml) }).getChallenge())).message,
-        /^"wsdl"/,
-      );
-    }
-    assert.equal(server.requests.length, 0);
   });
 });

@@ -215,6 +215,24 @@ describe('a reply', () => {
     'given an undeclared entity': [authReply({ user: '&who;' }), /not well-formed/],
   });
 
+  itRefuses('S9', {
+    'given an attribute twice': [good.replace('<m:userName', '$& a="1" a="2"'), /not well-formed/],
+    'given an attribute twice under two prefixes': [
+      good.replace('<m:userName', `$& xmlns:i="${NS.xsi}" i:nil="true" xsi:nil="false"`),
+      /not well-formed/,
+    ],
+    'given an undeclared prefix': [authReply({ more: '<x:new/>' }), /not well-formed/],
+    'given an attribute of an undeclared prefix': [authReply({ more: '<a x:b=""/>' }), /not well/],
+    'given an entity in capitals': [authReply({ user: 'a&AMP;b' }), /not well-formed/],
+    'given "<" in an attribute': [authReply({ more: '<a b="<"/>' }), /not well-formed/],
+    'given "]]>" in a text': [authReply({ user: 'a]]>' }), /not well-formed/],
+    'given a second declaration': [authReply({ more: '<?xml version="1.0"?>' }), /not well/],
+    'given a control character by way of XML 1.1': [
+      `<?xml version="1.1"?>${authReply({ user: 'a&#1;' })}`,
+      /not well-formed/,
+    ],
+  });
+
   it('S15: keeps pairs named after prototypes as plain data', async () => {
     const names = ['__proto__', 'constructor', 'toString'];
     const notes = names.map((name) => note(name, 'x')).join('');

@@ -1,10 +1,9 @@
 import assert from 'node:assert/strict';
-import { loadSoap } from '../../dist/authminder/soap/engine.js';
+import { readXml } from '../../dist/authminder/soap/read.js';
 import { seeded } from '../support/random.mjs';
 import { authReply } from '../support/replies.mjs';
 import { clientFor, scriptedServer } from '../support/servers.mjs';
 
-const soap = await loadSoap('1.2');
 const leaves = ({ name, text, children }) =>
   children.length ? children.flatMap(leaves) : [[name, text]];
 
@@ -43,7 +42,8 @@ describe('S1: what a request carries', () => {
         userID: text,
         orgName: text,
         credential: text,
-        namespace: text,
+        // A parser may trim a namespace, so the text goes inside one.
+        namespace: `urn:${text}:`,
         targetorg: text,
       };
       await clientFor(server, { credentials }).verifySignedChallenge({
@@ -53,7 +53,7 @@ describe('S1: what a request carries', () => {
         additionalInput: { [text]: text },
       });
 
-      const envelope = soap.read(server.requests.at(-1).body);
+      const envelope = readXml(server.requests.at(-1).body);
       const names = [
         'userID',
         'orgName',
@@ -69,7 +69,7 @@ describe('S1: what a request carries', () => {
         leaves(envelope),
         names.map((name) => [name, text]),
       );
-      assert.equal(envelope.children[0].children[0].namespace, text);
+      assert.equal(envelope.children[0].children[0].namespace, `urn:${text}:`);
     }
   });
 
@@ -122,6 +122,6 @@ describe('S1: what a request carries', () => {
       additionalInput: { off: undefined },
     };
     await clientFor(server).verifySignedChallenge(request);
-    assert.deepEqual(leaves(soap.read(server.requests[0].body)), [['signedChallenge', 'AAAA']]);
+    assert.deepEqual(leaves(readXml(server.requests[0].body)), [['signedChallenge', 'AAAA']]);
   });
 });

@@ -1,63 +1,64 @@
-import type { WSDL } from 'soap';
-import { isXmlText } from '../xml';
-import { fill, slot, Templates } from './templates';
-import { malformed, readTree, type SaxParser, type XmlElement } from './tree';
-import type { Read } from './types';
+import { SaxesParser, type SaxesTagNS } from 'saxes';
+import { type AuthMinderError, badResponse } from '../errors';
+import type { XmlElement } from './types';
 
-/** A tag ends at the first ">" outside quotes. */
-const TAG = /(<[^<>"']*(?:(?:"[^<"]*"|'[^<']*')[^<>"']*)*>)/;
-/** References, CDATA, comments, a DOCTYPE and instructions other than the XML declaration. */
-const MORE_THAN_TAGS_AND_TEXT = /&|<!|<\?(?!xml [^<>]*\?>)/;
-const BLANK = /^[ \t\n]*$/;
-const MAX_TEMPLATE_LENGTH = 16 * 1024;
+const XSI = 'http://www.w3.org/2001/XMLSchema-instance';
+const MAX_DEPTH = 64;
 
 /**
- * Reads with `soap`'s SAX parser rather than its xmlToObject, which ignores namespaces, drops a
- * space beside CDATA and reads the response code "0x" as 0.
+ * The one way in which XML is read. Not by `soap`, which ignores namespaces, drops a space beside
+ * CDATA and reads the response code "0x" as 0.
  */
-export function createReader(wsdl: WSDL): Read {
-  const parse: Read = (xml) => readTree(newParser(wsdl), xml);
-  const templates = new Templates<XmlElement>();
+export function readXml(xml: string): XmlElement {
+  // Only XML 1.0: 1.1 would let control characters into a name.
+  const parser = new SaxesParser({
+    xmlns: true,
+    position: false,
+    defaultXMLVersion: '1.0',
+    forceXMLVersion: true,
+  });
+  const document: XmlElement = { name: '', namespace: '', text: '', nil: false, children: [] };
+  const ancestors: XmlElement[] = [];
+  let current = document;
 
-  return (document) => {
-    if (!isXmlText(document)) throw malformed();
-    // XML reads every line ending as a line feed; the parser leaves that to its caller.
-    const xml = document.replace(/\r\n?/g, '\n');
-    const plain = takeTextsOut(xml);
-    if (!plain) return parse(xml);
-    return filled(
-      templates.get(plain.markup, () => parse(plain.markup)),
-      plain.texts,
-    );
-  };
+  parser.on('opentag', (tag) => {
+    if (ancestors.push(current) > MAX_DEPTH) {
+      throw badResponse(`is nested over ${MAX_DEPTH} elements deep`);
+    }
+    const element = {
+      name: tag.local,
+      namespace: tag.uri,
+      text: '',
+      nil: isNil(tag),
+      children: [],
+    };
+    current.children.push(element);
+    current = element;
+  });
+  parser.on('closetag', () => (current = ancestors.pop() ?? document));
+  parser.on('text', (text) => (current.text += text));
+  parser.on('cdata', (text) => (current.text += text));
+  parser.on('doctype', () => {
+    throw badResponse('has a DOCTYPE, which SOAP forbids');
+  });
+  parser.on('error', () => {
+    throw malformed();
+  });
+
+  // The parser insists on exactly one root.
+  parser.write(xml).close();
+  return document.children[0] as XmlElement;
 }
 
-/** For a document of nothing but tags and literal text. Any other is parsed whole. */
-function takeTextsOut(xml: string): { markup: string; texts: string[] } | undefined {
-  if (xml.length > MAX_TEMPLATE_LENGTH || MORE_THAN_TAGS_AND_TEXT.test(xml)) return undefined;
-  const pieces = xml.split(TAG);
-  const texts: string[] = [];
-  // Every second piece is what stands between two tags.
-  for (let index = 0; index < pieces.length; index += 2) {
-    const text = pieces[index] as string;
-    if (text === '' || BLANK.test(text)) continue;
-    if (text.includes('<')) return undefined;
-    pieces[index] = slot(texts.push(text) - 1);
+function isNil({ attributes }: SaxesTagNS): boolean {
+  for (const name in attributes) {
+    const { local, uri, value } = attributes[name] as SaxesTagNS['attributes'][string];
+    if (local === 'nil' && uri === XSI) return /^\s*(true|1)\s*$/.test(value);
   }
-  return { markup: pieces.join(''), texts };
+  return false;
 }
 
-function filled({ name, namespace, text, nil, children }: XmlElement, texts: string[]): XmlElement {
-  return {
-    name,
-    namespace,
-    text: fill(text, texts),
-    nil,
-    children: children.map((child) => filled(child, texts)),
-  };
-}
-
-/** The parser inside the stream: going through the stream's events costs three times as much. */
-function newParser(wsdl: WSDL): SaxParser {
-  return (wsdl.getSaxStream({ pipe: () => undefined }) as { _parser: SaxParser })._parser;
+/** The parser's own message is dropped, because it quotes the reply. */
+function malformed(): AuthMinderError {
+  return badResponse('is not well-formed XML, or is cut off');
 }

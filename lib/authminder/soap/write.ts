@@ -1,10 +1,21 @@
+// Requests of one shape differ only in their texts. So `soap` writes each shape once, with numbered
+// slots for the texts, and each request fills in a fresh copy. `soap`, which keeps its last
+// request, never sees a text.
 import type { Client, IHttpClient } from 'soap';
-import type { SoapArguments } from '../requests';
-import { fill, slot, Templates } from './templates';
-import type { SoapMessage, Write } from './types';
+import type { SoapArguments, SoapMessage, Write } from './types';
+
+/** Around a slot's number. XML cannot hold this character, so no text can forge a slot. */
+const MARK = '\0';
+const MAX_SHAPES = 100;
 
 type Send = (message: SoapMessage) => void;
 type SoapMethod = (values: SoapArguments, callback: () => void, options: { send: Send }) => void;
+
+interface Template {
+  headers: SoapMessage['headers'];
+  /** Markup and slot numbers by turns. */
+  pieces: string[];
+}
 
 /**
  * Stands where `soap`'s HTTP layer would, and hands each message to its caller instead, so that
@@ -13,46 +24,45 @@ type SoapMethod = (values: SoapArguments, callback: () => void, options: { send:
 export const httpClient = {
   request(
     _url: string,
-    xml: string,
-    callback: (error: Error) => void,
+    body: string,
+    _callback: unknown,
     headers: Record<string, string>,
-    options?: { send?: Send },
+    options: { send: Send },
   ): void {
-    if (options?.send) options.send({ headers, xml });
-    else callback(new Error('it imports from a URL, and only files are read'));
+    options.send({ headers, body });
   },
 } as unknown as IHttpClient;
 
-/** `soap` only ever sees slots, which matters because it keeps its last request. */
-export function createWriter(client: Client): Write {
-  const templates = new Templates<SoapMessage>();
+export function createWriter(client: Client, wsdlPath = ''): Write {
+  const templates = new Map<string, Template>();
+
+  function templateFor(operation: string, values: SoapArguments, hasHeader: boolean): Template {
+    const method = client[operation] as SoapMethod | undefined;
+    if (!method) throw new TypeError(`"wsdl" has no operation ${operation} in ${wsdlPath}.`);
+
+    let count = 0;
+    const nextSlot = (): string => `${MARK}${count++}${MARK}`;
+    client.clearSoapHeaders();
+    if (hasHeader) client.addSoapHeader(nextSlot());
+    let message: SoapMessage | undefined;
+    method(withSlots(values, nextSlot), () => undefined, { send: (sent) => (message = sent) });
+    if (!message) throw new Error('This version of soap does not write its request at once.');
+    return { headers: message.headers, pieces: message.body.split(MARK) };
+  }
 
   return (operation, values, headerXml) => {
     const texts = headerXml ? [headerXml] : [];
     const shape = `${operation} ${texts.length} ${shapeOf(values, texts)}`;
-    const { headers, xml } = templates.get(shape, () => {
-      let count = 0;
-      const nextSlot = (): string => slot(count++);
-      const header = headerXml && nextSlot();
-      return writeWithSoap(client, operation, withSlots(values, nextSlot), header);
-    });
-    return { headers, xml: fill(xml, texts) };
+    let template = templates.get(shape);
+    if (!template) {
+      if (templates.size === MAX_SHAPES) templates.clear();
+      templates.set(shape, (template = templateFor(operation, values, Boolean(headerXml))));
+    }
+    const body = template.pieces.reduce(
+      (xml, piece, index) => xml + (index % 2 ? (texts[Number(piece)] as string) : piece),
+    );
+    return { headers: template.headers, body };
   };
-}
-
-function writeWithSoap(
-  client: Client,
-  ...[operation, values, headerXml]: Parameters<Write>
-): SoapMessage {
-  const method = client[operation] as SoapMethod | undefined;
-  if (!method) throw new TypeError(`"wsdl" has no operation ${operation}.`);
-
-  let message: SoapMessage | undefined;
-  client.clearSoapHeaders();
-  if (headerXml) client.addSoapHeader(headerXml);
-  method(values, () => undefined, { send: (written) => (message = written) });
-  if (!message) throw new Error('This version of soap does not write its request at once.');
-  return message;
 }
 
 /** Spells out the names in a request, and adds its values to `texts`, depth first. */

@@ -3,7 +3,6 @@ import * as https from 'node:https';
 import { type ConnectionOptions, createSecureContext } from 'node:tls';
 import { urlToHttpOptions } from 'node:url';
 import { clientClosed } from '../errors';
-import type { SoapMessage } from '../soap/types';
 import { type Attempt, exchange, type HttpReply } from './exchange';
 import { Trust } from './trust';
 
@@ -52,15 +51,18 @@ export class Endpoint {
     };
   }
 
-  async post({ headers, xml }: SoapMessage, attempt: Attempt): Promise<HttpReply> {
+  async post(
+    { headers, body }: { headers: Readonly<Record<string, string>>; body: string },
+    attempt: Attempt,
+  ): Promise<HttpReply> {
     if (this.#closed) throw clientClosed();
     attempt.signal?.throwIfAborted();
     const request = this.#send(this.#target);
     for (const [name, value] of Object.entries(headers)) request.setHeader(name, value);
-    request.setHeader('Content-Length', Buffer.byteLength(xml));
+    request.setHeader('Content-Length', Buffer.byteLength(body));
     this.#inFlight.add(request);
     try {
-      return await exchange(request, xml, attempt, this.#trust);
+      return await exchange(request, body, attempt, this.#trust);
     } finally {
       this.#inFlight.delete(request);
       if (attempt.stale) this.#dropIdleConnections();

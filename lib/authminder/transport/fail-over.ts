@@ -1,5 +1,4 @@
-import { AuthMinderError } from '../errors';
-import { NOT_AUTHENTICATED } from '../faults';
+import { AuthMinderError, NOT_AUTHENTICATED } from '../errors';
 import type { Endpoint } from './endpoint';
 import type { Attempt } from './exchange';
 import type { Limits } from './limits';

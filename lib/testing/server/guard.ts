@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { DEFAULT_HEADER_NAMESPACE } from '../../authminder/credentials';
-import { NOT_AUTHENTICATED } from '../../authminder/faults';
-import type { Fields } from '../../authminder/fields';
-import type { XmlElement } from '../../authminder/soap/tree';
+import { NOT_AUTHENTICATED } from '../../authminder/errors';
+import { DEFAULT_HEADER_NAMESPACE } from '../../authminder/messages/credentials';
+import type { Fields } from '../../authminder/messages/fields';
+import type { XmlElement } from '../../authminder/soap/types';
 import { withoutUndefined } from '../../objects';
 import type { AuthMinderOptions } from './options';
 import { Fault } from './refusals';

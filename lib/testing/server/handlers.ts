@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import type { Fields } from '../../authminder/fields';
-import type { Operation } from '../../authminder/operations';
+import type { Fields } from '../../authminder/messages/fields';
+import type { Operation } from '../../authminder/messages/operations';
 import type { OtpKind } from '../../authminder/types';
 import { ExpiringMap } from '../../challenges/expiring-map';
 import { challengeId, readSignedChallenge } from '../../challenges/signed-challenge';

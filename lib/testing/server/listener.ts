@@ -1,12 +1,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { ENVELOPE_NAMESPACES, readEnvelope } from '../../authminder/envelope';
-import { Fields } from '../../authminder/fields';
-import { type Operation, OPERATIONS } from '../../authminder/operations';
-import type { SoapEngine, SoapVersion } from '../../authminder/soap/engine';
-import { SERVICE_PATH } from '../../authminder/soap/wsdl';
+import { ENVELOPE_NAMESPACES, readEnvelope } from '../../authminder/messages/envelope';
+import { Fields } from '../../authminder/messages/fields';
+import { AUTHENTICATION, type Operation, OPERATIONS } from '../../authminder/messages/operations';
+import { decodeBody } from '../../authminder/soap/decode';
+import { readXml } from '../../authminder/soap/read';
+import type { SoapVersion, XmlElement } from '../../authminder/soap/types';
 import { readBody } from '../../authminder/transport/body';
-import { decodeBody } from '../../authminder/transport/decode';
-import type { XmlElement } from '../../authminder/soap/tree';
 import type { Guard } from './guard';
 import type { Handlers } from './handlers';
 import { CONTENT_TYPES, envelope, faultBody, replyBody } from './messages';
@@ -15,7 +14,6 @@ import type { Mischief } from './mischief';
 const FAULT_STATUS = { '1.1': 500, '1.2': 400 };
 
 interface Parts {
-  soap: SoapEngine;
   handlers: Handlers;
   guard: Guard;
   mischief: Mischief;
@@ -39,14 +37,14 @@ export async function answer(
     res.statusCode = status;
     res.setHeader('Content-Type', `${CONTENT_TYPES[version]}; charset=utf-8`).end(xml);
   };
-  if (req.method !== 'POST' || req.url?.split('?')[0] !== SERVICE_PATH) {
+  if (req.method !== 'POST' || req.url?.split('?')[0] !== AUTHENTICATION.path) {
     res.writeHead(404, { 'Content-Type': 'text/plain' });
-    res.end(`This AuthMinder is for development only. POST SOAP to ${SERVICE_PATH}.\n`);
+    res.end(`This AuthMinder is for development only. POST SOAP to ${AUTHENTICATION.path}.\n`);
     return;
   }
 
   try {
-    const { operation, request, header } = await readCall(req, version, parts.soap);
+    const { operation, request, header } = await readCall(req, version);
     parts.calls[operation] += 1;
     if ((await parts.mischief.play(operation)) === 'drop') {
       res.destroy();
@@ -61,13 +59,9 @@ export async function answer(
 }
 
 /** The action, the envelope's version and the body's element must all agree. */
-async function readCall(
-  req: IncomingMessage,
-  version: SoapVersion,
-  soap: SoapEngine,
-): Promise<Call> {
+async function readCall(req: IncomingMessage, version: SoapVersion): Promise<Call> {
   const contentType = req.headers['content-type'] ?? '';
-  const root = soap.read(decodeBody(await readBody(req), contentType));
+  const root = readXml(decodeBody(await readBody(req), contentType));
   const action = /urn:(\w+)/.exec(version === '1.2' ? contentType : String(req.headers.soapaction));
   const operation = action?.[1] as Operation;
   if (root.namespace !== ENVELOPE_NAMESPACES[version] || !Object.hasOwn(OPERATIONS, operation)) {
@@ -77,6 +71,8 @@ async function readCall(
   return {
     operation,
     header,
-    request: new Fields(body, soap.namespaces).child(OPERATIONS[operation].request),
+    request: new Fields(body, new Set(Object.values(AUTHENTICATION.namespaces))).child(
+      OPERATIONS[operation].request,
+    ),
   };
 }

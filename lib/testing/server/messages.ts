@@ -1,10 +1,10 @@
 // Written by hand rather than by `soap`, so that client and server cannot share a mistake.
 import { randomInt } from 'node:crypto';
-import { ENVELOPE_NAMESPACES } from '../../authminder/envelope';
-import type { SoapVersion } from '../../authminder/soap/engine';
+import { ENVELOPE_NAMESPACES } from '../../authminder/messages/envelope';
+import { AUTHENTICATION } from '../../authminder/messages/operations';
+import { escapeXml } from '../../authminder/soap/text';
+import type { SoapVersion } from '../../authminder/soap/types';
 import type { Pairs } from '../../authminder/types';
-import { NAMESPACES } from '../../authminder/soap/wsdl';
-import { escapeXml } from '../../authminder/xml';
 import { Fault } from './refusals';
 
 export const CONTENT_TYPES = { '1.1': 'text/xml', '1.2': 'application/soap+xml' };
@@ -78,7 +78,10 @@ export function faultBody(version: SoapVersion, error: unknown): string {
 }
 
 export function envelope(version: SoapVersion, body: string, header = ''): string {
-  const prefixes = Object.entries({ s: ENVELOPE_NAMESPACES[version], ...NAMESPACES });
+  const prefixes = Object.entries({
+    s: ENVELOPE_NAMESPACES[version],
+    ...AUTHENTICATION.namespaces,
+  });
   const declarations = prefixes.map(([prefix, uri]) => `xmlns:${prefix}="${uri}"`).join(' ');
   const content = (header && element('s:Header', header)) + element('s:Body', body);
   return `<?xml version="1.0" encoding="UTF-8"?><s:Envelope ${declarations}>${content}</s:Envelope>`;

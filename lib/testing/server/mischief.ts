@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Operation, OPERATIONS } from '../../authminder/operations';
-import { INT, TEXT } from '../../authminder/requests';
+import { type Operation, OPERATIONS } from '../../authminder/messages/operations';
+import { INT, TEXT } from '../../authminder/messages/values';
 import {
   BOOLEAN,
   checkOptions,
@@ -9,8 +9,8 @@ import {
   OBJECT,
   oneOf,
   required,
-  type Rule,
   rule,
+  type Rule,
 } from '../../options';
 import { Fault } from './refusals';
 

@@ -1,7 +1,7 @@
 import type { ServerOptions } from 'node:https';
-import type { Credentials } from '../../authminder/credentials';
-import { OTP_KIND } from '../../authminder/operations';
-import { PAIRS, TEXT } from '../../authminder/requests';
+import type { Credentials } from '../../authminder/messages/credentials';
+import { OTP_KIND } from '../../authminder/messages/operations';
+import { PAIRS, TEXT } from '../../authminder/messages/values';
 import type { OtpKind, Pairs } from '../../authminder/types';
 import { isObject, withoutUndefined } from '../../objects';
 import {
@@ -11,8 +11,8 @@ import {
   NAME,
   OBJECT,
   required,
-  type Rule,
   rule,
+  type Rule,
   wholeNumber,
 } from '../../options';
 

@@ -2,9 +2,7 @@ import { once } from 'node:events';
 import * as http from 'node:http';
 import * as https from 'node:https';
 import type { AddressInfo } from 'node:net';
-import { type Operation, OPERATIONS } from '../../authminder/operations';
-import { loadSoap } from '../../authminder/soap/engine';
-import { SERVICE_PATH } from '../../authminder/soap/wsdl';
+import { AUTHENTICATION, type Operation, OPERATIONS } from '../../authminder/messages/operations';
 import { check, NAME, required, STRING } from '../../options';
 import { fromBase64 } from '../formats/bytes';
 import { sha1 } from '../formats/node-sha1';
@@ -52,7 +50,6 @@ export async function startAuthMinder(options: AuthMinderOptions = {}): Promise<
   const parts = {
     guard: createGuard(settings.credentials),
     mischief,
-    soap: await loadSoap('1.2'),
     handlers: createHandlers(directory, settings),
     calls,
   };
@@ -65,7 +62,7 @@ export async function startAuthMinder(options: AuthMinderOptions = {}): Promise<
   const { port } = server.address() as AddressInfo;
 
   return {
-    endpoint: `${settings.tls ? 'https' : 'http'}://127.0.0.1:${port}${SERVICE_PATH}`,
+    endpoint: `${settings.tls ? 'https' : 'http'}://127.0.0.1:${port}${AUTHENTICATION.path}`,
     calls,
     misbehave: (how) => mischief.add(how),
     behave: () => mischief.clear(),

@@ -1,12 +1,12 @@
-import { AuthMinderError, badResponse } from './errors';
+import { AuthMinderError, badResponse } from '../errors';
+import { decodeBody } from '../soap/decode';
+import { readXml } from '../soap/read';
+import type { XmlElement } from '../soap/types';
+import type { HttpReply } from '../transport/exchange';
 import { type CallContext, faultError, responseCodeError } from './faults';
 import { Fields } from './fields';
 import { OPERATIONS } from './operations';
 import { redact } from './redact';
-import type { SoapEngine } from './soap/engine';
-import { decodeBody } from './transport/decode';
-import type { HttpReply } from './transport/exchange';
-import type { XmlElement } from './soap/tree';
 
 export const ENVELOPE_NAMESPACES = {
   '1.1': 'http://schemas.xmlsoap.org/soap/envelope/',
@@ -27,13 +27,17 @@ export interface Success {
 }
 
 /** The one gate to success: HTTP 2xx, no fault, the expected element, and response code 0. */
-export function openReply(http: HttpReply, soap: SoapEngine, call: CallContext): Success {
-  const { header, body } = envelopeOf(http, soap);
+export function openReply(
+  http: HttpReply,
+  namespaces: ReadonlySet<string>,
+  call: CallContext,
+): Success {
+  const { header, body } = envelopeOf(http);
   const fault = soapChildren(body, 'Fault')[0];
-  if (fault) throw faultError(fault, soap.namespaces, call);
+  if (fault) throw faultError(fault, namespaces, call);
 
   const expected = OPERATIONS[call.operation].reply;
-  const reply = new Fields(body, soap.namespaces).optionalChild(expected);
+  const reply = new Fields(body, namespaces).optionalChild(expected);
   if (!reply) {
     const found = body.children[0];
     const what = found
@@ -56,7 +60,7 @@ export function readEnvelope(root: XmlElement): Envelope {
   return { header: soapChildren(root, 'Header')[0], body };
 }
 
-function envelopeOf(http: HttpReply, soap: SoapEngine): Envelope {
+function envelopeOf(http: HttpReply): Envelope {
   if (http.status >= 300 && http.status < 400) {
     throw badResponse(
       `is a redirect (HTTP ${http.status}), which is never followed: check "endpoint"`,
@@ -67,7 +71,7 @@ function envelopeOf(http: HttpReply, soap: SoapEngine): Envelope {
     if (xml.trim() === '') throw badResponse('is empty');
     if (/^\s*<(!doctype\s+)?html/i.test(xml)) throw badResponse('is an HTML page, not SOAP');
     if (!/^\s*</.test(xml)) throw badResponse('is not XML');
-    return readEnvelope(soap.read(xml));
+    return readEnvelope(readXml(xml));
   } catch (error) {
     const message = `${(error as Error).message} It came with HTTP ${http.status}.`;
     const code = GATEWAY_STATUSES.includes(http.status) ? 'unavailable' : 'bad_response';

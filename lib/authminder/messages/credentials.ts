@@ -1,8 +1,9 @@
-import { withoutUndefined } from '../objects';
-import { BOOLEAN, checkOptions, oneOf, required, type Rule, rule } from '../options';
-import { FILLED_TEXT, type SoapArguments, withPairs } from './requests';
-import type { XmlElement } from './soap/tree';
-import { escapeXml } from './xml';
+import { withoutUndefined } from '../../objects';
+import { BOOLEAN, checkOptions, oneOf, required, rule, type Rule } from '../../options';
+import { escapeXml } from '../soap/text';
+import type { SoapArguments, XmlElement } from '../soap/types';
+import { withPairs } from './requests';
+import { FILLED_TEXT } from './values';
 
 /** That of AuthMinder's user-data service. The authentication service's own is not known to us. */
 export const DEFAULT_HEADER_NAMESPACE = 'http://ws.arcot.com/UDSTransaction/1.0';

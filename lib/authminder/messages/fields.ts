@@ -1,6 +1,6 @@
-import { badResponse } from './errors';
-import type { XmlElement } from './soap/tree';
-import type { Pairs } from './types';
+import { badResponse } from '../errors';
+import type { XmlElement } from '../soap/types';
+import type { Pairs } from '../types';
 
 const INTEGER = /^[+-]?\d{1,10}$/;
 const DATE_TIME = /^\d{4}-\d\d-(\d\d)T\d\d:\d\d:\d\d(?:\.\d+)?(Z|[+-]\d\d:\d\d)?$/;

@@ -1,5 +1,4 @@
-import { withoutUndefined } from '../objects';
-import type { Fields } from './fields';
+import { withoutUndefined } from '../../objects';
 import type {
   ArcotIDResponse,
   AuthResponse,
@@ -8,7 +7,8 @@ import type {
   QuestionsResponse,
   Reply,
   User,
-} from './types';
+} from '../types';
+import type { Fields } from './fields';
 
 const EXPIRY_BY_REASON = new Map<number, AuthResponse['expiry']>([
   [6101, 'soon'],

@@ -1,11 +1,9 @@
-import { withoutUndefined } from '../objects';
-import { AuthMinderError, badResponse } from './errors';
+import { withoutUndefined } from '../../objects';
+import { AuthMinderError, badResponse, NOT_AUTHENTICATED } from '../errors';
+import type { XmlElement } from '../soap/types';
 import { Fields } from './fields';
 import { type Operation, OPERATIONS } from './operations';
 import { redact, redactIdentifier } from './redact';
-import type { XmlElement } from './soap/tree';
-
-export const NOT_AUTHENTICATED = 1001;
 
 /** The response codes that say nothing of the user: an outage, and never a failed login. */
 const SERVER_ERRORS = new Map([

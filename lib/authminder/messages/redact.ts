@@ -1,4 +1,4 @@
-import { escapeXml } from './xml';
+import { escapeXml } from '../soap/text';
 
 const MAX_LENGTH = 300;
 /** Catches a signed challenge, an ArcotID or a token of which only a part is quoted. */

@@ -1,0 +1,67 @@
+import { check, OBJECT, required, rule } from '../../options';
+import { escapeXml } from '../soap/text';
+import type { SoapArguments } from '../soap/types';
+import type { CallRequest } from '../types';
+import { type Field, type Operation, OPERATIONS } from './operations';
+import { PAIRS, TEXT } from './values';
+
+const REQUEST = required(OBJECT);
+const SIGNAL = rule('an AbortSignal', (value) => value instanceof AbortSignal);
+
+export interface CheckedRequest {
+  values: SoapArguments;
+  /** The texts in it that must not come back out in an error. */
+  secrets: string[];
+}
+
+export function checkRequest(operation: Operation, request: CallRequest): CheckedRequest {
+  check('request', request, REQUEST);
+  const { clientTxnId, additionalInput, signal } = request;
+  check('clientTxnId', clientTxnId, TEXT);
+  check('additionalInput', additionalInput, PAIRS);
+  check('signal', signal, SIGNAL);
+
+  const pairs = Object.entries(additionalInput ?? {});
+  // What an application tells the server's plug-ins may be secret too.
+  const secrets = pairs.map(([, value = '']) => value);
+
+  /** Only known fields are copied, so none of `soap`'s magic keys, such as `$xml`, gets through. */
+  function copy(
+    fields: Record<string, Field>,
+    from: object,
+    path: string,
+    to: SoapArguments = {},
+  ): SoapArguments {
+    for (const [name, field] of Object.entries(fields)) {
+      const value = (from as Record<string, object | string | number | boolean | undefined>)[name];
+      check(path + name, value, field);
+      if (value === undefined) continue;
+
+      const { type, secret } = field;
+      if (secret) secrets.push(value as string);
+      if (typeof type === 'string') {
+        to[name] = escapeXml((value as string | number | boolean).toString());
+      } else {
+        const inner = (each: object): object => copy(type.fields, each, `${path}${name}.`);
+        to[name] = field.repeats ? (value as object[]).map(inner) : inner(value as object);
+      }
+    }
+    return to;
+  }
+
+  const start = clientTxnId === undefined ? {} : { clientTxnId: escapeXml(clientTxnId) };
+  const values = copy(OPERATIONS[operation].fields, request, '', start);
+  return { values: withPairs(values, pairs), secrets };
+}
+
+/** Adds to `additionalInput`. A name without a value is left out: presence alone has meaning. */
+export function withPairs(
+  values: SoapArguments,
+  entries: readonly (readonly [string, string | undefined])[],
+): SoapArguments {
+  const pairs = [...((values.additionalInput as { pairs: object[] } | undefined)?.pairs ?? [])];
+  for (const [name, value] of entries) {
+    if (value !== undefined) pairs.push({ name: escapeXml(name), value: escapeXml(value) });
+  }
+  return pairs.length > 0 ? { ...values, additionalInput: { pairs } } : values;
+}

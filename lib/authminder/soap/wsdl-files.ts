@@ -1,0 +1,40 @@
+import { readFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { decodeBody } from './decode';
+
+export function readWsdlBytes(path: string): Buffer {
+  try {
+    return readFileSync(path);
+  } catch (error) {
+    throw unusable(path, `cannot be read (${String((error as NodeJS.ErrnoException).code)})`);
+  }
+}
+
+/** A WSDL or a schema, in whichever encoding it declares. `soap` would take it for UTF-8. */
+export function readWsdlFile(path: string): string {
+  const bytes = readWsdlBytes(path);
+  try {
+    return decodeBody(bytes, '');
+  } catch {
+    // A stray byte in a comment is no reason to refuse the file.
+    return bytes.toString();
+  }
+}
+
+/** For `soap`'s `overrideImportLocation`, which takes a document in place of its address. */
+export function importReader(): (guess: string, importer: string, location: string) => string {
+  const paths = new Map<string, string>();
+  return (_guess, importer, location) => {
+    const from = paths.get(importer) ?? importer;
+    if (/^https?:/i.test(location)) throw unusable(from, 'imports from a URL. Only files are read');
+    const path = resolve(dirname(from), location);
+    // By the declaration, `soap` tells a document from an address.
+    const xml = `<?xml version="1.0"?>${readWsdlFile(path).replace(/^\s*<\?xml\s[^>]*>/, '')}`;
+    paths.set(xml, path);
+    return xml;
+  };
+}
+
+function unusable(path: string, problem: string): TypeError {
+  return new TypeError(`"wsdl" needs ${path}, which ${problem}.`);
+}
