@@ -1,6 +1,6 @@
 // A child process that plays AuthMinder as cheaply as possible: the development server's replies,
 // with a fresh challenge each time and no signature check. The query asks for a delay, for notes,
-// or for an escaped character.
+// or for a SAML token.
 import { randomBytes } from 'node:crypto';
 import { createServer } from 'node:http';
 import { envelope, leaves, pairs, replyBody } from '../dist/testing/server/messages.js';
@@ -15,7 +15,17 @@ const user = {
   authToken: randomBytes(32).toString('base64url'),
   tokenType: 1,
 };
-const fields = leaves('m', { ...user, ...new Credential(365, 5).attempt(true).details });
+const { details } = new Credential(365, 5).attempt(true);
+const fields = leaves('m', { ...user, ...details });
+
+/** About 4 KB once it is escaped, a fifth of that a signature and a certificate. */
+const attribute = (number) =>
+  `<saml:Attribute Name="urn:example:attribute:${number}"><saml:AttributeValue>value ${number}</saml:AttributeValue></saml:Attribute>`;
+const samlToken =
+  '<saml:Assertion xmlns:saml="urn:oasis:names:tc:SAML:2.0:assertion" Version="2.0">' +
+  `<Signature>${randomBytes(600).toString('base64')}</Signature>` +
+  `${Array.from({ length: 20 }, (_, number) => attribute(number)).join('')}</saml:Assertion>`;
+const samlReply = reply('AuthResponse', leaves('m', { ...user, authToken: samlToken, ...details }));
 
 const authReplies = new Map();
 function authReply(noteCount) {
@@ -34,10 +44,11 @@ function authReply(noteCount) {
 
 const server = createServer((req, res) => {
   const query = new URLSearchParams(req.url.split('?')[1]);
-  let body = req.headers['content-type'].includes('urn:GetArcotIDChallenge')
+  const body = req.headers['content-type'].includes('urn:GetArcotIDChallenge')
     ? challengeReply.replace('@', randomBytes(32).toString('base64'))
-    : authReply(Number(query.get('notes')));
-  if (query.has('escaped')) body = body.replace('Success', 'Done &amp; dusted');
+    : query.has('saml')
+      ? samlReply
+      : authReply(Number(query.get('notes')));
   const send = () => res.setHeader('Content-Type', 'application/soap+xml; charset=utf-8').end(body);
   req
     .resume()

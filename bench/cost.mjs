@@ -72,16 +72,22 @@ async function compare(title, count, contestants) {
 }
 
 export async function clients({ endpoint }) {
-  const [ours, stock] = await compare('Both SOAP calls', 5000, {
+  const [ours, stock, , oursSaml, stockSaml] = await compare('Both SOAP calls', 5000, {
     AuthMinderClient: await client('ours', endpoint),
     'Stock soap': await client('stock', endpoint),
     'Bare keep-alive HTTP': await client('floor', endpoint),
-    'AuthMinderClient, every reply parsed whole': await client('ours', `${endpoint}?escaped`),
+    'AuthMinderClient, SAML token': await client('ours', `${endpoint}?saml`),
+    'Stock soap, SAML token': await client('stock', `${endpoint}?saml`),
   });
-  check(
-    stock / ours >= 2.5,
-    `Stock soap uses ${(stock / ours).toFixed(1)} times our CPU (required: 2.5)`,
-  );
+  for (const [replies, ratio, required] of [
+    ['plain replies', stock / ours, 3],
+    ['a SAML token', stockSaml / oursSaml, 2.5],
+  ]) {
+    check(
+      ratio >= required,
+      `With ${replies}, stock soap uses ${ratio.toFixed(1)} times our CPU (required: ${required})`,
+    );
+  }
 }
 
 export async function apps({ endpoint }) {

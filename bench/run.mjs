@@ -2,9 +2,10 @@
 import { cpus } from 'node:os';
 import { apps, clients } from './cost.mjs';
 import { burst, heap, pending, size } from './growth.mjs';
+import { overload } from './overload.mjs';
 import { spawn } from './processes.mjs';
 
-const PARTS = { clients, apps, heap, pending, size, burst };
+const PARTS = { clients, apps, heap, pending, size, burst, overload };
 const TIME_LIMIT = 20 * 60_000;
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);

@@ -16,6 +16,7 @@ export interface Transaction extends Codes {
 }
 
 /** Publishes on `passport-arcotid:<name>`. An event is only built when someone listens. */
+// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- fixes the event's type
 export function publisher<Event extends Transaction>(name: string): (build: () => Event) => void {
   const listeners = channel(`passport-arcotid:${name}`);
   return (build) => {

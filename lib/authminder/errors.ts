@@ -31,6 +31,10 @@ export class AuthMinderError extends Error {
   declare readonly endpoint?: string;
   /** The HTTP status that the endpoint answered with. */
   declare readonly httpStatus?: number;
+  /** The title of a page that came in place of SOAP, usually from a gateway. */
+  declare readonly pageTitle?: string;
+  /** What a gateway asked for in its `WWW-Authenticate` header. */
+  declare readonly wwwAuthenticate?: string;
   /** Node's code for a failed connection, such as `ECONNREFUSED`. */
   declare readonly networkCode?: string;
   /** What the tries before this one ran into, oldest first. */

@@ -1,11 +1,12 @@
 import type { Agent } from 'node:http';
-import { type ConnectionOptions, createSecureContext } from 'node:tls';
+import type { ConnectionOptions } from 'node:tls';
 import { withoutUndefined } from '../objects';
 import {
   BOOLEAN,
   checkOptions,
   COUNT,
   DURATION,
+  FUNCTION,
   NAME,
   OBJECT,
   oneOf,
@@ -18,6 +19,9 @@ import {
 import type { Credentials } from './messages/credentials';
 import type { SoapVersion } from './soap/types';
 import { readWsdlBytes } from './soap/wsdl-files';
+import { cleanTls } from './transport/certificates';
+import { isLoopback } from './transport/endpoint';
+import { checkHeaders, type HeadersOption } from './transport/headers';
 
 export interface ClientOptions {
   /** The service's URL, or several of one installation, in order of preference. */
@@ -30,6 +34,8 @@ export interface ClientOptions {
   tls?: ConnectionOptions;
   /** Your own agent, for a proxy. Proxy variables are never read. */
   agent?: Agent;
+  /** HTTP headers for a gateway, or a function that gives them for each call. Treated as secrets. */
+  headers?: HeadersOption;
   /** Allows plain HTTP beyond loopback. Whoever can then alter a reply can log in as anyone. */
   allowInsecureHttp?: boolean;
   /** The path of your installation's WSDL file, in place of ours. */
@@ -55,6 +61,7 @@ export const CLIENT_RULES: Record<keyof ClientOptions, Rule> = {
   timeout: DURATION,
   tls: OBJECT,
   agent: withMethods('an http.Agent', 'addRequest'),
+  headers: rule('an object or a function', (value) => OBJECT.test(value) || FUNCTION.test(value)),
   allowInsecureHttp: BOOLEAN,
   wsdl: NAME,
   credentials: OBJECT,
@@ -72,17 +79,21 @@ const DEFAULTS = {
 };
 
 export type ClientSettings = typeof DEFAULTS &
-  Pick<ClientOptions, 'tls' | 'agent' | 'credentials' | 'wsdl'> & { urls: URL[] };
+  Pick<ClientOptions, 'tls' | 'agent' | 'credentials' | 'wsdl'> & {
+    urls: URL[];
+    headers: HeadersOption;
+  };
 
 export function clientSettings(options: ClientOptions): ClientSettings {
   checkOptions(options, CLIENT_RULES);
-  const { endpoint, allowInsecureHttp = false, ...rest } = withoutUndefined(options);
-  if (rest.tls) checkTls(rest.tls);
+  const { endpoint, allowInsecureHttp = false, headers = {}, ...rest } = withoutUndefined(options);
   // Its content and its schemas are only judged at the first call, since `soap` loads asynchronously.
   if (rest.wsdl) readWsdlBytes(rest.wsdl);
   return {
     ...DEFAULTS,
     ...rest,
+    tls: rest.tls && cleanTls(rest.tls),
+    headers: typeof headers === 'function' ? headers : checkHeaders(headers),
     urls: [endpoint].flat().map((url) => endpointUrl(url, allowInsecureHttp)),
   };
 }
@@ -95,33 +106,15 @@ function isHttpUrl(value: unknown): boolean {
 function endpointUrl(endpoint: string | URL, allowInsecureHttp: boolean): URL {
   const url = new URL(endpoint);
   if (url.username || url.password) {
-    throw new TypeError('"endpoint" must not hold a user name or password: see "credentials".');
+    throw new TypeError(
+      '"endpoint" must not hold a user name or password. A gateway\'s go in "headers", and AuthMinder\'s own in "credentials".',
+    );
   }
-  const isLoopback = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(url.hostname);
-  if (url.protocol === 'http:' && !isLoopback && !allowInsecureHttp) {
+  if (url.protocol === 'http:' && !isLoopback(url) && !allowInsecureHttp) {
     throw new TypeError(
       '"endpoint" must use https, because the reply is the only proof of who logged in. ' +
         'To accept that risk, set "allowInsecureHttp".',
     );
   }
   return url;
-}
-
-/** Finds a wrong passphrase, or a path in place of a file's content, before the first login does. */
-function checkTls(tls: ConnectionOptions): void {
-  if ([tls.ca ?? []].flat().some((ca) => !Buffer.from(ca).includes('-----BEGIN '))) {
-    throw new TypeError('"tls.ca" must be the content of a PEM file, not a path or DER.');
-  }
-  if (Boolean(tls.cert) !== Boolean(tls.key)) {
-    throw new TypeError('"tls.cert" and "tls.key" must be given together.');
-  }
-  try {
-    createSecureContext(tls);
-  } catch (error) {
-    // Node's argument errors quote the value, which may be the passphrase.
-    const { code = '', message } = error as NodeJS.ErrnoException;
-    const reason = code.startsWith('ERR_INVALID_ARG') ? code : message;
-    // eslint-disable-next-line preserve-caught-error -- see above
-    throw new TypeError(`"tls" cannot be used (${reason}). Check the files and the passphrase.`);
-  }
 }

@@ -9,6 +9,7 @@ import { Report } from './report';
 import { loadSoap, type SoapEngine } from './soap/engine';
 import { Endpoint } from './transport/endpoint';
 import { FailOver } from './transport/fail-over';
+import { askForHeaders, type HttpHeaders, secretsOf } from './transport/headers';
 import type { Limits } from './transport/limits';
 import { CallQueue } from './transport/queue';
 import type { CallRequest, Reply } from './types';
@@ -18,6 +19,7 @@ interface Call<T> extends Limits, CheckedRequest {
   clientTxnId?: string;
   read: (reply: Fields) => T;
   soap: SoapEngine;
+  headers: HttpHeaders;
 }
 
 /** Carries a call from its request, through the queue and the endpoints, to a typed reply. */
@@ -46,16 +48,31 @@ export class Service {
     const { values, secrets } = checkRequest(operation, request);
     const soap = await this.#loadSoap();
     const { clientTxnId, signal } = request;
-    const call = { operation, clientTxnId, values, secrets, read, soap, deadline, signal };
+    const call = {
+      operation,
+      clientTxnId,
+      values,
+      secrets,
+      read,
+      soap,
+      deadline,
+      signal,
+      headers: {},
+    };
 
     const waiting = new Report(call);
-    await this.#queue.enter(call).catch((error: unknown) => {
+    try {
+      const { headers } = this.#settings;
+      call.headers = typeof headers === 'function' ? await askForHeaders(headers, call) : headers;
+      await this.#queue.enter(call, OPERATIONS[operation].repeatable ? this.#endpoints.length : 1);
+    } catch (error) {
       throw waiting.failed(error);
-    });
+    }
+    const entered = performance.now();
     try {
       return await this.#authenticated(call);
     } finally {
-      this.#queue.leave();
+      this.#queue.leave(performance.now() - entered);
     }
   }
 
@@ -94,14 +111,18 @@ export class Service {
     const { values, headerXml } = this.#caller?.attach(call.values, token) ?? {
       values: call.values,
     };
-    const message = soap.write(operation, values, headerXml);
-    const secrets = (): string[] => [...call.secrets, ...(this.#caller?.secrets(token) ?? [])];
+    const { headers, body } = soap.write(operation, values, headerXml);
+    const secrets = (): string[] => [
+      ...call.secrets,
+      ...secretsOf(call.headers),
+      ...(this.#caller?.secrets(token) ?? []),
+    ];
 
     const { repeatable } = OPERATIONS[operation];
     return this.#failOver.deliver(call, repeatable, async (endpoint, attempt) => {
       const report = new Report(call, endpoint.label);
       try {
-        const http = await endpoint.post(message, attempt);
+        const http = await endpoint.post({ ...call.headers, ...headers }, body, attempt);
         report.httpStatus = http.status;
         const { header, reply } = openReply(http, soap.namespaces, { operation, secrets });
         const result = call.read(reply);

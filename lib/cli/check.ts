@@ -1,7 +1,9 @@
+import type { SecureVersion } from 'node:tls';
 import { parseArgs } from 'node:util';
 import type { Credentials } from '../authminder/messages/credentials';
+import { AUTHENTICATION } from '../authminder/messages/operations';
 import type { ClientOptions } from '../authminder/options';
-import { readBytes, readJson, readText } from './files';
+import { parseJson, readBytes, readJson } from './files';
 import { probe, type Report } from './probe';
 
 export const CHECK_HELP = `Usage: passport-arcotid check <endpoint> [options]
@@ -9,10 +11,14 @@ export const CHECK_HELP = `Usage: passport-arcotid check <endpoint> [options]
 Tries the connection, TLS, both SOAP versions and fetching a challenge. It never attempts a
 login, so it cannot lock anyone out.
 
-  --ca <file>                PEM certificates to trust                      (tls.ca)
-  --cert <file> --key <file> PEM client certificate and key                 (tls.cert, tls.key)
+  --ca <file>                Certificates to trust, PEM or DER              (tls.ca)
+  --cert <file> --key <file> Client certificate and key, PEM or DER         (tls.cert, tls.key)
   --pfx <file>               The same as PKCS #12                           (tls.pfx)
   --servername <name>        The name in the server's certificate           (tls.servername)
+  --min-version <TLSv1>      For an old server                              (tls.minVersion)
+  --ciphers <list>           For an old server or certificate               (tls.ciphers)
+  --proxy <url>              Connect through this HTTP proxy                (agent)
+  --headers <file>           JSON: HTTP headers that a gateway wants        (headers)
   --credentials <file>       JSON, as the option takes it                   (credentials)
   --soap-version <1.2|1.1>   The one that your application uses; default 1.2 (soapVersion)
   --timeout <ms>             For each step; default 10000                   (timeout)
@@ -21,8 +27,10 @@ login, so it cannot lock anyone out.
   --json                     Print the report as JSON
 
 Secrets come from files or from the environment:
-  AUTHMINDER_TLS_PASSPHRASE                                    for --key or --pfx
+  AUTHMINDER_TLS_PASSPHRASE                                       for --key or --pfx
   AUTHMINDER_USER_ID, AUTHMINDER_USER_ORG, AUTHMINDER_CREDENTIAL  in place of --credentials
+  AUTHMINDER_HEADERS                                              JSON, in place of --headers
+  AUTHMINDER_PROXY                                                in place of --proxy
 
 Exit codes: 0 a challenge was fetched with that SOAP version, 1 it was not, 2 bad usage.`;
 
@@ -33,6 +41,10 @@ const FLAGS = {
   key: TEXT,
   pfx: TEXT,
   servername: TEXT,
+  'min-version': TEXT,
+  ciphers: TEXT,
+  proxy: TEXT,
+  headers: TEXT,
   credentials: TEXT,
   'soap-version': TEXT,
   timeout: TEXT,
@@ -49,32 +61,53 @@ export async function checkCommand(args: string[]): Promise<number> {
   });
   const [endpoint, extra] = positionals;
   if (!endpoint || extra) {
-    throw new TypeError('Give one endpoint, such as https://HOST:9744/services/WebFortAuthSvc.');
+    throw new TypeError(`Give one endpoint, such as https://HOST:9744${AUTHENTICATION.path}.`);
+  }
+  const [, host, port = ':9744', path = AUTHENTICATION.path] =
+    /^([\w.-]+|\[[\da-f:]+\])(:\d+)?(\/[\w/.-]+)?\/?$/i.exec(endpoint) ?? [];
+  if (host) {
+    throw new TypeError(`"endpoint" must be a whole URL. Try https://${host}${port}${path}`);
   }
 
-  const report = await probe({
+  const { env } = process;
+  const options = {
     endpoint,
     soapVersion: flags['soap-version'] as ClientOptions['soapVersion'],
     timeout: ifGiven(flags.timeout, Number),
     wsdl: flags.wsdl,
     allowInsecureHttp: flags['allow-insecure-http'],
-    credentials: (ifGiven(flags.credentials, readJson) ?? credentialsIn(process.env)) as
+    credentials: (ifGiven(flags.credentials, readJson) ?? credentialsIn(env)) as
       Credentials | undefined,
+    headers: (ifGiven(flags.headers, readJson) ??
+      ifGiven(env.AUTHMINDER_HEADERS || undefined, (json) =>
+        parseJson(json, 'AUTHMINDER_HEADERS'),
+      )) as ClientOptions['headers'],
     tls: {
-      ca: ifGiven(flags.ca, readText),
-      cert: ifGiven(flags.cert, readText),
-      key: ifGiven(flags.key, readText),
+      ca: ifGiven(flags.ca, readBytes),
+      cert: ifGiven(flags.cert, readBytes),
+      key: ifGiven(flags.key, readBytes),
       pfx: ifGiven(flags.pfx, readBytes),
       servername: flags.servername,
-      passphrase: process.env.AUTHMINDER_TLS_PASSPHRASE,
+      minVersion: flags['min-version'] as SecureVersion | undefined,
+      ciphers: flags.ciphers,
+      passphrase: env.AUTHMINDER_TLS_PASSPHRASE,
     },
-  });
+  };
+  const report = await probe(
+    options,
+    ifGiven(flags.proxy ?? (env.AUTHMINDER_PROXY || undefined), proxyUrl),
+  );
   console.log(flags.json ? JSON.stringify(report, undefined, 2) : format(report));
   return report.ok ? 0 : 1;
 }
 
 function ifGiven<T>(flag: string | undefined, read: (flag: string) => T): T | undefined {
   return flag === undefined ? undefined : read(flag);
+}
+
+function proxyUrl(text: string): URL {
+  if (/^https?:\/\//.test(text) && URL.canParse(text)) return new URL(text);
+  throw new TypeError('The proxy must be a URL such as http://proxy.example.com:3128.');
 }
 
 function credentialsIn(env: NodeJS.ProcessEnv): Partial<Credentials> | undefined {
@@ -86,7 +119,7 @@ function credentialsIn(env: NodeJS.ProcessEnv): Partial<Credentials> | undefined
   return userID || credential ? { userID, orgName, credential } : undefined;
 }
 
-function format({ endpoint, ok, steps }: Report): string {
+function format({ endpoint, ok, steps, warnings }: Report): string {
   const lines = steps.flatMap(({ name, result, duration, detail, advice }) => {
     const time = duration === undefined ? '' : `${duration} ms`;
     const start = `${result.padEnd(8)}${name.padEnd(11)}${time.padStart(8)}  `;
@@ -95,5 +128,7 @@ function format({ endpoint, ok, steps }: Report): string {
   const verdict = ok
     ? 'A challenge can be fetched. No login was attempted.'
     : 'Logins would fail with these settings.';
-  return [endpoint, '', ...lines, '', verdict].join('\n');
+  return [endpoint, '', ...lines, '', ...warnings.map((text) => `Warning: ${text}`), verdict].join(
+    '\n',
+  );
 }

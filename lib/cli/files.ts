@@ -12,7 +12,7 @@ export function readBytes(path: string): Buffer {
 }
 
 /** UTF-8 or UTF-16, as Windows editors and PowerShell save them. A code page is not guessed at. */
-export function readText(path: string): string {
+function readText(path: string): string {
   const bytes = readBytes(path);
   try {
     return decodeBody(bytes, '');
@@ -22,7 +22,10 @@ export function readText(path: string): string {
 }
 
 export function readJson(path: string): unknown {
-  const text = readText(path);
+  return parseJson(readText(path), path);
+}
+
+export function parseJson(text: string, source: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
@@ -30,7 +33,7 @@ export function readJson(path: string): unknown {
     const where = position ? ` at line ${text.slice(0, Number(position)).split('\n').length}` : '';
     // eslint-disable-next-line preserve-caught-error -- it quotes the file, passwords included
     throw new TypeError(
-      `${path} is not valid JSON${where}. Look for comments, stray commas and curly quotes.`,
+      `${source} is not valid JSON${where}. Look for comments, stray commas and curly quotes.`,
     );
   }
 }

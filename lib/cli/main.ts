@@ -1,5 +1,7 @@
 #!/usr/bin/env node
+import { join } from 'node:path';
 import { CHECK_HELP, checkCommand } from './check';
+import { readJson } from './files';
 import { SERVE_HELP, serveCommand } from './serve';
 
 const HELP = `Usage: passport-arcotid <command> [options]
@@ -7,7 +9,7 @@ const HELP = `Usage: passport-arcotid <command> [options]
   check <endpoint>   Find out whether an AuthMinder can be used, and if not, why
   serve              Run the development server
 
-Add --help to a command for its options.
+Add --help to a command for its options. --version prints the version.
 Exit codes: 0 success, 1 failure, 2 a mistake in the command or in a file that it names.`;
 
 const COMMANDS = new Map([
@@ -19,6 +21,10 @@ async function main([name = '', ...args]: string[]): Promise<number> {
   const command = COMMANDS.get(name);
   if ([name, ...args].some((arg) => arg === '--help' || arg === '-h')) {
     console.log(command?.help ?? HELP);
+    return 0;
+  }
+  if (name === '--version' || name === '-v') {
+    console.log((readJson(join(__dirname, '../../package.json')) as { version: string }).version);
     return 0;
   }
   if (!command) {

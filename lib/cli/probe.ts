@@ -1,16 +1,13 @@
-import { once } from 'node:events';
-import * as net from 'node:net';
-import * as tls from 'node:tls';
-import { urlToHttpOptions } from 'node:url';
+import type { ConnectionOptions } from 'node:tls';
 import { AuthMinderClient } from '../authminder/client';
 import { AuthMinderError, unusableChallenge } from '../authminder/errors';
 import { type ClientOptions, clientSettings } from '../authminder/options';
 import type { SoapVersion } from '../authminder/soap/types';
 import { labelOf } from '../authminder/transport/endpoint';
-import { networkError } from '../authminder/transport/network-errors';
+import { Trust } from '../authminder/transport/trust';
 import { idOfIssued } from '../challenges/signed-challenge';
-import { withoutUndefined } from '../objects';
-import { adviceFor } from './advice';
+import { adviceFor, evidenceOf, type Setting, warningsFor } from './advice';
+import { connect, hostOf, portOf, proxyAgent, type Route, shakeHands } from './connect';
 
 export interface Step {
   name: string;
@@ -25,30 +22,29 @@ export interface Report {
   endpoint: string;
   ok: boolean;
   steps: Step[];
+  warnings: string[];
 }
 
 /** Goes up the layers, and stops at the first on which nothing further can work. */
-export async function probe(options: ClientOptions): Promise<Report> {
-  const { urls, timeout, soapVersion } = clientSettings(options);
+export async function probe(options: ClientOptions, proxy?: URL): Promise<Report> {
+  const { urls, timeout, soapVersion, tls } = clientSettings(options);
   const url = urls[0] as URL;
-  const secure = url.protocol === 'https:';
-  const address = {
-    host: urlToHttpOptions(url).hostname ?? '',
-    port: Number(url.port || (secure ? 443 : 80)),
-  };
+  const route = { url, proxy, timeout };
+  const agent = proxy && proxyAgent(route);
   const clients = {
-    '1.2': new AuthMinderClient({ ...options, soapVersion: '1.2' }),
-    '1.1': new AuthMinderClient({ ...options, soapVersion: '1.1' }),
+    '1.2': new AuthMinderClient({ ...options, agent, soapVersion: '1.2' }),
+    '1.1': new AuthMinderClient({ ...options, agent, soapVersion: '1.1' }),
   };
   const step = (name: string, possible: boolean, work: () => Promise<string>): Promise<Step> =>
     possible
-      ? timed(name, url, work)
+      ? timed(name, { url, proxy, tls }, work)
       : Promise.resolve({ name, result: 'skipped', detail: 'an earlier step failed' });
 
-  const connection = await step('connection', true, () => connect(address, timeout));
-  const security: Step = secure
-    ? await step('TLS', connection.result === 'ok', () => shakeHands(address, options.tls, timeout))
-    : { name: 'TLS', result: 'skipped', detail: 'plain HTTP' };
+  const connection = await step('connection', true, () => reach(route));
+  const security: Step =
+    url.protocol === 'https:'
+      ? await step('TLS', connection.result === 'ok', () => verify(route, tls))
+      : { name: 'TLS', result: 'skipped', detail: 'plain HTTP' };
   const reached = connection.result === 'ok' && security.result !== 'failed';
   const soap = {
     '1.2': await step('SOAP 1.2', reached, () => speak(clients['1.2'])),
@@ -63,10 +59,15 @@ export async function probe(options: ClientOptions): Promise<Report> {
 
   await Promise.all(Object.values(clients).map((client) => client.close()));
   const steps = [connection, security, soap['1.2'], soap['1.1'], challenge];
-  return { endpoint: labelOf(url), ok: challenge.result === 'ok', steps };
+  return {
+    endpoint: labelOf(url),
+    ok: challenge.result === 'ok',
+    steps,
+    warnings: warningsFor(url),
+  };
 }
 
-async function timed(name: string, url: URL, work: () => Promise<string>): Promise<Step> {
+async function timed(name: string, setting: Setting, work: () => Promise<string>): Promise<Step> {
   const started = performance.now();
   const duration = (): number => Math.round(performance.now() - started);
   try {
@@ -78,58 +79,44 @@ async function timed(name: string, url: URL, work: () => Promise<string>): Promi
       name,
       result: 'failed',
       duration: duration(),
-      detail: error.message,
-      advice: adviceFor(error, url),
+      detail: error.message + evidenceOf(error),
+      advice: adviceFor(error, setting, name === 'connection'),
     };
   }
 }
 
-function connect(address: net.TcpNetConnectOpts, timeout: number): Promise<string> {
-  const socket = net.connect(address);
-  return describeOnce(
-    socket,
-    'connect',
-    timeout,
-    () => `to ${String(socket.remoteAddress)} port ${address.port}`,
-  );
+async function reach(route: Route): Promise<string> {
+  const socket = await connect(route);
+  const peer = `${String(socket.remoteAddress)} port ${portOf(route.proxy ?? route.url)}`;
+  socket.destroy();
+  return route.proxy ? `through the proxy at ${peer}` : `to ${peer}`;
 }
 
-function shakeHands(
-  address: { host: string; port: number },
-  options: ClientOptions['tls'],
-  timeout: number,
-): Promise<string> {
-  const servername = net.isIP(address.host) ? undefined : address.host;
-  const socket = tls.connect({
-    servername,
-    ...withoutUndefined(options ?? {}),
-    ...address,
-    rejectUnauthorized: true,
-  });
-  return describeOnce(socket, 'secureConnect', timeout, () => {
-    return `${String(socket.getProtocol())}, certificate trusted and valid until ${socket.getPeerCertificate().valid_to}`;
-  });
-}
-
-async function describeOnce(
-  socket: net.Socket,
-  event: string,
-  timeout: number,
-  describe: () => string,
-): Promise<string> {
-  const signal = AbortSignal.timeout(Math.ceil(timeout));
+async function verify(route: Route, tls: ConnectionOptions | undefined): Promise<string> {
+  const { options } = new Trust(hostOf(route.url), tls);
   try {
-    await once(socket, event, { signal });
-    return describe();
+    const socket = await shakeHands(route, options);
+    const detail = `${String(socket.getProtocol())}, certificate trusted and valid until ${socket.getPeerCertificate().valid_to}`;
+    socket.destroy();
+    return detail;
   } catch (error) {
-    if (!signal.aborted) throw networkError(error as Error);
-    throw new AuthMinderError(
-      'timeout',
-      `No answer in ${timeout} ms. Check "endpoint" and firewalls, or raise "timeout".`,
-    );
-  } finally {
-    socket.on('error', () => undefined).destroy();
+    if (error instanceof AuthMinderError && error.message.includes('its certificate')) {
+      error.message += await describeCertificate(route, options).catch(() => '');
+    }
+    throw error;
   }
+}
+
+/** Looks at a certificate that did not pass. Nothing is sent over this connection. */
+async function describeCertificate(route: Route, options: ConnectionOptions): Promise<string> {
+  const socket = await shakeHands(route, { ...options, rejectUnauthorized: false });
+  const certificate = socket.getPeerX509Certificate();
+  socket.destroy();
+  if (!certificate) return '';
+  const { subject, subjectAltName, issuer, validTo } = certificate;
+  const quote = (text = ''): string => JSON.stringify(text.replaceAll('\n', ', '));
+  const names = subjectAltName ? ` with the names ${quote(subjectAltName)}` : '';
+  return ` The certificate is for ${quote(subject)}${names}, issued by ${quote(issuer)}, valid until ${validTo}.`;
 }
 
 /** A refusal with a response code shows as well as a challenge that the version is understood. */

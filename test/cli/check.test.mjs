@@ -2,24 +2,9 @@ import assert from 'node:assert/strict';
 import { createServer } from 'node:net';
 import { certificates } from '../support/certificates.mjs';
 import { listen, temporaryFile } from '../support/cleanup.mjs';
-import { runNode } from '../support/process.mjs';
 import { challengeReply, fault } from '../support/replies.mjs';
 import { deadEndpoint, developmentServer, scriptedServer } from '../support/servers.mjs';
-
-const cli = (args, env) => runNode(['dist/cli/main.js', ...args], { env });
-
-async function check({ endpoint }, args = [], env = {}) {
-  const { code, stdout } = await cli(['check', endpoint, '--json', ...args], env);
-  const { ok, steps } = JSON.parse(stdout);
-  assert.equal(code, ok ? 0 : 1);
-  const failed = steps.find(({ result }) => result === 'failed');
-  return {
-    ok,
-    stdout,
-    results: steps.map(({ result }) => result).join(' '),
-    why: failed && `${failed.name}: ${failed.detail} ${failed.advice}`,
-  };
-}
+import { check, cli } from './cli.mjs';
 
 describe('passport-arcotid check', () => {
   it('prints each step with its time, and attempts no login', async () => {

@@ -4,7 +4,7 @@ import forge from 'node-forge';
 const { pki } = forge;
 const DAY = 86_400_000;
 
-function issue(name, issuer, { altNames, days = 1 } = {}) {
+function issue(name, issuer, { altNames, days = 1, cA = !issuer, hash = 'sha256' } = {}) {
   const pem = generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey.export({
     type: 'pkcs1',
     format: 'pem',
@@ -21,10 +21,10 @@ function issue(name, issuer, { altNames, days = 1 } = {}) {
   certificate.setSubject([{ name: 'commonName', value: name }]);
   certificate.setIssuer((issuer?.certificate ?? certificate).subject.attributes);
   certificate.setExtensions([
-    { name: 'basicConstraints', cA: !issuer },
+    { name: 'basicConstraints', cA },
     ...(altNames ? [{ name: 'subjectAltName', altNames }] : []),
   ]);
-  certificate.sign(issuer?.privateKey ?? privateKey, forge.md.sha256.create());
+  certificate.sign(issuer?.privateKey ?? privateKey, forge.md[hash].create());
   return { certificate, privateKey, pem: { cert: pki.certificateToPem(certificate), key: pem } };
 }
 
@@ -36,8 +36,15 @@ function create() {
   const pkcs12 = forge.pkcs12.toPkcs12Asn1(client.privateKey, [client.certificate], passphrase, {
     algorithm: '3des',
   });
+  const intermediate = issue('Test intermediate', authority, { cA: true });
+  const bundle = forge.pkcs7.createSignedData();
+  bundle.addCertificate(authority.certificate);
   return {
     ca: authority.pem.cert,
+    p7b: forge.pkcs7.messageToPem(bundle),
+    intermediate: intermediate.pem.cert,
+    belowIntermediate: issue('server', intermediate, { altNames: loopback }).pem,
+    sha1: issue('server', authority, { altNames: loopback, hash: 'sha1' }).pem,
     server: issue('server', authority, { altNames: loopback }).pem,
     expired: issue('server', authority, { altNames: loopback, days: -1 }).pem,
     otherHost: issue('server', authority, { altNames: [{ type: 2, value: 'auth.test' }] }).pem,
@@ -51,3 +58,12 @@ let made;
 
 /** A private CA and what it issued, made on first use. */
 export const certificates = () => (made ??= create());
+
+/** What becomes of a PEM file on its way through an environment variable, YAML or Windows. */
+export const PEM_FORMS = {
+  'they have literal \\n': (pem) => pem.replace(/\r?\n/g, '\\n'),
+  'they are indented': (pem) => pem.replace(/^/gm, '    '),
+  'they are quoted on one line': (pem) => `"${pem.replace(/\r?\n/g, ' ')}"`,
+  'they are UTF-16': (pem) => Buffer.from(`\ufeff${pem}`, 'utf16le'),
+  'they are DER': (pem) => Buffer.from(pem.replace(/-----.*-----/g, ''), 'base64'),
+};

@@ -1,3 +1,4 @@
+import { withoutUndefined } from '../../objects';
 import { AuthMinderError, badResponse } from '../errors';
 import { decodeBody } from '../soap/decode';
 import { readXml } from '../soap/read';
@@ -32,7 +33,7 @@ export function openReply(
   namespaces: ReadonlySet<string>,
   call: CallContext,
 ): Success {
-  const { header, body } = envelopeOf(http);
+  const { header, body } = envelopeOf(http, call);
   const fault = soapChildren(body, 'Fault')[0];
   if (fault) throw faultError(fault, namespaces, call);
 
@@ -60,22 +61,31 @@ export function readEnvelope(root: XmlElement): Envelope {
   return { header: soapChildren(root, 'Header')[0], body };
 }
 
-function envelopeOf(http: HttpReply): Envelope {
+function envelopeOf(http: HttpReply, call: CallContext): Envelope {
   if (http.status >= 300 && http.status < 400) {
     throw badResponse(
       `is a redirect (HTTP ${http.status}), which is never followed: check "endpoint"`,
     );
   }
+  let xml = '';
   try {
-    const xml = decodeBody(http.body, http.contentType);
+    xml = decodeBody(http.body, http.headers['content-type'] ?? '');
     if (xml.trim() === '') throw badResponse('is empty');
     if (/^\s*<(!doctype\s+)?html/i.test(xml)) throw badResponse('is an HTML page, not SOAP');
     if (!/^\s*</.test(xml)) throw badResponse('is not XML');
     return readEnvelope(readXml(xml));
   } catch (error) {
-    const message = `${(error as Error).message} It came with HTTP ${http.status}.`;
-    const code = GATEWAY_STATUSES.includes(http.status) ? 'unavailable' : 'bad_response';
-    throw new AuthMinderError(code, message);
+    const hint = [401, 403].includes(http.status) ? ' A gateway may want "headers".' : '';
+    const quote = (text: string | undefined): string | undefined =>
+      text && redact(text, call.secrets());
+    throw new AuthMinderError(
+      GATEWAY_STATUSES.includes(http.status) ? 'unavailable' : 'bad_response',
+      `${(error as Error).message} It came with HTTP ${http.status}.${hint}`,
+      withoutUndefined({
+        pageTitle: quote(/<title>([^<]*)/i.exec(xml)?.[1]),
+        wwwAuthenticate: quote(http.headers['www-authenticate']),
+      }),
+    );
   }
 }
 

@@ -1,13 +1,19 @@
 import * as http from 'node:http';
 import * as https from 'node:https';
-import { type ConnectionOptions, createSecureContext } from 'node:tls';
+import type { Socket } from 'node:net';
+import { type ConnectionOptions, createSecureContext, TLSSocket } from 'node:tls';
 import { urlToHttpOptions } from 'node:url';
 import { clientClosed } from '../errors';
-import { type Attempt, exchange, type HttpReply } from './exchange';
+import { type Attempt, exchange, type Gate, type HttpReply } from './exchange';
+import { DEFAULT_HEADERS, type HttpHeaders } from './headers';
 import { Trust } from './trust';
 
 /** Under the 5 s after which common servers close an idle connection, so that we close it first. */
 const IDLE_TIMEOUT = 2000;
+
+// Two reasons to give a socket back unused and ask for another.
+const IDLE_TOO_LONG = new Error('A firewall may have forgotten this connection.');
+const INTERCEPTED = new Error('A test tool wants the request before it will connect.');
 
 interface ConnectionSettings {
   tls?: ConnectionOptions;
@@ -20,52 +26,61 @@ export function labelOf(url: URL): string {
   return url.origin + url.pathname;
 }
 
+export function isLoopback({ hostname }: URL): boolean {
+  return /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
+}
+
 /** One address of the service, with its pool of keep-alive connections. */
 export class Endpoint {
   readonly label: string;
-  readonly #send: typeof http.request;
+  /** Absent for plain HTTP. */
   readonly #trust?: Trust;
   readonly #target: https.RequestOptions;
   /** Absent when the application brings its own agent, which is not ours to close. */
   readonly #pool?: http.Agent;
+  readonly #mayPassInterceptors: boolean;
+  /** By the wall clock, which goes on while a serverless function is frozen. */
+  readonly #idleSince = new WeakMap<Socket, number>();
   readonly #inFlight = new Set<http.ClientRequest>();
   #closed = false;
 
   constructor(url: URL, { tls, agent, maxConnections }: ConnectionSettings) {
-    const secure = url.protocol === 'https:';
-    const { protocol, hostname, port, path } = urlToHttpOptions(url);
-    this.#trust = secure ? new Trust(hostname ?? '', tls, agent) : undefined;
-    const security = this.#trust?.options;
-
+    const { protocol, hostname: host, port, path } = urlToHttpOptions(url);
     this.label = labelOf(url);
-    this.#send = secure ? https.request : http.request;
-    this.#pool = agent ? undefined : createPool(security, maxConnections);
+    this.#trust = protocol === 'https:' ? new Trust(host ?? '', tls, agent) : undefined;
+    this.#pool = agent ? undefined : createPool(this.#trust?.options, maxConnections);
+    this.#mayPassInterceptors = !agent && isLoopback(url);
     this.#target = {
-      ...security,
-      protocol,
-      host: hostname,
-      port,
-      path,
-      method: 'POST',
-      agent: agent ?? this.#pool,
+      ...this.#trust?.options,
+      ...{ protocol, host, port, path, method: 'POST', agent: agent ?? this.#pool },
     };
   }
 
-  async post(
-    { headers, body }: { headers: Readonly<Record<string, string>>; body: string },
-    attempt: Attempt,
-  ): Promise<HttpReply> {
-    if (this.#closed) throw clientClosed();
-    attempt.signal?.throwIfAborted();
-    const request = this.#send(this.#target);
-    for (const [name, value] of Object.entries(headers)) request.setHeader(name, value);
-    request.setHeader('Content-Length', Buffer.byteLength(body));
-    this.#inFlight.add(request);
-    try {
-      return await exchange(request, body, attempt, this.#trust);
-    } finally {
-      this.#inFlight.delete(request);
-      if (attempt.stale) this.#dropIdleConnections();
+  async post(headers: HttpHeaders, body: string, attempt: Attempt): Promise<HttpReply> {
+    const options = {
+      ...this.#target,
+      headers: { ...DEFAULT_HEADERS, ...headers, 'Content-Length': Buffer.byteLength(body) },
+    };
+    // Looked up now, since tracing and proxy libraries replace it.
+    let open = (): http.ClientRequest => (this.#trust ? https : http).request(options);
+
+    for (;;) {
+      if (this.#closed) throw clientClosed();
+      attempt.signal?.throwIfAborted();
+      const request = open();
+      this.#inFlight.add(request);
+      try {
+        const reply = await exchange(request, body, attempt, this.#gate);
+        if (request.socket) this.#idleSince.set(request.socket, Date.now());
+        return reply;
+      } catch (error) {
+        // Node's own class, which no patch stands in front of.
+        if (error === INTERCEPTED) open = () => new (classOf(request))(options);
+        else if (error !== IDLE_TOO_LONG) throw error;
+      } finally {
+        this.#inFlight.delete(request);
+        if (attempt.stale) this.#dropIdleConnections();
+      }
     }
   }
 
@@ -75,10 +90,30 @@ export class Endpoint {
     this.#pool?.destroy();
   }
 
+  readonly #gate: Gate = (socket, then) => {
+    // The pool's own timer is not enough: it cannot fire while the event loop stands still.
+    if (Date.now() - (this.#idleSince.get(socket) ?? Infinity) > IDLE_TIMEOUT) then(IDLE_TOO_LONG);
+    else if (!this.#trust) then();
+    else if (this.#isMakeBelieve(socket)) then(INTERCEPTED);
+    else this.#trust.judge(socket, then);
+  };
+
+  /**
+   * msw's socket cannot be verified until it has been written to. So we go round it, but only to a
+   * development server: a test that meant to mock a real AuthMinder must not reach it.
+   */
+  #isMakeBelieve(socket: Socket): boolean {
+    return this.#mayPassInterceptors && 'encrypted' in socket && !(socket instanceof TLSSocket);
+  }
+
   /** Whatever closed one of them, a restart or a firewall, has probably closed the others. */
   #dropIdleConnections(): void {
     for (const socket of Object.values(this.#pool?.freeSockets ?? {}).flat()) socket?.destroy();
   }
+}
+
+function classOf(request: http.ClientRequest): typeof http.ClientRequest {
+  return request.constructor as typeof http.ClientRequest;
 }
 
 /** Node unrefs a pool's idle sockets, so an idle client never keeps the process alive. */
@@ -91,7 +126,6 @@ function createPool(security: ConnectionOptions | undefined, maxSockets: number)
   };
   if (!security) return new http.Agent(pooling);
   // Keys and CAs are parsed once here, rather than for each connection.
-  const { ca, cert, key, pfx, passphrase, ...rest } = security;
   const secureContext = security.secureContext ?? createSecureContext(security);
-  return new https.Agent({ ...rest, ...pooling, secureContext });
+  return new https.Agent({ ...security, ...pooling, secureContext });
 }

@@ -1,13 +1,13 @@
-import type { ClientRequest } from 'node:http';
+import type { ClientRequest, IncomingHttpHeaders } from 'node:http';
+import type { Socket } from 'node:net';
 import { AuthMinderError, badResponse } from '../errors';
 import { readBody } from './body';
-import { millisecondsUntil } from './limits';
-import { networkError } from './network-errors';
-import type { Trust } from './trust';
+import { watch } from './limits';
+import { networkError, tunnelRefused } from './network-errors';
 
 export interface HttpReply {
   status: number;
-  contentType: string;
+  headers: IncomingHttpHeaders;
   body: Buffer;
 }
 
@@ -22,60 +22,67 @@ export interface Attempt {
   stale: boolean;
 }
 
+/** Calls back once the socket may be written to, or with the reason why it must not be. */
+export type Gate = (socket: Socket, then: (refusal?: Error) => void) => void;
+
 /** Sends the body and reads the reply. Whatever goes wrong, the connection is destroyed. */
 export function exchange(
   request: ClientRequest,
   body: string,
   attempt: Attempt,
-  trust?: Trust,
+  gate: Gate,
 ): Promise<HttpReply> {
-  let timer: NodeJS.Timeout | undefined;
-  let abort = (): void => undefined;
-
-  const reply = new Promise<HttpReply>((resolve, reject) => {
+  return new Promise((resolve, reject) => {
     let answered = false;
     let failed = false;
     const fail = (error: Error, stale = false): void => {
       // Destroying the request raises an error of its own, which is not the cause.
       if (failed) return;
       failed = true;
+      stopWatching();
       attempt.stale = stale;
       reject(error);
       request.destroy();
     };
-    const expireAt = (time: number): void => {
-      clearTimeout(timer);
-      timer = setTimeout(() => fail(timeout(attempt)), millisecondsUntil(time));
-    };
-    const send = (): void => {
-      // With no time left for a reply, sending would only cost the user an attempt.
-      if (request.destroyed || performance.now() >= attempt.connectBy) return;
+    const watchUntil = (deadline: number): (() => void) =>
+      watch({ deadline, signal: attempt.signal }, () => timeout(attempt), fail);
+    let stopWatching = watchUntil(attempt.connectBy);
+
+    const markSent = (): void => {
       attempt.sent = true;
-      if (attempt.finishBy !== attempt.connectBy) expireAt(attempt.finishBy);
+      if (failed || attempt.finishBy === attempt.connectBy) return;
+      stopWatching();
+      stopWatching = watchUntil(attempt.finishBy);
+    };
+    const send = (socket: Socket): void => {
+      // With no time left for a reply, sending would only cost the user an attempt.
+      if (failed || performance.now() >= attempt.connectBy) return;
+      // Plain HTTP is written at once, since msw connects only when it has seen the request.
+      // Nothing leaves a socket before it connects, so `sent` is still a proof.
+      if (socket.connecting) socket.prependOnceListener('connect', markSent);
+      else markSent();
       request.end(body);
     };
 
-    expireAt(attempt.connectBy);
-    abort = () => fail(attempt.signal?.reason as Error);
-    attempt.signal?.addEventListener('abort', abort);
-
-    // Nothing is written until the connection stands, which is what makes `sent` a proof.
     request.on('socket', (socket) => {
-      if (trust) trust.judge(socket, (refusal) => (refusal ? fail(networkError(refusal)) : send()));
-      else if (socket.connecting) socket.once('connect', send);
-      else send();
+      // On such a socket a proxy agent is about to replay the proxy's refusal, which tells more.
+      if (!socket.writable) setImmediate(() => fail(tunnelRefused()));
+      else gate(socket, (refusal) => (refusal ? fail(refusal) : send(socket)));
     });
     request.on('error', (error: NodeJS.ErrnoException) => {
       const broke = error.code === 'ECONNRESET' || error.code === 'EPIPE';
       fail(networkError(error), broke && request.reusedSocket && !answered);
     });
     request.on('response', (response) => {
-      // Nothing that comes before the request is an answer to it.
-      if (!attempt.sent) return fail(badResponse('came before the request'));
-      answered = true;
       const { statusCode: status = 0, headers } = response;
+      // Nothing that comes before the request is an answer to it.
+      if (!attempt.sent) return fail(tunnelRefused(status));
+      answered = true;
       readBody(response).then(
-        (bytes) => resolve({ status, contentType: headers['content-type'] ?? '', body: bytes }),
+        (bytes) => {
+          stopWatching();
+          resolve({ status, headers, body: bytes });
+        },
         (error: unknown) => fail(networkError(error as Error)),
       );
     });
@@ -83,11 +90,6 @@ export function exchange(
       socket.destroy();
       fail(badResponse('switches to another protocol'));
     });
-  });
-
-  return reply.finally(() => {
-    clearTimeout(timer);
-    attempt.signal?.removeEventListener('abort', abort);
   });
 }
 

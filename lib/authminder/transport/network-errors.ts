@@ -1,5 +1,7 @@
 import { AuthMinderError } from '../errors';
 
+const LOWER_LEVEL = `"tls.ciphers" to 'DEFAULT@SECLEVEL=0'`;
+
 /** Matched against Node's code and message; the first match wins. */
 const CAUSES: [RegExp, string][] = [
   [/ECONNREFUSED/, 'the connection was refused. Check the host and port in "endpoint"'],
@@ -28,7 +30,15 @@ const CAUSES: [RegExp, string][] = [
   ],
   [
     /protocol.version|unsupported.protocol/i,
-    'it shares no TLS version with us. See "tls.minVersion"',
+    `it shares no TLS version with us. For a server that stops at TLS 1.0 or 1.1, set "tls.minVersion" to 'TLSv1' and ${LOWER_LEVEL}`,
+  ],
+  [
+    /too.(weak|small)|UNSPECIFIED|legacy.sigalg/i,
+    `its certificate or key is probably too weak for Node, as one signed with SHA-1 is. Until it is replaced, set ${LOWER_LEVEL}`,
+  ],
+  [
+    /legacy.renegotiation/i,
+    'it lacks secure renegotiation. Until it is updated, set "tls.secureOptions" to crypto.constants.SSL_OP_LEGACY_SERVER_CONNECT',
   ],
   [/ECONNRESET|EPIPE/, 'the connection was closed before the reply was complete'],
 ];
@@ -42,8 +52,29 @@ export function networkError(error: Error): AuthMinderError {
     const message = `AuthMinder's reply is not HTTP (${networkCode}). Check the scheme and port in "endpoint".`;
     return new AuthMinderError('bad_response', message, { networkCode });
   }
+  // global-agent and the tunnel package give the proxy's answer only in their message.
+  const refusal = /(?:\(HTTP\/1\.\d |statusCode=)(\d{3})/.exec(error.message);
+  if (refusal) return tunnelRefused(Number(refusal[1]));
+
   const evidence = `${networkCode} ${error.message}`;
   const cause = CAUSES.find(([pattern]) => pattern.test(evidence))?.[1] ?? 'the connection failed';
-  const message = `AuthMinder is unavailable (${networkCode}): ${cause}.`;
+  const reason = [networkCode, reasonOf(error, networkCode)].filter(Boolean).join(', ');
+  const message = `AuthMinder is unavailable (${reason}): ${cause}.`;
   return new AuthMinderError('unavailable', message, { networkCode });
+}
+
+/** Only the status is taken from a proxy: the rest of its answer could be anything. */
+export function tunnelRefused(status?: number): AuthMinderError {
+  const answer = status ? ` and answered HTTP ${status}` : '';
+  const cure = status === 407 ? " It wants a user name and password, in the proxy's URL." : '';
+  return new AuthMinderError(
+    'unavailable',
+    `AuthMinder is unavailable: the proxy opened no tunnel${answer}, so nothing was sent.${cure}`,
+  );
+}
+
+/** OpenSSL's words, where the code does not say them. Other messages may name hosts or passwords. */
+function reasonOf({ message }: Error, code: string): string | undefined {
+  if (code === 'UNSPECIFIED') return message === code ? undefined : message;
+  return /SSL routines:\w*:([^:]+)/.exec(message)?.[1];
 }

@@ -1,12 +1,23 @@
 import { AuthMinderError, clientClosed } from '../errors';
-import { type Limits, millisecondsUntil } from './limits';
+import { type Limits, watch } from './limits';
 
-type Waiter = (error?: Error) => void;
+interface Waiter {
+  deadline: number;
+  /** Among how many endpoints its time will be shared out. */
+  shares: number;
+  end(error?: Error): void;
+}
 
-/** Lets a fixed number of calls run and a fixed number wait. The rest are turned away at once. */
+/**
+ * Lets a fixed number of calls run and a fixed number wait. The rest are turned away at once, and
+ * so is a call whose turn comes too late: sending it would waste a place and the user's attempt.
+ */
 export class CallQueue {
   #running = 0;
   readonly #waiting = new Set<Waiter>();
+  /** How long calls take, as moving averages of the kind that TCP keeps (RFC 6298). */
+  #usual?: number;
+  #spread = 0;
 
   constructor(
     private readonly maxRunning: number,
@@ -14,13 +25,13 @@ export class CallQueue {
   ) {}
 
   /** Resolves on the caller's turn, after which it must `leave`. */
-  async enter(limits: Limits): Promise<void> {
+  async enter(limits: Limits, shares: number): Promise<void> {
     limits.signal?.throwIfAborted();
 
     if (this.#running < this.maxRunning) {
       this.#running += 1;
     } else if (this.#waiting.size < this.maxWaiting) {
-      await this.#wait(limits);
+      await this.#wait(limits, shares);
     } else {
       const message =
         'Too many calls are waiting for AuthMinder. See "maxConnections" and "maxQueue".';
@@ -28,37 +39,42 @@ export class CallQueue {
     }
   }
 
-  leave(): void {
-    const [next] = this.#waiting;
-    if (next) next();
-    else this.#running -= 1;
+  /** `duration` is how long the call held its place. */
+  leave(duration: number): void {
+    const difference = duration - (this.#usual ??= duration);
+    this.#usual += difference / 8;
+    this.#spread += (Math.abs(difference) - this.#spread) / 4;
+    const needed = 1.2 * this.#usual + 4 * this.#spread;
+
+    for (const waiter of this.#waiting) {
+      if (waiter.deadline - performance.now() >= needed * waiter.shares) return waiter.end();
+      waiter.end(tooLate());
+    }
+    this.#running -= 1;
   }
 
   close(): void {
-    for (const waiter of this.#waiting) waiter(clientClosed());
+    for (const waiter of this.#waiting) waiter.end(clientClosed());
   }
 
-  #wait({ deadline, signal }: Limits): Promise<void> {
+  #wait(limits: Limits, shares: number): Promise<void> {
     return new Promise((resolve, reject) => {
-      const end: Waiter = (error) => {
-        this.#waiting.delete(end);
-        clearTimeout(timer);
-        signal?.removeEventListener('abort', abort);
+      const end = (error?: Error): void => {
+        this.#waiting.delete(waiter);
+        stop();
         if (error === undefined) resolve();
         else reject(error);
       };
-      const abort = (): void => end(signal?.reason as Error);
-      const timer = setTimeout(() => {
-        end(
-          new AuthMinderError(
-            'timeout',
-            'No connection to AuthMinder came free in time. See "maxConnections".',
-          ),
-        );
-      }, millisecondsUntil(deadline));
-
-      signal?.addEventListener('abort', abort);
-      this.#waiting.add(end);
+      const waiter = { deadline: limits.deadline, shares, end };
+      const stop = watch(limits, tooLate, end);
+      this.#waiting.add(waiter);
     });
   }
+}
+
+function tooLate(): AuthMinderError {
+  return new AuthMinderError(
+    'timeout',
+    'No connection to AuthMinder came free in time, so nothing was sent. See "maxConnections".',
+  );
 }

@@ -1,10 +1,15 @@
 import { X509Certificate } from 'node:crypto';
 import type { Agent } from 'node:http';
 import { isIP, type Socket } from 'node:net';
-import { checkServerIdentity, type ConnectionOptions, TLSSocket } from 'node:tls';
+import {
+  checkServerIdentity,
+  type ConnectionOptions,
+  type PeerCertificate,
+  TLSSocket,
+} from 'node:tls';
 import { AuthMinderError } from '../errors';
-
-const CERTIFICATE = /-----BEGIN [\w ]*CERTIFICATE-----[^-]+-----END [\w ]+-----/g;
+import { certificatesIn } from './certificates';
+import { networkError } from './network-errors';
 
 /**
  * The one place that decides whether a connection to an https endpoint may be used. It asks the
@@ -13,9 +18,7 @@ const CERTIFICATE = /-----BEGIN [\w ]*CERTIFICATE-----[^-]+-----END [\w ]+-----/
 export class Trust {
   /** For each request, so that they reach whichever agent ends up making the connection. */
   readonly options: ConnectionOptions;
-  readonly #checkName: (
-    certificate: Parameters<typeof checkServerIdentity>[1],
-  ) => Error | undefined;
+  readonly #checkName: (certificate: PeerCertificate) => Error | undefined;
   readonly #authorities?: X509Certificate[];
   readonly #verified = new WeakSet<Socket>();
   /** What the latest full handshake was refused for. */
@@ -28,7 +31,7 @@ export class Trust {
     const check = own.checkServerIdentity ?? tls.checkServerIdentity ?? checkServerIdentity;
 
     this.#checkName = (certificate) => check(name, certificate);
-    this.#authorities = tls.ca ? certificatesIn([tls.ca].flat().join('\n')) : undefined;
+    this.#authorities = tls.ca ? [tls.ca].flat().flatMap(certificatesIn) : undefined;
     this.options = {
       ...tls,
       // Spelt out, so that NODE_TLS_REJECT_UNAUTHORIZED=0, set for some other library, has no say.
@@ -45,8 +48,10 @@ export class Trust {
 
     const decide = (): void => {
       const refusal = this.options.rejectUnauthorized ? this.#faultOf(socket) : undefined;
-      if (!refusal) this.#verified.add(socket);
-      then(refusal);
+      // With the error, so that the agent forgets the connection's TLS session too.
+      if (refusal) socket.destroy(refusal);
+      else this.#verified.add(socket);
+      then(refusal && networkError(refusal));
     };
     // Node sets one of the two at the end of the handshake.
     if (socket.authorized || (socket.authorizationError as unknown)) decide();
@@ -64,10 +69,6 @@ export class Trust {
   }
 }
 
-function certificatesIn(pem: string): X509Certificate[] {
-  return (pem.match(CERTIFICATE) ?? []).map((block) => new X509Certificate(block));
-}
-
 /** Node has verified the chain, but against the agent's CAs, which need not be ours. */
 function leadsTo(authorities: X509Certificate[], socket: TLSSocket): boolean {
   const signs = (issuer: X509Certificate, subject: X509Certificate): boolean =>
@@ -77,8 +78,9 @@ function leadsTo(authorities: X509Certificate[], socket: TLSSocket): boolean {
     const subject = new X509Certificate(link.raw);
     if (authorities.some((ca) => ca.raw.equals(subject.raw) || signs(ca, subject))) return true;
     const issuer = link.issuerCertificate as typeof link | undefined;
-    if (!issuer || issuer === link || !signs(new X509Certificate(issuer.raw), subject))
+    if (!issuer || issuer === link || !signs(new X509Certificate(issuer.raw), subject)) {
       return false;
+    }
   }
 }
 
@@ -90,7 +92,7 @@ function untrusted(code: string): Error {
 function withoutTls(): AuthMinderError {
   return new AuthMinderError(
     'unavailable',
-    'AuthMinder is unavailable: a proxy, an agent or a patch of https.request gave us a ' +
-      'connection without TLS, so nothing was sent.',
+    'AuthMinder is unavailable: an agent, or a tool that patches https.request, gave us a ' +
+      'connection without TLS that we could verify, so nothing was sent.',
   );
 }

@@ -1,0 +1,102 @@
+import { createPrivateKey, X509Certificate } from 'node:crypto';
+import { type ConnectionOptions, createSecureContext } from 'node:tls';
+
+type Content = string | Buffer;
+
+const BLOCK = /-----BEGIN ([A-Z\d ]+)-----(.*?)-----END \1-----/gs;
+/** An encrypted key of the old kind has these two before its base64. */
+const KEY_HEADER = /(Proc-Type|DEK-Info): *\S+/g;
+/** 1.2.840.113549.1.7.2, with which a .p7b file begins. */
+const SIGNED_DATA = Buffer.from('2a864886f70d010702', 'hex');
+
+/**
+ * A copy of the `tls` option with clean PEM in it. Finds a wrong passphrase, or a path in place of
+ * a file's content, before the first login does.
+ */
+export function cleanTls(given: ConnectionOptions): ConnectionOptions {
+  const tls = { ...given };
+  if (Boolean(tls.cert) !== Boolean(tls.key)) {
+    throw new TypeError('"tls.cert" and "tls.key" must be given together.');
+  }
+  if (tls.ca !== undefined) tls.ca = each(tls.ca, (ca) => certificatePem('ca', ca));
+  if (tls.cert) tls.cert = each(tls.cert, (cert) => certificatePem('cert', cert));
+  if (tls.key) tls.key = each(tls.key, (key) => keyPem(key, tls.passphrase));
+  try {
+    createSecureContext(tls);
+  } catch (error) {
+    // Node's argument errors quote the value, which may be the passphrase.
+    const { code = '', message } = error as NodeJS.ErrnoException;
+    const reason = code.startsWith('ERR_INVALID_ARG') ? code : message;
+    // eslint-disable-next-line preserve-caught-error -- see above
+    throw new TypeError(`"tls" cannot be used (${reason}). Check the files and the passphrase.`);
+  }
+  return tls;
+}
+
+/** Those in PEM or DER. Throws if one is damaged. */
+export function certificatesIn(content: Content): X509Certificate[] {
+  const blocks = blocksIn(content).filter(({ label }) => label.endsWith('CERTIFICATE'));
+  const encodings = blocks.length > 0 ? blocks.map(({ pem }) => pem) : [content];
+  return encodings.map((encoding) => new X509Certificate(encoding));
+}
+
+/** Cleans each text or buffer, and leaves anything else for Node to judge. */
+function each<T>(value: T, clean: (content: Content) => Content): T {
+  if (Array.isArray(value)) return value.map((item: unknown) => each(item, clean)) as T;
+  if (typeof value === 'string') return clean(value) as T;
+  return value instanceof Uint8Array ? (clean(Buffer.from(value)) as T) : value;
+}
+
+function certificatePem(name: string, content: Content): string {
+  try {
+    return certificatesIn(content).join('');
+  } catch {
+    throw new TypeError(`"tls.${name}" holds no certificate that can be used. ${cureFor(content)}`);
+  }
+}
+
+function cureFor(content: Content): string {
+  const [block] = blocksIn(content);
+  const der = block?.der ?? Buffer.from(content);
+  if (der.subarray(0, 20).includes(SIGNED_DATA)) {
+    const form = block ? '' : ' -inform DER';
+    return `It is a .p7b bundle. Convert it: openssl pkcs7 -print_certs${form} -in FILE -out certs.pem`;
+  }
+  if (block?.label.endsWith('KEY')) {
+    return 'It is a key, which belongs in "tls.key". To see the certificates that a server sends: openssl s_client -showcerts -connect HOST:PORT';
+  }
+  if (block) return 'It is damaged. Try: openssl x509 -in FILE';
+  return 'Give the content of a PEM or DER file, not its path. To convert a .pfx: openssl pkcs12 -nokeys -in FILE -out certs.pem';
+}
+
+function keyPem(content: Content, passphrase: string | undefined): Content {
+  const blocks = blocksIn(content);
+  if (blocks.length > 0) return blocks.map(({ pem }) => pem).join('');
+  for (const type of ['pkcs8', 'pkcs1', 'sec1'] as const) {
+    try {
+      const key = createPrivateKey({ key: content, format: 'der', type, passphrase });
+      return key.export({ format: 'pem', type: 'pkcs8' });
+    } catch {
+      // Not DER of this type.
+    }
+  }
+  return content;
+}
+
+/** PEM blocks written afresh, whatever became of their line breaks, indentation and encoding. */
+function blocksIn(content: Content): { label: string; pem: string; der: Buffer }[] {
+  // Without its zero bytes, UTF-16 is ASCII.
+  const text = content
+    .toString('latin1')
+    .replaceAll('\0', '')
+    .replace(/\\+[rn]/g, '\n');
+  return [...text.matchAll(BLOCK)].flatMap(([, label = '', body = '']) => {
+    const headers = body.match(KEY_HEADER)?.concat('') ?? [];
+    const base64 = body.replace(KEY_HEADER, '').replace(/\s/g, '');
+    // A block that was commented out must stay out.
+    if (/[^A-Za-z\d+/=]/.test(base64)) return [];
+    const lines = [...headers, ...(base64.match(/.{1,64}/g) ?? [])];
+    const pem = `-----BEGIN ${label}-----\n${lines.join('\n')}\n-----END ${label}-----\n`;
+    return { label, pem, der: Buffer.from(base64, 'base64') };
+  });
+}

@@ -1,0 +1,54 @@
+import { isPlainObject } from '../../objects';
+import { AuthMinderError } from '../errors';
+import { type Limits, watch } from './limits';
+
+export type HttpHeaders = Readonly<Record<string, string>>;
+export type HeadersOption = HttpHeaders | (() => HttpHeaders | Promise<HttpHeaders>);
+
+/** Some firewalls turn away a request without them. */
+export const DEFAULT_HEADERS = {
+  'User-Agent': 'passport-arcotid',
+  Accept: 'application/soap+xml, text/xml, */*',
+};
+
+const NAME = /^[\w!#$%&'*+.^`|~-]+$/;
+const VALUE = /^[\t -~]*$/;
+/** They carry SOAP or frame the message. Node would also take `Host` for the certificate's name. */
+const RESERVED =
+  /^(content-(type|length|encoding)|soapaction|host|connection|keep-alive|transfer-encoding|te|trailer|upgrade|expect)$/i;
+
+/** A checked copy. No error shows a value, nor a name that might be one. */
+export function checkHeaders(headers: unknown): HttpHeaders {
+  if (!isPlainObject(headers) || !Object.keys(headers).every((name) => NAME.test(name))) {
+    throw new TypeError(
+      '"headers" must be a plain object with header names as its keys, or a function that gives one.',
+    );
+  }
+  const copy = { ...headers };
+  for (const [name, value] of Object.entries(copy)) {
+    if (RESERVED.test(name)) throw new TypeError(`"headers" cannot replace ${name}.`);
+    if (typeof value !== 'string' || !VALUE.test(value)) {
+      throw new TypeError(`"headers.${name}" must be a string of ASCII without line breaks.`);
+    }
+  }
+  return copy as HttpHeaders;
+}
+
+/** Asks the application's function, which must answer within the call's own limits. */
+export async function askForHeaders(ask: () => unknown, limits: Limits): Promise<HttpHeaders> {
+  limits.signal?.throwIfAborted();
+  const late = (): Error =>
+    new AuthMinderError('timeout', 'The "headers" function did not answer in time.');
+  let stop = (): void => undefined;
+  try {
+    const ended = new Promise((_resolve, reject) => (stop = watch(limits, late, reject)));
+    return checkHeaders(await Promise.race([ask(), ended]));
+  } finally {
+    stop();
+  }
+}
+
+/** Each value, and each without its scheme: a gateway may quote only the token of "Bearer token". */
+export function secretsOf(headers: HttpHeaders): string[] {
+  return Object.values(headers).flatMap((value) => [value, value.replace(/^\w+ +/, '')]);
+}
