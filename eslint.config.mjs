@@ -18,7 +18,7 @@ const ABOVE_CLIENT = [ABOVE_WEB, folders('web', 'challenges'), '^passport', '^ex
 const CLIENT = '^\\.\\./(?!(errors|types)$)[\\w-]+$';
 
 export default defineConfig(
-  { ignores: ['dist'] },
+  { ignores: ['dist', 'examples/{frameworks,recipes}/*.mjs'] },
   js.configs.recommended,
   {
     languageOptions: { globals: globals.node },
@@ -26,7 +26,7 @@ export default defineConfig(
   },
   { files: ['test/**'], languageOptions: { globals: { ...globals.mocha, ...globals.browser } } },
   { files: ['examples/*/public/**'], languageOptions: { globals: globals.browser } },
-  { files: ['{examples,test}/**/*.ts'], extends: [ts.configs.recommended] },
+  { files: ['{examples,test}/**/*.{ts,mts}'], extends: [ts.configs.recommended] },
   {
     files: ['lib/**/*.ts'],
     extends: [ts.configs.strictTypeChecked],
@@ -42,7 +42,7 @@ export default defineConfig(
     },
   },
   layer(['lib/*.ts'], '^\\./.*/'),
-  layer(['lib/index.ts'], folders('testing', 'cli')),
+  layer(['lib/{index,express-types}.ts'], folders('testing', 'cli')),
   layer(['lib/{strategy,roaming,web}/**'], ABOVE_WEB, XML),
   layer(['lib/challenges/**'], ABOVE_WEB, folders('web', 'authminder'), XML),
   layer(['lib/authminder/*.ts'], ABOVE_CLIENT, XML),

@@ -9,9 +9,9 @@ export type { Credentials } from './authminder/messages/credentials';
 export type { ClientOptions } from './authminder/options';
 export type { AuthResponse, TransactionDetails, User } from './authminder/types';
 
-export { MemoryChallengeStore } from './challenges/memory-store';
-export { RedisChallengeStore } from './challenges/redis-store';
-export { SessionChallengeStore } from './challenges/session-store';
+export { MemoryChallengeStore } from './challenges/stores/memory';
+export { RedisChallengeStore } from './challenges/stores/redis';
+export { SessionChallengeStore } from './challenges/stores/session';
 export type { ChallengeStore, PendingChallenge } from './challenges/store';
 
 export { roaming, type RoamingOptions } from './roaming/roaming';

@@ -39,3 +39,7 @@ buildSync({
     js: `/*! FOR DEVELOPMENT ONLY: a stand-in ArcotClient.\n\nIts SHA-1 is from @noble/hashes:\n\n${sha1Licence}*/`,
   },
 });
+
+// Beside their sources, where Node 20 can load them. `npm run lint` checks their types.
+const snippets = ['examples/frameworks/*.mts', 'examples/recipes/*.mts'];
+buildSync({ entryPoints: snippets, outdir: 'examples', outExtension: { '.js': '.mjs' } });

@@ -11,6 +11,10 @@ export type ArcotIDErrorCode = keyof typeof MESSAGES;
 
 export class ArcotIDError extends Error {
   override readonly name = 'ArcotIDError';
+  /** Why, more exactly than `code`: the server's code for its refusal, such as `unknown_challenge`. */
+  declare readonly reason?: string;
+  /** The route's JSON, if it sent any. */
+  declare readonly body?: unknown;
 
   constructor(
     readonly code: ArcotIDErrorCode,
@@ -18,7 +22,9 @@ export class ArcotIDError extends Error {
     readonly status?: number,
     /** The vendor's `GetErrorCode()`, with `client_error`. */
     readonly clientCode?: number,
+    details?: { message?: string; reason?: string; body?: unknown },
   ) {
     super(MESSAGES[code]);
+    Object.assign(this, details);
   }
 }

@@ -4,6 +4,7 @@ import type { AuthMinderClient } from '../authminder/client';
 import { isRejection } from '../authminder/errors';
 import { OTP_KIND } from '../authminder/messages/operations';
 import type { OtpKind } from '../authminder/types';
+import { catchUp, noteSession } from '../challenges/sessions';
 import { BOOLEAN, checkOptions, required, withMethods } from '../options';
 import { asError } from '../web/as-error';
 import { bodyOf } from '../web/body';
@@ -78,11 +79,14 @@ export function roaming<Req extends object = Request>(
   async function respond(req: Req): Promise<Outcome> {
     const step = readStep(bodyOf(req));
     if (!step || !isOffered(step)) return BAD_REQUEST;
+    await noteSession(req).catch(() => undefined);
     try {
       return await take(step, req);
     } catch (error) {
       if (isRejection(error)) return REJECTED;
       throw error;
+    } finally {
+      await catchUp(req).catch(() => undefined);
     }
   }
 

@@ -1,16 +1,18 @@
 import { randomUUID } from 'node:crypto';
-import { isRejection, unusableChallenge } from '../authminder/errors';
+import { type AuthMinderError, isRejection, unusableChallenge } from '../authminder/errors';
 import { isXmlText } from '../authminder/soap/text';
+import { catchUp, handOverSession, loginChanged, noteSession } from '../challenges/sessions';
 import { challengeId, idOfIssued, readSignedChallenge } from '../challenges/signed-challenge';
 import { isLive, type PendingChallenge } from '../challenges/store';
 import { withoutUndefined } from '../objects';
 import { bodyOf, field } from '../web/body';
 import { belongsTo, callValues } from '../web/call-options';
+import { checkPurposeIsBound, type Demands, demandsOf, idForPurpose } from './demands';
 import type { RouteOptions, Settings } from './options';
 import { type IssuedChallenge, refuse, type Verdict } from './outcome';
-import { sendChallenge, type UnsentChallenge } from './send-challenge';
+import { announceFailure, sendChallenge, type UnsentChallenge } from './respond';
 import { Trail } from './trail';
-import type { Admit, Profile } from './verify';
+import type { Admit } from './verify';
 
 const MAX_ANSWER_BYTES = 16 * 1024;
 
@@ -37,7 +39,9 @@ export class Login<Req extends object> {
       if (answer === undefined) {
         return await sendChallenge(req, await this.issue(req, route, trail), onChallenge);
       }
-      return trail.end(await this.#check(req, answer, route, trail));
+      const verdict = await this.#check(req, answer, route, trail);
+      if (verdict.kind === 'failure') announceFailure(req, verdict.failure);
+      return trail.end(verdict);
     } catch (error) {
       trail.endInError(error);
       throw error;
@@ -47,6 +51,7 @@ export class Login<Req extends object> {
   /** The first request. */
   async issue(req: Req, route?: RouteOptions<Req>, trail = new Trail()): Promise<IssuedChallenge> {
     const { client, store, challengeTtl } = this.#settings;
+    const { purpose } = await this.#demands(req, route);
     const {
       orgName,
       additionalInput,
@@ -54,13 +59,19 @@ export class Login<Req extends object> {
     } = await callValues(req, this.#settings, route);
 
     trail.clientTxnId = clientTxnId;
-    const { challenge } = await client.getChallenge({ clientTxnId, additionalInput });
+    const { challenge } = await keepingUp(req, () =>
+      client.getChallenge({ clientTxnId, additionalInput }),
+    );
     // Also what makes it safe in a header or a page.
     const id = idOfIssued(challenge);
     if (!id) throw unusableChallenge();
 
-    const expiresAt = Date.now() + challengeTtl;
-    await store?.save(req, id, withoutUndefined({ expiresAt, clientTxnId, orgName }));
+    const pending = withoutUndefined({
+      expiresAt: Date.now() + challengeTtl,
+      clientTxnId,
+      orgName,
+    });
+    await store?.save(req, idForPurpose(id, purpose), pending);
     return withoutUndefined({ challenge, expiresIn: challengeTtl, orgName });
   }
 
@@ -73,37 +84,65 @@ export class Login<Req extends object> {
   ): Promise<Verdict> {
     const { client, store } = this.#settings;
     if (!isAnswerText(answer)) return refuse('bad_request');
+    const { userName, purpose } = await this.#demands(req, route);
 
     let pending: PendingChallenge | undefined;
     if (store) {
       const parts = readSignedChallenge(answer);
       if (!parts) return refuse('bad_request');
-      pending = await store.take(req, challengeId(parts.challenge));
+      pending = await store.take(req, idForPurpose(challengeId(parts.challenge), purpose));
       if (!isLive(pending)) return refuse('unknown_challenge');
     }
 
     const now = await callValues(req, this.#settings, route);
     trail.clientTxnId = now.clientTxnId ?? pending?.clientTxnId ?? randomUUID();
-    let profile: Profile;
-    try {
-      profile = await client.verifySignedChallenge({
-        ...now,
-        orgName: pending?.orgName ?? now.orgName,
-        clientTxnId: trail.clientTxnId,
-        signedChallenge: answer,
-      });
-    } catch (error) {
-      // An outage is never a failed login.
-      if (isRejection(error)) return refuse('rejected', error);
-      throw error;
-    }
+    const request = {
+      ...now,
+      orgName: pending?.orgName ?? now.orgName,
+      clientTxnId: trail.clientTxnId,
+      signedChallenge: answer,
+    };
+    const reply = await keepingUp(req, () =>
+      client.verifySignedChallenge(request).catch(ifRefusal),
+    );
+    if (isRejection(reply)) return refuse('rejected', reply);
 
-    trail.profile = profile;
-    if (!belongsTo(profile, pending?.orgName) || !belongsTo(profile, now.orgName)) {
-      return refuse('rejected', profile.transactionDetails);
-    }
-    return this.#admit(req, profile);
+    trail.profile = reply;
+    const isExpected =
+      belongsTo(reply, pending?.orgName) &&
+      belongsTo(reply, now.orgName) &&
+      (userName === undefined || reply.userName === userName);
+    if (!isExpected) return refuse('rejected', reply.transactionDetails);
+
+    // A logout in another tab has the last word. Two tabs of a visitor may still both log in.
+    const wasLoggedIn = Boolean((req as { user?: unknown }).user ?? userName ?? purpose);
+    if (wasLoggedIn && loginChanged(req)) return refuse('unknown_challenge');
+
+    handOverSession(req);
+    return this.#admit(req, reply);
   }
+
+  async #demands(req: Req, route: RouteOptions<Req> | undefined): Promise<Demands> {
+    const demands = await demandsOf(req, this.#settings, route);
+    checkPurposeIsBound(demands.purpose, this.#settings.store !== undefined);
+    return demands;
+  }
+}
+
+/** Waits for AuthMinder, and then brings the request's copy of the session up to date. */
+async function keepingUp<T>(req: object, call: () => Promise<T>): Promise<T> {
+  await noteSession(req);
+  try {
+    return await call();
+  } finally {
+    await catchUp(req);
+  }
+}
+
+/** An outage stays an error: it is never a failed login. */
+function ifRefusal(error: unknown): AuthMinderError {
+  if (isRejection(error)) return error;
+  throw error;
 }
 
 function isAnswerText(answer: unknown): answer is string {

@@ -1,13 +1,14 @@
 import type { Request } from 'express';
 import { AuthMinderClient } from '../authminder/client';
 import { CLIENT_RULES, type ClientOptions } from '../authminder/options';
-import { SessionChallengeStore } from '../challenges/session-store';
+import { SessionChallengeStore } from '../challenges/stores/session';
 import type { ChallengeStore } from '../challenges/store';
 import { BOOLEAN, checkOptions, DURATION, FUNCTION, NAME, withMethods } from '../options';
 import { CALL_RULES, type CallOptions } from '../web/call-options';
+import { checkPurposeIsBound, DEMAND_RULES, type DemandOptions } from './demands';
 import type { IssuedChallenge } from './outcome';
 
-interface LoginOptions<Req> extends CallOptions<Req> {
+interface LoginOptions<Req> extends CallOptions<Req>, DemandOptions<Req> {
   /** The body field that holds the answer. Default `signedChallenge`. */
   signedChallengeField?: string;
   /** How long a challenge can be answered, in milliseconds. Default 300000. */
@@ -28,9 +29,10 @@ type Connection =
 export type StrategyOptions<Req = Request> = LoginOptions<Req> & Connection;
 
 /** What `passport.authenticate('arcotid', options)` takes beside Passport's own options. */
-export type RouteOptions<Req = Request> = Omit<CallOptions<Req>, 'clientTxnId'>;
+export type RouteOptions<Req = Request> = Omit<CallOptions<Req>, 'clientTxnId'> &
+  DemandOptions<Req>;
 
-export interface Settings<Req> extends CallOptions<Req> {
+export interface Settings<Req> extends CallOptions<Req>, DemandOptions<Req> {
   client: AuthMinderClient;
   signedChallengeField: string;
   challengeTtl: number;
@@ -43,6 +45,7 @@ const RULES = {
   ...CLIENT_RULES,
   endpoint: { ...CLIENT_RULES.endpoint, required: false },
   ...CALL_RULES,
+  ...DEMAND_RULES,
   client: withMethods('an AuthMinderClient', 'getChallenge', 'verifySignedChallenge'),
   signedChallengeField: NAME,
   challengeTtl: DURATION,
@@ -59,23 +62,17 @@ export function strategySettings<Req>(options: StrategyOptions<Req>): Settings<R
     challengeTtl = 300_000,
     store = new SessionChallengeStore(),
     bindChallenge = true,
-    onChallenge,
-    orgName,
-    tokenType,
-    additionalInput,
-    clientTxnId,
   } = options;
+  const { onChallenge, orgName, tokenType, additionalInput, clientTxnId, userName, purpose } =
+    options;
+  checkPurposeIsBound(purpose, bindChallenge);
 
   return {
+    ...{ onChallenge, orgName, tokenType, additionalInput, clientTxnId, userName, purpose },
     client: clientFor(options),
     signedChallengeField,
     challengeTtl,
     store: bindChallenge ? store : undefined,
-    onChallenge,
-    orgName,
-    tokenType,
-    additionalInput,
-    clientTxnId,
   };
 }
 

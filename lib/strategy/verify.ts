@@ -38,7 +38,7 @@ export function admitWith<Req>(
     if (!user) return info ? deny(info) : refuse('rejected');
     return {
       kind: 'success',
-      user,
+      user: user as Express.User,
       info: typeof info === 'string' ? { message: info } : (info ?? authInfo),
     };
   };

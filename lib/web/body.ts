@@ -9,6 +9,9 @@ interface AnyRequest extends Partial<Pick<IncomingMessage, 'readableDidRead'>> {
   req?: AnyRequest;
 }
 
+/** Room for `{}` with some white space, but for no field. */
+const LONGEST_EMPTY_BODY = 6;
+
 /** The parsed body. A body that no parser has read is an error, since it would pass for empty. */
 export function bodyOf(req: AnyRequest): Record<string, unknown> {
   const { body } = req;
@@ -33,6 +36,7 @@ function hasContent(headers: IncomingHttpHeaders = {}): boolean {
 function isParsed(req: AnyRequest): boolean {
   const { body } = req;
   if (typeof body !== 'object' || body === null || Buffer.isBuffer(body)) return false;
+  if (Number(req.headers?.['content-length']) <= LONGEST_EMPTY_BODY) return true;
   // The parsers of Express 4 and Koa leave `{}` behind for a type that is not theirs.
   return Object.keys(body).length > 0 || (req.raw ?? req.req ?? req).readableDidRead !== false;
 }

@@ -1,4 +1,4 @@
-import { FILLED_TEXT, INT, PAIRS } from '../authminder/messages/values';
+import { EXACT_NAME, FILLED_TEXT, INT, PAIRS } from '../authminder/messages/values';
 import type { CallRequest, User, VerificationRequest } from '../authminder/types';
 import { check, rule, type Rule } from '../options';
 
@@ -7,7 +7,7 @@ type PerRequest<T, Req> = T | ((req: Req) => T | undefined | Promise<T | undefin
 
 /** What the calls to AuthMinder carry. None is ever read from the request by default. */
 export interface CallOptions<Req> {
-  /** The organization that the user must belong to. */
+  /** The organization that the user must belong to. Without it, the reply's is not checked. */
   orgName?: PerRequest<string, Req>;
   /** The kind of `authToken` wanted, in your installation's numbering. */
   tokenType?: PerRequest<number, Req>;
@@ -21,7 +21,7 @@ type CallValues = Omit<VerificationRequest, 'signal'>;
 
 // An empty name is refused rather than read as "any organization".
 const VALUES = {
-  orgName: FILLED_TEXT,
+  orgName: EXACT_NAME,
   tokenType: INT,
   additionalInput: PAIRS,
   clientTxnId: FILLED_TEXT,
@@ -57,7 +57,7 @@ export function belongsTo({ orgName }: User, wanted: string | undefined): boolea
   );
 }
 
-function orFunction(value: Rule): Rule {
+export function orFunction(value: Rule): Rule {
   return rule(
     `${value.expected}, or a function of the request`,
     (option) => typeof option === 'function' || value.test(option),

@@ -3,6 +3,7 @@ import { inspect } from 'node:util';
 import { Cluster } from 'ioredis';
 import { RedisChallengeStore } from 'passport-arcotid';
 import { createCluster } from 'redis';
+import redis4 from 'redis4';
 import { startApp, verifications } from '../support/app.mjs';
 import { afterTest } from '../support/cleanup.mjs';
 import { until } from '../support/events.mjs';
@@ -104,5 +105,30 @@ describeWithRedis('RedisChallengeStore on Redis Cluster', () => {
     for (const id of ids) await stores[id % 2].save(req, `${id}`, pending());
     const taken = await Promise.all(ids.map((id) => stores[(id + 1) % 2].take(req, `${id}`)));
     assert.deepEqual(taken.map(Boolean), [false, false, ...Array(8).fill(true)]);
+  });
+});
+
+describeWithRedis('RedisChallengeStore with node-redis in legacy mode', () => {
+  it('names the cause and a cure that works', async () => {
+    const { url } = await startRedis();
+    const old = await redis4
+      .createClient({ url, legacyMode: true })
+      .on('error', () => {})
+      .connect();
+    afterTest(() => old.disconnect());
+    const current = await REDIS_CLIENTS['node-redis'](url);
+
+    for (const [legacy, cure] of [
+      [old, old.v4],
+      [current.legacy(), current],
+    ]) {
+      const app = await startApp({ options: { store: new RedisChallengeStore(legacy) } });
+      await app
+        .browser()
+        .post('/login')
+        .expect(500, /legacy mode/);
+      const cured = await startApp({ options: { store: new RedisChallengeStore(cure) } });
+      assert.equal((await cured.logIn()).status, 200);
+    }
   });
 });

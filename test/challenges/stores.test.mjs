@@ -44,6 +44,27 @@ describe('SessionChallengeStore', () => {
   });
 });
 
+describe('SessionChallengeStore, under load,', () => {
+  it("lets no instance's wrong clock void other challenges, and still refuses each replay", async () => {
+    const store = new SessionChallengeStore();
+    const issue = async () => {
+      const req = { session: {} };
+      await store.save(req, 'id', { expiresAt: Date.now() + 120_000, clientTxnId: 'txn' });
+      return req;
+    };
+    const { now } = Date;
+    afterTest(() => (Date.now = now));
+    Date.now = () => now() + 60_000;
+    const ahead = [];
+    while (ahead.length < 21_000) ahead.push(await issue());
+    Date.now = now;
+
+    for (const req of ahead) assert.ok(await store.take(structuredClone(req), 'id'));
+    assert.ok(await store.take(await issue(), 'id'));
+    for (const req of ahead) assert.equal(await store.take(req, 'id'), undefined);
+  });
+});
+
 describe('MemoryChallengeStore', () => {
   itKeepsTheStoreContract(() => new MemoryChallengeStore());
 

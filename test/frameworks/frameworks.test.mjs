@@ -1,11 +1,7 @@
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
-import { createRequire } from 'node:module';
-import { join } from 'node:path';
-import { compileFunction } from 'node:vm';
 import fastifyCookie from '@fastify/cookie';
 import fastifySession from '@fastify/session';
-import { buildSync } from 'esbuild';
 import express5 from 'express';
 import express4 from 'express4';
 import passport07 from 'passport';
@@ -18,26 +14,11 @@ import * as fastify from '../../examples/frameworks/fastify.mjs';
 import * as koa from '../../examples/frameworks/koa.mjs';
 import { serve, sessions, startApp, verifications } from '../support/app.mjs';
 import { afterTest, closing } from '../support/cleanup.mjs';
-import { root } from '../support/process.mjs';
+import { loadNest } from '../support/nest.mjs';
 import { alice, developmentServer } from '../support/servers.mjs';
 
 const secret = randomBytes(32).toString('hex');
 const carol = { userName: 'carol', password: 'pw' };
-
-/** The example is TypeScript with decorators, which Node cannot load by itself. */
-function loadNest() {
-  const file = join(root, 'examples/frameworks/nest.ts');
-  const tsconfigRaw = { compilerOptions: { experimentalDecorators: true } };
-  const { outputFiles } = buildSync({
-    entryPoints: [file],
-    format: 'cjs',
-    write: false,
-    tsconfigRaw,
-  });
-  const module = { exports: {} };
-  compileFunction(outputFiles[0].text, ['module', 'require'])(module, createRequire(file));
-  return module.exports;
-}
 
 const onExpress =
   (framework, { Passport }) =>

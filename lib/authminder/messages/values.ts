@@ -8,6 +8,11 @@ export const FILLED_TEXT = rule(
   'a non-empty string without control characters',
   (value) => isXmlText(value) && value !== '',
 );
+/** A name that is read from a file often keeps its line break, and would then never match. */
+export const EXACT_NAME = rule(
+  'a non-empty string without control characters, and without a line break or other white space at either end',
+  (value) => FILLED_TEXT.test(value) && /^(?!\s)\P{Cc}+(?<!\s)$/u.test(value as string),
+);
 export const INT = wholeNumber(-(2 ** 31), 2 ** 31 - 1);
 export const PAIRS = rule(
   'a plain object of strings without control characters',

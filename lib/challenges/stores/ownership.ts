@@ -1,7 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { isObject } from '../objects';
-import { type Session, sessionOf, type SessionRequest, storedId, writeSession } from './session';
-import { MAX_PER_SESSION } from './store';
+import { isObject } from '../../objects';
+import { sessionOf, type SessionRequest, storedId, updateSession } from '../sessions';
+import { MAX_PER_SESSION } from '../store';
 
 /** The key names the format's version: sessions outlive a deployment. */
 const SESSION_KEY = 'arcotid:owner:v1';
@@ -18,27 +18,32 @@ interface Owner {
  */
 export function keyOf(req: SessionRequest, id: string): string {
   const session = sessionOf(req);
-  return key(session ? ownerOf(req, session).name : 'anyone', id);
+  return key(session ? ownerOf(req, session[SESSION_KEY]).name : 'anyone', id);
 }
 
-/** Records a new challenge as this browser's. Returns its key, and those now over the cap. */
-export async function claim(
-  req: SessionRequest,
-  id: string,
-): Promise<{ key: string; surplus: string[] }> {
-  const session = sessionOf(req);
-  if (!session) return { key: keyOf(req, id), surplus: [] };
+interface Claim {
+  key: string;
+  /** The keys of the owner's challenges that are now over the cap. */
+  surplus: string[];
+}
 
-  const { name, recent: earlier } = ownerOf(req, session);
-  const recent = [...earlier.filter((other) => other !== id), id];
-  const surplus = recent.splice(0, recent.length - MAX_PER_SESSION);
+/** Records a new challenge as this browser's. Gives nothing if its session has ended. */
+export async function claim(req: SessionRequest, id: string): Promise<Claim | undefined> {
+  if (!sessionOf(req)) return { key: keyOf(req, id), surplus: [] };
+
+  let claimed: Claim | undefined;
   // Writing also makes a new session last until the answer comes.
-  await writeSession(session, SESSION_KEY, { name, recent });
-  return { key: key(name, id), surplus: surplus.map((old) => key(name, old)) };
+  await updateSession(req, SESSION_KEY, (stored): Owner => {
+    const { name, recent: earlier } = ownerOf(req, stored);
+    const recent = [...earlier.filter((other) => other !== id), id];
+    const surplus = recent.splice(0, recent.length - MAX_PER_SESSION);
+    claimed = { key: key(name, id), surplus: surplus.map((old) => key(name, old)) };
+    return { name, recent };
+  });
+  return claimed;
 }
 
-function ownerOf(req: SessionRequest, session: Session): Owner {
-  const stored = session[SESSION_KEY];
+function ownerOf(req: SessionRequest, stored: unknown): Owner {
   if (isObject(stored) && typeof stored.name === 'string' && Array.isArray(stored.recent)) {
     return stored as unknown as Owner;
   }

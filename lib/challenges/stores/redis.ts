@@ -1,7 +1,7 @@
-import { check, checkOptions, DURATION, required, rule, STRING, withMethods } from '../options';
-import { within } from './deadline';
+import { check, checkOptions, DURATION, required, rule, STRING, withMethods } from '../../options';
+import { within } from '../deadline';
 import { claim, keyOf } from './ownership';
-import { type ChallengeStore, isLive, type PendingChallenge } from './store';
+import { type ChallengeStore, isLive, type PendingChallenge } from '../store';
 
 interface NodeRedis {
   pSetEx(key: string, milliseconds: number, value: string): Promise<unknown>;
@@ -55,7 +55,9 @@ export class RedisChallengeStore implements ChallengeStore {
   }
 
   async save(req: object, id: string, pending: PendingChallenge): Promise<void> {
-    const { key, surplus } = await claim(req, id);
+    const claimed = await claim(req, id);
+    if (!claimed) return;
+    const { key, surplus } = claimed;
     const ttl = Math.max(1, Math.ceil(pending.expiresAt - Date.now()));
     await Promise.all([
       this.#promptly(() => this.#redis.pSetEx(this.#prefix + key, ttl, JSON.stringify(pending))),
@@ -81,7 +83,8 @@ export class RedisChallengeStore implements ChallengeStore {
   /** Both clients queue commands while Redis is away, and by default would wait a long time. */
   async #promptly(command: () => Promise<unknown>): Promise<unknown> {
     try {
-      return await within(this.#timeout, command());
+      const reply = command() as Promise<unknown> | undefined;
+      if (reply) return await within(this.#timeout, reply);
     } catch (error) {
       // Only its message is kept: the client's error can hold the arguments of an AUTH command.
       const cause = error instanceof Error ? error.message : undefined;
@@ -91,5 +94,9 @@ export class RedisChallengeStore implements ChallengeStore {
         statusCode: 503,
       });
     }
+    throw new TypeError(
+      '"redisClient" gives no promises, as node-redis does in legacy mode. ' +
+        'Pass its "v4" property, or the client on which you called legacy().',
+    );
   }
 }

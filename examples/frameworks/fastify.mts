@@ -1,24 +1,34 @@
 import { Authenticator } from '@fastify/passport';
 import secureSession from '@fastify/secure-session';
-import fastify from 'fastify';
+import fastify, { type FastifyInstance, type FastifyRequest } from 'fastify';
 import { Strategy } from 'passport-arcotid';
 
-/** `key` is 32 random bytes. */
+interface Settings {
+  endpoint: string;
+  orgName?: string;
+  /** 32 random bytes. */
+  key: Buffer;
+  sessions?: (app: FastifyInstance) => unknown;
+}
+
 export async function createApp({
   endpoint,
+  orgName,
   key,
   sessions = (app) => app.register(secureSession, { key }),
-}) {
+}: Settings): Promise<FastifyInstance> {
   const [app, passport] = [fastify(), new Authenticator()];
   await sessions(app);
 
-  passport.use(new Strategy({ endpoint }));
+  const strategy = new Strategy<FastifyRequest>({ endpoint, orgName });
+  passport.use(strategy);
   passport.registerUserSerializer(async (user) => user);
   passport.registerUserDeserializer(async (user) => user);
 
   await app.register(passport.initialize());
   await app.register(passport.secureSession());
   app.post('/login', { preValidation: passport.authenticate('arcotid') }, async (req) => req.user);
+  app.post('/challenge', (req) => strategy.challenge(req));
 
   app.get('/me', async (req) => req.user);
   await app.ready();

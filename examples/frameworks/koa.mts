@@ -5,7 +5,7 @@ import koaPassport from 'koa-passport';
 import session from 'koa-session';
 import { Strategy } from 'passport-arcotid';
 
-export function createApp({ endpoint, secret }) {
+export function createApp({ endpoint, secret }: { endpoint: string; secret: string }): Koa {
   const [app, router, passport] = [
     new Koa({ keys: [secret] }),
     new Router(),
@@ -14,12 +14,13 @@ export function createApp({ endpoint, secret }) {
 
   passport.use(new Strategy({ endpoint }));
   passport.serializeUser((user, done) => done(null, user));
-  passport.deserializeUser((user, done) => done(null, user));
+  passport.deserializeUser((user: Express.User, done) => done(null, user));
 
   app.use(bodyParser()).use(session(app));
   app.use(passport.initialize()).use(passport.session());
   router.post('/login', passport.authenticate('arcotid'), (ctx) => (ctx.body = ctx.state.user));
 
   router.get('/me', (ctx) => (ctx.body = ctx.state.user));
-  return app.use(router.routes());
+  app.use(router.routes());
+  return app;
 }

@@ -1,7 +1,7 @@
-import { checkOptions, COUNT } from '../options';
-import { ExpiringMap } from './expiring-map';
+import { checkOptions, COUNT } from '../../options';
+import { ExpiringMap } from '../expiring-map';
 import { claim, keyOf } from './ownership';
-import type { ChallengeStore, PendingChallenge } from './store';
+import type { ChallengeStore, PendingChallenge } from '../store';
 
 interface MemoryChallengeStoreOptions {
   /** How many challenges may be pending; beyond it the oldest are dropped. Default 20000. */
@@ -18,7 +18,9 @@ export class MemoryChallengeStore implements ChallengeStore {
   }
 
   async save(req: object, id: string, pending: PendingChallenge): Promise<void> {
-    const { key, surplus } = await claim(req, id);
+    const claimed = await claim(req, id);
+    if (!claimed) return;
+    const { key, surplus } = claimed;
     for (const old of surplus) this.#pending.take(old);
     this.#pending.set(key, pending);
   }

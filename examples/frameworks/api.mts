@@ -1,16 +1,17 @@
-import express from 'express';
+import express, { type Express } from 'express';
 import { Passport } from 'passport';
 import { MemoryChallengeStore, Strategy } from 'passport-arcotid';
+import 'passport-arcotid/express-types';
 
 /** A JSON API with no sessions. With several instances, use a RedisChallengeStore. */
-export function createApp({ endpoint }) {
+export function createApp({ endpoint }: { endpoint: string }): Express {
   const [app, passport] = [express(), new Passport()];
 
   passport.use(new Strategy({ endpoint, store: new MemoryChallengeStore() }));
 
   const arcotid = passport.authenticate('arcotid', { session: false });
   app.post('/login', express.json(), arcotid, (req, res) => {
-    res.set('Cache-Control', 'no-store').json({ ...req.user, token: req.authInfo.authToken });
+    res.set('Cache-Control', 'no-store').json({ ...req.user, token: req.authInfo?.authToken });
   });
 
   return app;

@@ -1,0 +1,21 @@
+import { subscribe } from 'node:diagnostics_channel';
+import type { CallEvent } from 'passport-arcotid';
+
+/** A logger such as pino's. */
+interface Log {
+  info(fields: unknown, message: string): void;
+}
+
+/** A metric such as prom-client's. */
+interface Histogram {
+  observe(labels: Record<string, string>, seconds: number): void;
+}
+
+export function observe(log: Log, histogram: Histogram): void {
+  subscribe('passport-arcotid:login', (event) => log.info(event, 'ArcotID login'));
+
+  subscribe('passport-arcotid:call', (event) => {
+    const { operation, endpoint = 'none', outcome, duration } = event as CallEvent;
+    histogram.observe({ operation, endpoint, outcome }, duration / 1000);
+  });
+}

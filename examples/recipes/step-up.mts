@@ -1,0 +1,46 @@
+import type { IRouter, RequestHandler } from 'express';
+import type { Authenticator } from 'passport';
+import 'passport-arcotid/express-types';
+
+export interface Payment {
+  id: string;
+  amount: string;
+  payee: string;
+}
+
+interface Payments {
+  /** The payment, if it is this user's and still waits for confirmation. */
+  findPending(id: string, user: Express.User): Promise<Payment | undefined>;
+  carryOut(payment: Payment): Promise<void>;
+}
+
+/** Lets a logged-in user confirm one payment with their ArcotID. */
+export function addConfirmation(
+  app: IRouter,
+  passport: Authenticator<RequestHandler, RequestHandler>,
+  payments: Payments,
+): void {
+  const loadPayment: RequestHandler<{ id: string }> = async (req, res, next) => {
+    if (!req.user) return void res.sendStatus(401);
+    res.locals.payment = await payments.findPending(req.params.id, req.user);
+    if (res.locals.payment) next();
+    else res.sendStatus(404);
+  };
+
+  const confirm = passport.authenticate('arcotid', {
+    // Not a new login: the session and its data stay.
+    session: false,
+    userName: (req) => req.user?.userName,
+    orgName: (req) => req.user?.orgName,
+    // From your own record, and with all that the user agrees to.
+    purpose(req) {
+      const { id, amount, payee } = req.res?.locals.payment as Payment;
+      return JSON.stringify(['pay', id, amount, payee]);
+    },
+  });
+
+  app.post('/payments/:id/confirm', loadPayment, confirm, async (_req, res) => {
+    await payments.carryOut(res.locals.payment);
+    res.json({ paid: true });
+  });
+}

@@ -1,0 +1,61 @@
+// All that the rest of the package does with the application's session.
+import { calledBack, keeperOf, sessionOf, type SessionRequest } from './middleware';
+import { SharedSession } from './shared-session';
+import { inTurn } from './turns';
+
+export { type Session, sessionOf, type SessionRequest, storedId } from './middleware';
+
+const known = new WeakMap<object, SharedSession | undefined>();
+
+function sharedSessionOf(req: SessionRequest): SharedSession | undefined {
+  const session = sessionOf(req);
+  if (!session) return undefined;
+  if (!known.has(session)) {
+    const keeper = keeperOf(req, session);
+    known.set(session, keeper && new SharedSession(session, keeper));
+  }
+  return known.get(session);
+}
+
+/**
+ * Replaces one of our keys in the session as it is now, and waits until that is stored. `change`
+ * gives nothing to leave it, and is not called if the session has ended.
+ */
+export async function updateSession(
+  req: SessionRequest,
+  key: string,
+  change: (stored: unknown) => object | undefined,
+): Promise<void> {
+  const shared = sharedSessionOf(req);
+  if (shared) return shared.update(key, change);
+
+  const session = sessionOf(req) ?? {};
+  const value = change(session[key]);
+  if (!value) return;
+  // A whole top-level value, which is all that some sessions notice.
+  session[key] = value;
+  // Without `save` the session is a cookie, which leaves with the response.
+  if (typeof session.save !== 'function') return;
+  await inTurn(session, () => calledBack((done) => session.save?.(done)));
+}
+
+/** Call before waiting for AuthMinder, so that `catchUp` can tell what has changed. */
+export async function noteSession(req: SessionRequest): Promise<void> {
+  const shared = sharedSessionOf(req);
+  if (!shared?.latest) await shared?.withLatest();
+}
+
+/** Brings `req.session` up to date with what the browser's other requests have done. */
+export async function catchUp(req: SessionRequest): Promise<void> {
+  await sharedSessionOf(req)?.withLatest();
+}
+
+/** Whether another request has been seen to end the session, or to change who is logged in. */
+export function loginChanged(req: SessionRequest): boolean {
+  return sharedSessionOf(req)?.loginChanged ?? false;
+}
+
+/** Before a login, which may copy `req.session` into a new one: a spent challenge must not go along. */
+export function handOverSession(req: SessionRequest): void {
+  sharedSessionOf(req)?.adoptOurKeys();
+}

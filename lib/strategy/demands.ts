@@ -1,0 +1,58 @@
+import { createHash } from 'node:crypto';
+import { check, NAME, required, rule } from '../options';
+import { orFunction } from '../web/call-options';
+
+type Demand<Req> = string | ((req: Req) => string | undefined | Promise<string | undefined>);
+
+/** What a login must be, beyond valid. A function that gives nothing is an error. */
+export interface DemandOptions<Req> {
+  /** The reply must name exactly this user. For step-up: `(req) => req.user.userName`. */
+  userName?: Demand<Req>;
+  /** What the challenge is for, such as `pay:42:100.00`. It can be answered for nothing else. */
+  purpose?: Demand<Req>;
+}
+
+export type Demands = Partial<Record<keyof DemandOptions<never>, string>>;
+
+const VALUES = {
+  userName: rule(
+    'a non-empty string without line breaks or other control characters',
+    (value) => typeof value === 'string' && /^\P{Cc}+$/u.test(value),
+  ),
+  purpose: NAME,
+};
+
+export const DEMAND_RULES = {
+  userName: orFunction(VALUES.userName),
+  purpose: orFunction(VALUES.purpose),
+};
+
+/** This request's demands. A route's option replaces the strategy's. */
+export async function demandsOf<Req>(
+  req: Req,
+  general: DemandOptions<Req>,
+  route: DemandOptions<Req> = {},
+): Promise<Demands> {
+  const demands: Demands = {};
+  for (const name of ['userName', 'purpose'] as const) {
+    const { [name]: option = general[name] } = route;
+    if (option === undefined) continue;
+    demands[name] = typeof option === 'function' ? await option(req) : option;
+    check(name, demands[name], required(VALUES[name]));
+  }
+  return demands;
+}
+
+export function checkPurposeIsBound(purpose: unknown, isBound: boolean): void {
+  if (purpose === undefined || isBound) return;
+  throw new TypeError('"purpose" needs "bindChallenge": without a store it cannot be checked.');
+}
+
+/**
+ * The ID under which a challenge is stored. With the purpose in the ID, no store can lose it and
+ * no other purpose can find it. No challenge has such an ID: base64 never has 45 characters.
+ */
+export function idForPurpose(id: string, purpose: string | undefined): string {
+  if (purpose === undefined) return id;
+  return `p-${createHash('sha256').update(`${id} ${purpose}`, 'utf16le').digest('base64url')}`;
+}
