@@ -87,8 +87,9 @@ describe('with express-session, a request of ours', () => {
         const pending = { expiresAt: Date.now() + 60_000, clientTxnId: id };
         new Store().save(req, id, pending).catch(({ message }) => errors.push(message));
       }
-      for (const step of [0, 0, 9999, 0])
+      for (const step of [0, 0, 9999, 0]) {
         await new Promise(setImmediate).then(() => mock.timers.tick(step));
+      }
       assert.deepEqual(errors, []);
       for (const step of [1, 0]) await new Promise(setImmediate).then(() => mock.timers.tick(step));
       assert.deepEqual(errors, Array(3).fill('The session store failed during an ArcotID login.'));

@@ -127,8 +127,9 @@ describe('tabs that log in, log out, confirm and write while others wait for Aut
         }
         assert.deepEqual(await browser.state(), expected(current()), `step ${step}`);
       }
-      for (const [cookie, session] of sessions)
+      for (const [cookie, session] of sessions) {
         assert.deepEqual(await app.stateOf(cookie), expected(session));
+      }
       for (const [kind, count] of Object.entries(seen)) assert.ok(count > 0, kind);
       assert.ok(Object.values(seen).reduce((sum, count) => sum + count) >= 500);
     });

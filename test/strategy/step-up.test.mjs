@@ -56,8 +56,9 @@ describe('the step-up recipe', () => {
   it('takes no challenge of a login, of another payment or of an earlier amount', async () => {
     const { browser, answer, payments, server } = await start();
     const answers = [];
-    for (const from of ['/login', '/payments/2/confirm', path])
+    for (const from of ['/login', '/payments/2/confirm', path]) {
       answers.push(await answer(browser, alice, from));
+    }
     payments.get('1').amount = '9000.00';
     for (const body of answers) {
       await browser
@@ -90,12 +91,14 @@ describe('userName and purpose', () => {
       const browser = app.browser();
       const answer = await app.answer(browser);
       for (value of [undefined, null, '', 7]) {
-        for (const body of [{}, answer])
+        for (const body of [{}, answer]) {
           await browser.post('/login').send(body).expect(500, RegExp(name));
+        }
       }
       assert.equal(verifications(app.server), 0);
-      for (const bad of ['', null])
+      for (const bad of ['', null]) {
         assert.throws(() => new Strategy({ endpoint, [name]: bad }), RegExp(name));
+      }
     });
   }
 

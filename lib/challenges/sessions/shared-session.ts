@@ -40,9 +40,10 @@ export class SharedSession {
       await inTurn(this.keeper.id, async (isLate) => {
         const latest = await this.keeper.read();
         if (isLate()) return;
-        if (!latest) return this.#end();
-        this.#adoptChanges(latest);
-        await work?.(latest);
+        if (latest) {
+          this.#adoptChanges(latest);
+          await work?.(latest);
+        } else this.#end();
       });
     } catch (error) {
       // The middleware would wait for the same store again, and then save an old copy.

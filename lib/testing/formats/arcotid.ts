@@ -1,12 +1,13 @@
 import { DerReader, MalformedDer, TAG } from '../../challenges/der';
+import { SIGNATURE_ALGORITHM } from '../../challenges/layout';
 import { concat, mgf1, type Sha1, toBigInt, utf8, xor } from './bytes';
 import {
   algorithm,
+  bitString,
   context,
   der,
   IA5_STRING,
   integer,
-  RSA_ENCRYPTION,
   sequence,
   UTF8_STRING,
 } from './der-writer';
@@ -43,7 +44,10 @@ export function writeArcotID({
 }: Required<ArcotID>): Uint8Array {
   // The vendor's client reads the salt, the iterations and the checksum, and uses none of them.
   const salt = der(TAG.OCTET_STRING, crypto.getRandomValues(new Uint8Array(8)));
-  const parameters = sequence(salt, integer(1), integer(0), integer(key.span), integer(key.start));
+  const checksum = bitString(new Uint8Array());
+  const parameters = sequence(salt, integer(1), checksum, integer(key.span), integer(key.start));
+  const attribute = (name: string, value: string): Uint8Array =>
+    sequence(der(IA5_STRING, utf8(name)), der(TAG.OCTET_STRING, utf8(value)));
   const card = sequence(
     integer(1),
     der(UTF8_STRING, utf8('card1')),
@@ -53,7 +57,8 @@ export function writeArcotID({
       der(TAG.OCTET_STRING, key.bytes),
     ),
     der(context(2), certificate),
-    der(context(3), sequence(der(IA5_STRING, utf8('Org')), der(TAG.OCTET_STRING, utf8(orgName)))),
+    // The vendor's Android client wants at least two.
+    der(context(3), attribute('Org', orgName), attribute('Note', 'dev')),
   );
   return sequence(integer(1), der(UTF8_STRING, utf8(userName)), sequence(card));
 }
@@ -75,7 +80,11 @@ export function readArcotID(bytes: Uint8Array): ArcotID {
 /** Masks all of `d` but its first 7 bytes and its last, so that any password gives a usable key. */
 export function camouflage({ n, d }: PrivateKey, password: string, sha1: Sha1): CamouflagedKey {
   const numbers = sequence(integer(n), integer(d));
-  const bytes = sequence(integer(0), algorithm(RSA_ENCRYPTION), der(TAG.OCTET_STRING, numbers));
+  const bytes = sequence(
+    integer(0),
+    algorithm(SIGNATURE_ALGORITHM),
+    der(TAG.OCTET_STRING, numbers),
+  );
   const span = (Math.floor(d.toString(2).length / 8) - 8) * 8;
   const range = { start: (bytes.length - 1) * 8 - span, span };
   return { ...range, bytes: toggleMask({ ...range, bytes }, password, sha1) };
@@ -102,7 +111,10 @@ function readCamouflagedKey(holder: DerReader): CamouflagedKey {
   const method = holder.enter();
   method.expect(TAG.OID, CAMOUFLAGE);
   const parameters = method.enter();
-  for (const unused of [TAG.OCTET_STRING, TAG.INTEGER, TAG.INTEGER]) parameters.read(unused);
+  parameters.read(TAG.OCTET_STRING);
+  parameters.read(TAG.INTEGER);
+  // The checksum, which version 0.1 wrote as an INTEGER.
+  parameters.read(parameters.rest[0] === TAG.INTEGER ? TAG.INTEGER : TAG.BIT_STRING);
   const span = Number(toBigInt(parameters.read(TAG.INTEGER)));
   const start = Number(toBigInt(parameters.read(TAG.INTEGER)));
   const bytes = holder.read(TAG.OCTET_STRING);
