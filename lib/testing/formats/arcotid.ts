@@ -124,10 +124,13 @@ function readCamouflagedKey(holder: DerReader): CamouflagedKey {
   return { bytes, start, span };
 }
 
+/** As Latin-1, like the vendor's client, although we write UTF-8. */
 function readOrg(attributes: DerReader): string | undefined {
   while (attributes.rest.length > 0) {
     const attribute = attributes.enter();
-    if (text(attribute.read(IA5_STRING)) === 'Org') return text(attribute.read(TAG.OCTET_STRING));
+    if (text(attribute.read(IA5_STRING)) === 'Org') {
+      return String.fromCharCode(...attribute.read(TAG.OCTET_STRING));
+    }
   }
   return undefined;
 }

@@ -1,15 +1,24 @@
 import { sha1 } from '../formats/node-sha1';
-import { StandIn, type Storage } from './stand-in';
+import { type Place, Shelves } from './shelves';
+import { StandIn } from './stand-in';
+
+/** For its name and value together, in Chromium and Firefox. */
+const LONGEST_COOKIE = 4096;
 
 /** FOR DEVELOPMENT ONLY. A stand-in for the vendor's browser client. Each instance is one device. */
 export class ArcotClient extends StandIn {
   constructor() {
-    const wallets = new Map<Storage, string[]>();
-    super({
-      sha1,
-      hasElement: () => true,
-      load: (storage) => wallets.get(storage) ?? [],
-      save: (storage, wallet) => wallets.set(storage, wallet),
-    });
+    const shelves = new Shelves(inMemory(Infinity), inMemory(LONGEST_COOKIE));
+    super({ sha1, shelves, hasElement: () => true });
   }
+}
+
+function inMemory(longest: number): Place {
+  const values = new Map<string, string>();
+  return {
+    read: (key) => values.get(key) ?? '',
+    write(key, value) {
+      if (key.length + value.length <= longest) values.set(key, value);
+    },
+  };
 }

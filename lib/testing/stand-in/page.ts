@@ -1,38 +1,30 @@
 // The build bundles this file into a classic script that defines the global `ArcotClient`.
 import { sha1 } from '@noble/hashes/legacy.js';
-import { StandIn, type Storage } from './stand-in';
+import { type Place, Shelves } from './shelves';
+import { StandIn } from './stand-in';
 
-/** In localStorage and as a cookie: base64 ArcotIDs joined by dots. The name gives the version. */
-const KEY = 'arcot.development.wallet.v1';
+const YEAR = 365 * 86_400;
 
-function read(storage: Storage): string {
-  if (storage === 'HD') return localStorage.getItem(KEY) ?? '';
-  const cookie = document.cookie.split('; ').find((pair) => pair.startsWith(`${KEY}=`));
-  return cookie?.slice(KEY.length + 1) ?? '';
-}
+const local: Place = {
+  read: (key) => localStorage.getItem(key) ?? '',
+  write: (key, value) => (value ? localStorage.setItem(key, value) : localStorage.removeItem(key)),
+};
 
-function load(storage: Storage): string[] {
-  try {
-    return read(storage).split('.').filter(Boolean);
-  } catch {
-    // The browser blocks storage for this site.
-    return [];
-  }
-}
-
-function save(storage: Storage, wallet: string[]): void {
-  const value = wallet.join('.');
-  if (storage === 'MEMORY') {
-    document.cookie = `${KEY}=${value}; Path=/; SameSite=Strict${value ? '' : '; Max-Age=0'}`;
-  } else if (value) localStorage.setItem(KEY, value);
-  else localStorage.removeItem(KEY);
-  // A cookie that is too large is dropped in silence.
-  if (read(storage) !== value) throw new Error('The wallet was not kept.');
-}
+const cookies: Place = {
+  read(key) {
+    const cookie = document.cookie.split('; ').find((pair) => pair.startsWith(`${key}=`));
+    return cookie?.slice(key.length + 1) ?? '';
+  },
+  write(key, value, lasting) {
+    const lifetime = value ? (lasting ? `; Max-Age=${YEAR}` : '') : '; Max-Age=0';
+    document.cookie = `${key}=${value}; Path=/; SameSite=Strict${lifetime}`;
+  },
+};
 
 class ArcotClient extends StandIn {
   constructor() {
-    super({ sha1, load, save, hasElement: (id) => document.getElementById(id) !== null });
+    const shelves = new Shelves(local, cookies);
+    super({ sha1, shelves, hasElement: (id) => document.getElementById(id) !== null });
   }
 }
 

@@ -2,16 +2,13 @@ import { MAX_CHALLENGE_BYTES } from '../../challenges/layout';
 import { type ArcotID, readArcotID } from '../formats/arcotid';
 import { fromBase64, type Sha1, toBase64 } from '../formats/bytes';
 import { sign } from '../formats/sign';
+import type { Shelves, Storage } from './shelves';
 
-export type Storage = 'HD' | 'MEMORY';
-
-/** What differs between Node and a page. A wallet is a list of ArcotIDs in base64. */
+/** What differs between Node and a page. */
 interface Platform {
   sha1: Sha1;
+  shelves: Shelves;
   hasElement(id: string): boolean;
-  load(storage: Storage): string[];
-  /** Throws if the wallet was not kept. */
-  save(storage: Storage, wallet: string[]): void;
 }
 
 /** The codes are the vendor's. */
@@ -27,7 +24,7 @@ const ERRORS = {
 export class StandIn {
   prefClientTypes: string[] = [];
   readonly #platform: Platform;
-  #visible: Storage[] = ['HD'];
+  #selected: Storage = 'HD';
   #error: keyof typeof ERRORS = 0;
 
   constructor(platform: Platform) {
@@ -36,17 +33,21 @@ export class StandIn {
 
   /** False where the vendor's client would leave the page to download Java. */
   write(elementId: string): boolean {
-    return this.prefClientTypes[0] === 'Javascript' && this.#platform.hasElement(elementId);
+    if (this.prefClientTypes[0] !== 'Javascript' || !this.#platform.hasElement(elementId)) {
+      return false;
+    }
+    this.#platform.shelves.start();
+    return true;
   }
 
   /** Works although it returns false, like the vendor's. */
   SetAttribute(name: string, value: string): boolean {
-    if (name === 'StorageType') this.#visible = value === 'MEMORY' ? ['MEMORY', 'HD'] : ['HD'];
+    if (name === 'StorageType') this.#selected = value === 'MEMORY' ? 'MEMORY' : 'HD';
     return false;
   }
 
   isArcotIDAvailable(userName: string, orgName?: string): boolean {
-    return this.#find(userName, orgName) !== undefined;
+    return this.#visible().some((stored) => isOf(stored, userName, orgName, 'toLowerCase'));
   }
 
   /** A wrong password signs without error: only the server can tell. */
@@ -57,7 +58,7 @@ export class StandIn {
     password: string,
     orgName?: string,
   ): string | null {
-    const arcotID = this.#find(userName, orgName);
+    const arcotID = open(this.#find(userName, orgName) ?? '');
     if (!arcotID) return this.#end(3, null);
     const bytes = attempt(() => fromBase64(challenge));
     if (!bytes?.length || bytes.length > MAX_CHALLENGE_BYTES) return this.#end(17, null);
@@ -68,18 +69,28 @@ export class StandIn {
 
   // eslint-disable-next-line @typescript-eslint/no-unused-vars -- the ArcotID names its own user
   ImportArcotID(base64: string, storage: Storage, _userName?: string): boolean {
+    this.SetAttribute('StorageType', storage);
     const arcotID = open(base64);
     if (!arcotID) return this.#end(6, false);
 
-    const others = this.#without(storage, arcotID.userName, arcotID.orgName);
-    if (storage === 'MEMORY') this.SetAttribute('StorageType', storage);
-    return this.#save(storage, [...others, toBase64(fromBase64(base64))]);
+    const { userName, orgName } = arcotID;
+    try {
+      this.#platform.shelves.put(storage, toBase64(fromBase64(base64)), (stored) =>
+        isOf(stored, userName, orgName, 'toLowerCase'),
+      );
+      return this.#end(0, true);
+    } catch {
+      return this.#end(18, false);
+    }
   }
 
+  /** Takes one match only, and gives true for having found it. */
   RemoveArcotID(userName: string, storage: Storage, orgName?: string): boolean {
-    const others = this.#without(storage, userName, orgName);
-    if (others.length === this.#platform.load(storage).length) return this.#end(3, false);
-    return this.#save(storage, others);
+    this.SetAttribute('StorageType', storage);
+    const found = this.#find(userName, orgName);
+    if (!found) return this.#end(3, false);
+    this.#platform.shelves.remove(storage, found);
+    return this.#end(0, true);
   }
 
   GetErrorCode(): number {
@@ -90,23 +101,15 @@ export class StandIn {
     return ERRORS[this.#error];
   }
 
-  #find(userName: string, orgName?: string): ArcotID | undefined {
-    return this.#visible
-      .flatMap((storage) => this.#platform.load(storage).map(open))
-      .find((arcotID) => isOf(arcotID, userName, orgName));
+  #visible(): string[] {
+    return this.#platform.shelves.visible(this.#selected);
   }
 
-  #without(storage: Storage, userName: string, orgName?: string): string[] {
-    return this.#platform.load(storage).filter((stored) => !isOf(open(stored), userName, orgName));
-  }
-
-  #save(storage: Storage, wallet: string[]): boolean {
-    try {
-      this.#platform.save(storage, wallet);
-      return this.#end(0, true);
-    } catch {
-      return this.#end(18, false);
-    }
+  /** Unlike `isArcotIDAvailable`, this compares in upper case and takes `''` for no organization. */
+  #find(userName: string, orgName?: string): string | undefined {
+    return this.#visible().find((stored) =>
+      isOf(stored, userName, orgName || undefined, 'toUpperCase'),
+    );
   }
 
   #end<T>(error: keyof typeof ERRORS, result: T): T {
@@ -119,10 +122,16 @@ function open(base64: string): ArcotID | undefined {
   return attempt(() => readArcotID(fromBase64(base64)));
 }
 
-function isOf(arcotID: ArcotID | undefined, userName: string, orgName?: string): boolean {
+function isOf(
+  stored: string,
+  userName: string,
+  orgName: string | undefined,
+  fold: 'toLowerCase' | 'toUpperCase',
+): boolean {
+  const arcotID = open(stored);
   return (
-    arcotID?.userName.toLowerCase() === userName.toLowerCase() &&
-    (orgName === undefined || arcotID.orgName?.toLowerCase() === orgName.toLowerCase())
+    arcotID?.userName[fold]() === userName[fold]() &&
+    (orgName === undefined || arcotID.orgName?.[fold]() === orgName[fold]())
   );
 }
 
