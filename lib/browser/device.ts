@@ -1,132 +1,146 @@
-import { ArcotIDError } from './errors';
+// The ArcotIDs on this device. The client's results are not believed: each effect is checked.
+import { type ArcotClientLike, type Storage, usesCookiesOnly, withClient } from './client';
+import { ArcotIDError, checkPassword, clientError } from './errors';
+import { holdsLocalStorage, takesCookies, takesLocalStorage } from './site-data';
 
-/** `HD` is localStorage. `MEMORY` is a cookie that ends with the browser. */
-type Storage = 'HD' | 'MEMORY';
-const STORAGES: Storage[] = ['HD', 'MEMORY'];
-
-/** The methods of the vendor's `ArcotClient` that we use. */
-export interface ArcotClientLike {
-  SetAttribute(name: string, value: string): unknown;
-  isArcotIDAvailable(userName: string, orgName?: string): boolean;
-  SignChallengeEx(
-    challenge: string,
-    userName: string,
-    cardName: string,
-    password: string,
-    orgName?: string,
-  ): string | null;
-  ImportArcotID(base64: string, storage: Storage, userName: string): boolean;
-  RemoveArcotID(userName: string, storage: Storage, orgName?: string): boolean;
-  GetErrorCode(): number;
-}
-
-export interface DeviceOptions {
-  userName: string;
-  orgName?: string;
+export interface ClientOptions {
   /** A client that is ready for use. Default: the vendor's global `ArcotClient`, started for you. */
-  client?: ArcotClientLike;
+  client?: ArcotClientLike | undefined;
 }
 
-interface SignOptions extends DeviceOptions {
+export interface DeviceOptions extends ClientOptions {
+  userName: string;
+  /** Without it, a user of the default organization comes before a namesake. */
+  orgName?: string | undefined;
+}
+
+export interface SignOptions extends DeviceOptions {
   challenge: string;
   password: string;
 }
 
-declare const ArcotClient:
-  | (new () => ArcotClientLike & { prefClientTypes: string[]; write(id: string): boolean })
-  | undefined;
+/** Where an ArcotID is, and its organization as the client spells it. Absent means left out. */
+type Place = [storage: Storage, orgName?: string];
 
-let started: ArcotClientLike | undefined;
-
-/** Starts the vendor's client, once for the page. */
-export function vendorClient(): ArcotClientLike {
-  if (started) return started;
-  if (typeof ArcotClient !== 'function') throw new ArcotIDError('no_client');
-
-  const holder = Object.assign(document.createElement('div'), {
-    id: 'arcotid-client',
-    hidden: true,
-  });
-  document.body.append(holder);
-  try {
-    const client = new ArcotClient();
-    // setAttribute('clientType', …) has no effect, and write() would then leave for a Java download.
-    client.prefClientTypes = ['Javascript'];
-    if (client.write(holder.id)) return (started = client);
-  } catch {
-    // The first of the vendor's three scripts is there, and another is not.
-  }
-  holder.remove();
-  throw new ArcotIDError('no_client');
-}
+/** Where there is a copy in each, the cookie's is the newer. */
+const BOTH: Storage[] = ['MEMORY', 'HD'];
+/** Room for an ArcotID, in characters. */
+const ROOM = 2000;
 
 /** Looks in both storages, and leaves the client set to the one that has it. */
-export function hasArcotID({ userName, orgName, client = vendorClient() }: DeviceOptions): boolean {
-  return STORAGES.some((storage) => {
-    select(client, storage);
-    return client.isArcotIDAvailable(userName, ...given(orgName));
-  });
+export function hasArcotID(options: DeviceOptions): boolean {
+  return storageOf(options) !== undefined;
+}
+
+export function storageOf(options: DeviceOptions): Storage | undefined {
+  return withUser(options, (client) => find(client, options))?.[0];
 }
 
 /** The signed challenge, for a form to post. A wrong password signs too: only the server can tell. */
-export function sign({
-  challenge,
-  userName,
-  password,
-  orgName,
-  client = vendorClient(),
-}: SignOptions): string {
-  if (!hasArcotID({ userName, orgName, client })) throw new ArcotIDError('no_arcotid');
-  const signedChallenge = client.SignChallengeEx(
-    challenge,
-    userName,
-    '',
-    password,
-    ...given(orgName),
-  );
-  if (!signedChallenge) throw clientError(client);
-  return signedChallenge;
+export function sign(options: SignOptions): string {
+  const { challenge, userName, password } = options;
+  checkPassword(password);
+  return withUser(options, (client) => {
+    const place = find(client, options);
+    if (!place) throw new ArcotIDError('no_arcotid');
+    // The vendor's client would sign anything. 17 is its code for a bad challenge.
+    if (!challenge || !/^[\w+/]{2,170}=*$/.test(challenge)) throw clientError(undefined, 17);
+    const [, ...orgName] = place;
+    const signed = client.SignChallengeEx(challenge, userName, '', password, ...orgName);
+    if (signed) return signed;
+    const code = client.GetErrorCode();
+    throw new ArcotIDError(code === 3 ? 'no_arcotid' : 'client_error', undefined, code);
+  });
 }
 
-/** Removes the user's ArcotID from both storages. False if there was none to remove. */
-export function forget({ userName, orgName, client = vendorClient() }: DeviceOptions): boolean {
-  return STORAGES.map((storage) => remove(client, storage, userName, orgName)).includes(true);
+/** Removes all of the user's ArcotIDs, or throws. False if there was none to remove. */
+export function forget(options: DeviceOptions): boolean {
+  return withUser(options, (client) => {
+    const removed = remove(client, options, BOTH);
+    if (usesCookiesOnly(client) && holdsLocalStorage()) throw clientError('no_local_storage');
+    return removed;
+  });
 }
 
-export function keep(
+/** Throws for all that can be known to keep an ArcotID from being stored. */
+export function checkRoom(options: ClientOptions, remember: boolean | undefined): void {
+  withClient(options, () => {
+    if (!(remember ? takesLocalStorage(ROOM) : takesCookies())) {
+      throw clientError(remember ? 'no_local_storage' : 'no_cookies');
+    }
+  });
+}
+
+/** Imports an ArcotID, and only once it is safe removes the copy in the other storage. */
+export function keep(options: DeviceOptions, arcotID: string, remember: boolean | undefined): void {
+  const { userName } = options;
+  const [storage, other] = (remember ? ['HD', 'MEMORY'] : BOTH) as [Storage, Storage];
+  checkRoom(options, remember);
+  withClient(options, (client) => {
+    client.SetAttribute('StorageType', storage);
+    const imported = client.ImportArcotID(arcotID, storage, userName);
+    const code = client.GetErrorCode();
+    // An ArcotID need not name its organization.
+    const place =
+      imported && (find(client, options, [storage]) ?? find(client, { userName }, [storage]));
+    if (!place || !signsWith(client, userName, place, arcotID)) {
+      throw clientError('not_stored', code);
+    }
+    if (!usesCookiesOnly(client)) remove(client, options, [other]);
+  });
+}
+
+/** An old copy looks just as available. But a signed challenge shows the certificate that was used. */
+function signsWith(
   client: ArcotClientLike,
-  storage: Storage,
+  userName: string,
+  [, ...orgName]: Place,
   arcotID: string,
-  userName: string,
-  orgName: string,
-): void {
-  select(client, storage);
-  if (!client.ImportArcotID(arcotID, storage, userName)) throw clientError(client);
-  // A stale copy in the other storage would still look available.
-  remove(client, storage === 'HD' ? 'MEMORY' : 'HD', userName, orgName);
-}
-
-function remove(
-  client: ArcotClientLike,
-  storage: Storage,
-  userName: string,
-  orgName?: string,
 ): boolean {
-  select(client, storage);
-  return client.RemoveArcotID(userName, storage, ...given(orgName));
+  const signed = client.SignChallengeEx('AAAA', userName, '', 'probe', ...orgName);
+  // A layout that we do not know cannot be judged.
+  if (!signed || !/^MII...IBADCC/.test(signed)) return Boolean(signed);
+  // The certificate's content starts at byte 11, and its first 200 bytes hold its serial number.
+  return atob(arcotID).includes(atob(signed.replaceAll('_', '+')).slice(11, 211));
 }
 
-/** This works although it returns false. */
-function select(client: ArcotClientLike, storage: Storage): void {
-  client.SetAttribute('StorageType', storage);
+function withUser<T>(options: DeviceOptions, work: (client: ArcotClientLike) => T): T {
+  if (typeof options.userName !== 'string') throw new TypeError('"userName" is required.');
+  return withClient(options, work);
 }
 
-/** The vendor's client needs an absent organization left out, not empty. */
-function given(orgName: string | undefined): [string?] {
-  return orgName ? [orgName] : [];
+function find(
+  client: ArcotClientLike,
+  { userName, orgName }: DeviceOptions,
+  storages = BOTH,
+): Place | undefined {
+  // The client reads an organization's name as Latin-1, and a server may have written UTF-8.
+  const misread = (text: string): string => String.fromCharCode(...new TextEncoder().encode(text));
+  const spellings: [string?][] = orgName?.trim()
+    ? [orgName, ...[orgName, orgName.toLowerCase(), orgName.toUpperCase()].map(misread)].map(
+        (name) => [name],
+      )
+    : [['DEFAULTORG'], []];
+
+  for (const spelling of spellings) {
+    for (const storage of storages) {
+      // This works although it returns false.
+      client.SetAttribute('StorageType', storage);
+      if (client.isArcotIDAvailable(userName, ...spelling)) return [storage, ...spelling];
+    }
+  }
+  return undefined;
 }
 
-function clientError(client: ArcotClientLike): ArcotIDError {
-  const code = client.GetErrorCode();
-  return new ArcotIDError(code === 3 ? 'no_arcotid' : 'client_error', undefined, code);
+/** The client takes one match at a time, and may report one that it has missed as removed. */
+function remove(client: ArcotClientLike, options: DeviceOptions, storages: Storage[]): boolean {
+  let round = 0;
+  for (; find(client, options, storages); round++) {
+    if (round > 50) throw clientError('not_removed');
+    for (const storage of storages) {
+      const place = find(client, options, [storage]);
+      if (place) client.RemoveArcotID(options.userName, ...place);
+    }
+  }
+  return round > 0;
 }

@@ -1,5 +1,5 @@
-import { type DeviceOptions, keep, vendorClient } from './device';
-import { failure, post, type RequestOptions } from './http';
+import { checkRoom, type ClientOptions, keep } from './device';
+import { expect, failure, post, type Reply, type RequestOptions } from './http';
 
 export interface Question {
   id: string;
@@ -11,54 +11,63 @@ export interface Answer {
   answer: string;
 }
 
-type Proof =
-  /** The answers, or a function that puts the questions to the user. */
-  | {
-      answers: Answer[] | ((questions: Question[]) => Answer[] | Promise<Answer[]>);
-      otp?: undefined;
-    }
-  | { otp: string; answers?: undefined };
+/** The answers, or a function that puts the questions to the user. */
+export type Answers = Answer[] | ((questions: Question[]) => Answer[] | Promise<Answer[]>);
 
-export type DownloadOptions = DeviceOptions &
-  RequestOptions &
-  Proof & {
-    /** True keeps the ArcotID for good. Default: until the browser closes. */
-    remember?: boolean;
-  };
+/** The names as AuthMinder spells them. Use these from here on, rather than what the user typed. */
+export interface Owner {
+  userName: string;
+  orgName: string;
+}
+
+export interface UserOptions extends RequestOptions {
+  userName: string;
+}
+
+export interface ImportOptions extends ClientOptions {
+  /** True keeps the ArcotID for good. Default: until the browser closes. */
+  remember?: boolean | undefined;
+}
+
+export type DownloadOptions = UserOptions &
+  ImportOptions &
+  ({ answers: Answers; otp?: undefined } | { otp: string; answers?: undefined });
 
 /** The first step of `download`, for a page that shows the questions by itself. */
-export async function getQuestions(
-  options: RequestOptions & Omit<DeviceOptions, 'client'>,
-): Promise<Question[]> {
-  const reply = await post(options, { userName: options.userName, orgName: options.orgName });
+export async function getQuestions(options: UserOptions): Promise<Question[]> {
+  const reply = await post(options, { userName: options.userName });
   const questions = reply.body?.questions;
   if (!reply.response.ok || !Array.isArray(questions)) throw failure(reply);
   return questions as Question[];
 }
 
 /** Passes the second authentication at a `roaming` route, and imports the ArcotID. */
-export async function download(
-  options: DownloadOptions,
-): Promise<{ userName: string; orgName: string }> {
-  // The client first, so that no one-time password is spent on a page that cannot import.
-  const { client = vendorClient(), otp, remember } = options;
-  const answers =
-    typeof options.answers === 'function'
-      ? await options.answers(await getQuestions(options))
-      : options.answers;
-  if (!answers && otp === undefined) throw new TypeError('download needs "answers" or "otp".');
+export async function download(options: DownloadOptions): Promise<Owner> {
+  return receive(options, await post(options, await proofsOf(options)));
+}
 
-  const reply = await post(options, {
-    userName: options.userName,
-    orgName: options.orgName,
-    answers,
+/** Asks for the answers, but only on a device that can store the ArcotID that they earn. */
+export async function proofsOf(
+  options: UserOptions &
+    ImportOptions & { answers?: Answers | undefined; otp?: string | undefined },
+): Promise<object> {
+  const { userName, answers, otp } = options;
+  if (!answers && otp === undefined) throw new TypeError('"answers" or "otp" is required.');
+  checkRoom(options, options.remember);
+  return {
+    userName,
     otp,
+    answers: typeof answers === 'function' ? await answers(await getQuestions(options)) : answers,
+  };
+}
+
+/** Imports the ArcotID in a route's reply. */
+export function receive({ client, remember }: ImportOptions, reply: Reply): Owner {
+  const { arcotID, userName, orgName } = expect<Owner & { arcotID: string }>(reply, {
+    arcotID: 'string',
+    userName: 'string',
+    orgName: 'string',
   });
-  if (!reply.response.ok || typeof reply.body?.arcotID !== 'string') throw failure(reply);
-  const { arcotID, userName, orgName } = reply.body as Record<
-    'arcotID' | 'userName' | 'orgName',
-    string
-  >;
-  keep(client, remember ? 'HD' : 'MEMORY', arcotID, userName, orgName);
+  keep({ client, userName, orgName }, arcotID, remember);
   return { userName, orgName };
 }

@@ -3,18 +3,24 @@ const MESSAGES = {
   rejected: 'The attempt was refused.',
   unavailable: 'The login service cannot be reached.',
   no_client: "The vendor's ArcotClient script is missing, or did not start.",
-  client_error: 'The ArcotClient could not sign, or could not save the ArcotID.',
+  client_error: 'The ArcotClient failed.',
   bad_response: 'The route gave an unexpected answer. It must answer in JSON, and not redirect.',
 };
+
+/** The reasons that the page finds out by itself, with their messages. */
+const REASONS = new Map<unknown, string>([
+  ['no_sha1', "The vendor's sha1.js script is missing."],
+  ['no_challenge', 'The route gave no challenge. See "challengeUrl".'],
+  ['no_cookies', 'Cookies and site data are blocked.'],
+  ['no_local_storage', 'localStorage is full or blocked.'],
+  ['not_stored', 'The ArcotID was not stored. It may be too long for a cookie.'],
+  ['not_removed', 'The ArcotID was not removed. Clear the site data.'],
+]);
 
 export type ArcotIDErrorCode = keyof typeof MESSAGES;
 
 export class ArcotIDError extends Error {
   override readonly name = 'ArcotIDError';
-  /** Why, more exactly than `code`: the server's code for its refusal, such as `unknown_challenge`. */
-  declare readonly reason?: string;
-  /** The route's JSON, if it sent any. */
-  declare readonly body?: unknown;
 
   constructor(
     readonly code: ArcotIDErrorCode,
@@ -22,9 +28,20 @@ export class ArcotIDError extends Error {
     readonly status?: number,
     /** The vendor's `GetErrorCode()`, with `client_error`. */
     readonly clientCode?: number,
-    details?: { message?: string; reason?: string; body?: unknown },
+    /** More exact than `code`: the server's own code, such as `unknown_challenge`, or the page's. */
+    readonly reason?: string,
+    /** The route's JSON, if it sent any. */
+    readonly body?: unknown,
   ) {
-    super(MESSAGES[code]);
-    Object.assign(this, details);
+    super(REASONS.get(reason) ?? MESSAGES[code]);
   }
+}
+
+export function clientError(reason?: string, clientCode?: number): ArcotIDError {
+  return new ArcotIDError('client_error', undefined, clientCode, reason);
+}
+
+/** A blank password would be signed like any other, and count toward a lock-out. */
+export function checkPassword(password: unknown): void {
+  if (!password || typeof password !== 'string') throw new TypeError('A password is required.');
 }

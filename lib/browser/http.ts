@@ -3,13 +3,15 @@ import { ArcotIDError } from './errors';
 export interface RequestOptions {
   url: string | URL;
   /** Added to each request: a CSRF token, for instance. */
-  headers?: RequestInit['headers'];
+  headers?: RequestInit['headers'] | undefined;
   /** `'include'` for a route on another origin. */
-  credentials?: RequestInit['credentials'];
+  credentials?: RequestInit['credentials'] | undefined;
   /** Ends the work, which then rejects with the signal's reason. */
-  signal?: AbortSignal;
+  signal?: AbortSignal | undefined;
   /** In place of the global one: your application's own, or one that keeps cookies in a test. */
-  fetch?: (url: string | URL, init: RequestInit) => Promise<Response>;
+  fetch?: ((url: string | URL, init: RequestInit) => Promise<Response>) | undefined;
+  /** Also posted, for the route's `orgName` function to read. */
+  orgName?: string | undefined;
 }
 
 export interface Reply {
@@ -18,47 +20,62 @@ export interface Reply {
   body?: Record<string, unknown> | null;
 }
 
-export async function post(
-  { url, headers: extra, credentials, signal, fetch: send = fetch }: RequestOptions,
-  data: object,
-): Promise<Reply> {
-  const headers = new Headers(extra);
+/** `ifLost` is the error's `reason` when no reply comes. */
+export async function post(options: RequestOptions, data: object, ifLost?: string): Promise<Reply> {
+  const { url, credentials, signal, orgName, fetch: send = fetch } = options;
+  if (!url) throw new TypeError('"url" is required.');
+  const headers = new Headers(options.headers);
   headers.set('Content-Type', 'application/json');
   headers.set('Accept', 'application/json');
-  const body = JSON.stringify(data);
+  const body = JSON.stringify({ orgName: orgName?.trim() ? orgName : undefined, ...data });
   try {
     // A followed failureRedirect would end in a 200, and pass for a login.
-    const response = await send(url, {
+    const init = {
       method: 'POST',
       redirect: 'manual',
       headers,
       body,
       credentials,
       signal,
-    });
+    } as const;
+    const response = await send(url, init);
     return { response, body: parse(await response.text()) };
   } catch {
     signal?.throwIfAborted();
-    throw new ArcotIDError('unavailable');
+    throw new ArcotIDError('unavailable', undefined, undefined, ifLost);
   }
+}
+
+/** The JSON of a successful reply, in which each of these fields must be as `typeof` says. */
+export function expect<T>(reply: Reply, fields: Record<keyof T & string, string>): T {
+  const fits = Object.entries(fields).every(([name, type]) => typeof reply.body?.[name] === type);
+  if (!reply.response.ok || !fits) throw failure(reply);
+  return reply.body as T;
 }
 
 /** A parameter of the strategy's `WWW-Authenticate` header. */
 export function announced({ response }: Reply, name: string): string | undefined {
   const header = response.headers.get('WWW-Authenticate') ?? '';
-  return RegExp(`ArcotID (?:.*, )?${name}="([^"]+)"`).exec(header)?.[1];
+  try {
+    const value = RegExp(`ArcotID (?:.*, )?${name}="([^"]+)"`).exec(header)?.[1];
+    return value && decodeURIComponent(value);
+  } catch {
+    return undefined;
+  }
 }
 
-/** For a reply that is not what was hoped for. Only an attempt can be refused. */
-export function failure(reply: Reply, wasAttempt = true): ArcotIDError {
+/** A text of the reply's JSON or else of its header, which is all there is under Fastify. */
+export function said(reply: Reply, name: string): string | undefined {
+  const value = reply.body?.[name];
+  return typeof value === 'string' ? value : announced(reply, name);
+}
+
+/** For a reply that is not what was hoped for. */
+export function failure(reply: Reply): ArcotIDError {
   const { status } = reply.response;
-  const { body } = reply;
-  const refused = status === 401 && wasAttempt;
-  const code = status >= 500 ? 'unavailable' : refused ? 'rejected' : 'bad_response';
-  // A route that answers by itself, or behind a gateway that drops the header, may name it in JSON.
-  const reason =
-    announced(reply, 'error') ?? (typeof body?.code === 'string' ? body.code : undefined);
-  return new ArcotIDError(code, status, undefined, { reason, body });
+  const code = status >= 500 ? 'unavailable' : status === 401 ? 'rejected' : 'bad_response';
+  const reason = announced(reply, 'error') ?? said(reply, 'code');
+  return new ArcotIDError(code, status, undefined, reason, reply.body);
 }
 
 function parse(text: string): Reply['body'] {

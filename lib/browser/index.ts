@@ -1,9 +1,11 @@
-export { type ArcotClientLike, forget, hasArcotID, sign } from './device';
+export type { ArcotClientLike } from './client';
+export { type DeviceOptions, forget, hasArcotID, sign, type SignOptions } from './device';
 export {
   type Answer,
   download,
   type DownloadOptions,
   getQuestions,
+  type Owner,
   type Question,
 } from './download';
 export { ArcotIDError, type ArcotIDErrorCode } from './errors';

@@ -1,34 +1,41 @@
 import { type DeviceOptions, hasArcotID, sign } from './device';
-import { ArcotIDError } from './errors';
-import { announced, failure, post, type RequestOptions } from './http';
+import { ArcotIDError, checkPassword } from './errors';
+import { expect, failure, post, type RequestOptions, said } from './http';
 
-export interface LoginOptions extends DeviceOptions, RequestOptions {
+export interface PasswordOptions extends DeviceOptions, RequestOptions {
   /** Used in the page, and never sent. */
   password: string;
+}
+
+export interface LoginOptions extends PasswordOptions {
   /** A route that answers 200 with what `strategy.challenge(req)` gives. Default: a 401 from `url`. */
-  challengeUrl?: string | URL;
+  challengeUrl?: string | URL | undefined;
   /** If the strategy's is not `signedChallenge`. */
-  signedChallengeField?: string;
+  signedChallengeField?: string | undefined;
 }
 
 /** Fetches a challenge, signs it and posts the answer, once. Resolves to the route's JSON, if any. */
 export async function login<User = unknown>(options: LoginOptions): Promise<User> {
-  const { url, challengeUrl, orgName, signedChallengeField = 'signedChallenge' } = options;
+  const { url, challengeUrl = url, signedChallengeField = 'signedChallenge' } = options;
+  const signedChallenge = await answerChallenge({ ...options, url: challengeUrl });
+  // Never repeated: each refusal counts toward a lock-out.
+  return expect<unknown>(
+    await post(options, { [signedChallengeField]: signedChallenge }),
+    {},
+  ) as User;
+}
+
+/** Fetches a challenge and signs it. */
+export async function answerChallenge(options: PasswordOptions): Promise<string> {
+  checkPassword(options.password);
   if (!hasArcotID(options)) throw new ArcotIDError('no_arcotid');
 
-  const first = await post({ ...options, url: challengeUrl ?? url }, { orgName });
-  // Under Fastify there is only the header.
-  const challenge = first.body?.challenge ?? announced(first, 'challenge');
-  if (typeof challenge !== 'string' || (challengeUrl && !first.response.ok)) {
-    const error = failure(first, false);
-    if (error.status === 401) error.message = 'No challenge came with the 401. See "challengeUrl".';
-    throw error;
+  const reply = await post(options, {});
+  const challenge = said(reply, 'challenge');
+  if (!challenge) {
+    if (reply.response.status !== 401) throw failure(reply);
+    throw new ArcotIDError('bad_response', 401, undefined, 'no_challenge', reply.body);
   }
-
-  const named = first.body?.orgName ?? decodeURIComponent(announced(first, 'orgName') ?? '');
-  const signedChallenge = sign({ ...options, challenge, orgName: orgName || (named as string) });
-  // Never repeated: each refusal counts toward a lock-out.
-  const second = await post(options, { orgName, [signedChallengeField]: signedChallenge });
-  if (!second.response.ok) throw failure(second);
-  return second.body as User;
+  const orgName = options.orgName?.trim() ? options.orgName : said(reply, 'orgName');
+  return sign({ ...options, challenge, orgName });
 }

@@ -1,10 +1,12 @@
 import assert from 'node:assert/strict';
 import { verifications } from '../support/app.mjs';
-import { describeInChromium } from '../support/chromium.mjs';
 import { afterTest } from '../support/cleanup.mjs';
-import { startExampleApp, user } from './express-app.mjs';
+import { describeWithEachClient } from '../support/clients.mjs';
+import { startExampleApp as startWithScripts, user } from './express-app.mjs';
 
-describeInChromium('the example, by keyboard,', (openPage) => {
+describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
+  const startExampleApp = (config) => startWithScripts({ scripts, ...config });
+
   /** Opens the app. After the test, no request may have held a password, nor broken the CSP. */
   async function visit(app, storageState) {
     const page = await openPage({ storageState });

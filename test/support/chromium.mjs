@@ -5,13 +5,17 @@ import { describeNeeding, onPath } from './needs.mjs';
 const executablePath =
   process.env.CHROMIUM ?? onPath('chromium', 'chromium-browser', 'google-chrome');
 
+/** No page can reach beyond loopback, whatever script it runs. Names under .test lead there too. */
+const ARGS = [
+  '--disable-quic',
+  '--host-resolver-rules=MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost',
+];
+
 /** `describe`, with a function that opens a page on a new, phone-sized device. */
 export function describeInChromium(title, tests) {
   describeNeeding({ 'Chromium, on PATH or in CHROMIUM': executablePath }, title, () => {
     let browser;
-    before(
-      async () => (browser = await chromium.launch({ executablePath, args: ['--disable-quic'] })),
-    );
+    before(async () => (browser = await chromium.launch({ executablePath, args: ARGS })));
     after(() => browser?.close());
 
     tests(async (options) => {

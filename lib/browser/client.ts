@@ -1,0 +1,78 @@
+import { ArcotIDError, clientError } from './errors';
+import { takesCookies, takesLocalStorage } from './site-data';
+
+/** `HD` is localStorage. `MEMORY` is a cookie that ends with the browser. */
+export type Storage = 'HD' | 'MEMORY';
+
+/** The methods of the vendor's `ArcotClient` that we use. */
+export interface ArcotClientLike {
+  SetAttribute(name: string, value: string): unknown;
+  isArcotIDAvailable(userName: string, orgName?: string): boolean;
+  SignChallengeEx(
+    challenge: string,
+    userName: string,
+    cardName: string,
+    password: string,
+    orgName?: string,
+  ): string | null;
+  ImportArcotID(base64: string, storage: Storage, userName: string): boolean;
+  RemoveArcotID(userName: string, storage: Storage, orgName?: string): boolean;
+  GetErrorCode(): number;
+}
+
+declare const ArcotClient:
+  | (new () => ArcotClientLike & { prefClientTypes: string[]; write(id: string): boolean })
+  | undefined;
+declare const ArcotSHA1: unknown;
+
+const HOLDER = 'arcotid-client';
+
+let started: ArcotClientLike | undefined;
+
+/** Runs `work` with the given client or the page's, and lets none of the client's exceptions out. */
+export function withClient<T>(
+  { client }: { client?: ArcotClientLike | undefined },
+  work: (client: ArcotClientLike) => T,
+): T {
+  try {
+    return work(client ?? started ?? start());
+  } catch (error) {
+    throw error instanceof ArcotIDError ? error : clientError();
+  }
+}
+
+/**
+ * A client that starts while localStorage refuses a write uses cookies alone. It then sees nothing
+ * in localStorage, and may remove one user's ArcotID when asked for another's.
+ */
+export function usesCookiesOnly(client: ArcotClientLike): boolean {
+  return client !== started && !takesLocalStorage();
+}
+
+function start(): ArcotClientLike {
+  if (typeof ArcotClient !== 'function') throw new ArcotIDError('no_client');
+  if (!takesCookies()) throw clientError('no_cookies');
+
+  let client;
+  try {
+    // Not in the body, which may not exist yet.
+    if (!document.getElementById(HOLDER)) {
+      document.head.append(Object.assign(document.createElement('div'), { id: HOLDER }));
+    }
+    client = new ArcotClient();
+    // setAttribute('clientType', …) has no effect, and write() would then leave for a Java download.
+    client.prefClientTypes = ['Javascript'];
+    if (!client.write(HOLDER)) client = undefined;
+  } catch {
+    // The first of the vendor's three scripts is there, and the second is not.
+    client = undefined;
+  }
+  if (!client) throw new ArcotIDError('no_client');
+  // The vendor's client, known by that method, starts without its third script and fails later.
+  if ('setAttribute' in client && typeof ArcotSHA1 === 'undefined') {
+    throw new ArcotIDError('no_client', undefined, undefined, 'no_sha1');
+  }
+  // One that uses cookies only is not kept, since localStorage may have room next time.
+  if (takesLocalStorage()) started = client;
+  return client;
+}

@@ -1,0 +1,31 @@
+// What the browser lets this site store. Outside a page, the client has storage of its own.
+
+const PROBE = 'arcotid-probe';
+
+function works(probe: () => unknown): boolean {
+  try {
+    return typeof document === 'undefined' || probe() !== false;
+  } catch {
+    return false;
+  }
+}
+
+export function takesCookies(): boolean {
+  return works(() => {
+    document.cookie = `${PROBE}=1`;
+    const kept = document.cookie.includes(PROBE);
+    document.cookie = `${PROBE}=;Max-Age=0`;
+    return kept;
+  });
+}
+
+export function takesLocalStorage(length = 99): boolean {
+  return works(() => {
+    localStorage.setItem(PROBE, 'x'.repeat(length));
+    localStorage.removeItem(PROBE);
+  });
+}
+
+export function holdsLocalStorage(): boolean {
+  return works(() => localStorage.length > 0);
+}
