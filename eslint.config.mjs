@@ -12,7 +12,7 @@ const folders = (...names) => `\\./(${names.join('|')})(/|$)`;
 
 const XML = '^(soap|saxes)$';
 const SOCKETS = '^node:(net|tls|https?)$';
-const ABOVE_WEB = folders('testing', 'cli', 'browser', 'strategy', 'roaming');
+const ABOVE_WEB = folders('testing', 'cli', 'browser', 'strategy', 'self-service');
 const ABOVE_CLIENT = [ABOVE_WEB, folders('web', 'challenges'), '^passport', '^express'].join('|');
 /** Of the client's own files, its folders may use only the two that import nothing. */
 const CLIENT = '^\\.\\./(?!(errors|types)$)[\\w-]+$';
@@ -43,7 +43,7 @@ export default defineConfig(
   },
   layer(['lib/*.ts'], '^\\./.*/'),
   layer(['lib/{index,express-types}.ts'], folders('testing', 'cli')),
-  layer(['lib/{strategy,roaming,web}/**'], ABOVE_WEB, XML),
+  layer(['lib/{strategy,self-service,web}/**'], ABOVE_WEB, XML),
   layer(['lib/challenges/**'], ABOVE_WEB, folders('web', 'authminder'), XML),
   layer(['lib/authminder/*.ts'], ABOVE_CLIENT, XML),
   layer(['lib/authminder/{errors,types}.ts'], '.'),

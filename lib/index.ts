@@ -7,14 +7,19 @@ export { AuthMinderClient } from './authminder/client';
 export { AuthMinderError, type AuthMinderErrorCode } from './authminder/errors';
 export type { Credentials } from './authminder/messages/credentials';
 export type { ClientOptions } from './authminder/options';
-export type { AuthResponse, TransactionDetails, User } from './authminder/types';
+export type * from './authminder/types';
 
 export { MemoryChallengeStore } from './challenges/stores/memory';
 export { RedisChallengeStore } from './challenges/stores/redis';
 export { SessionChallengeStore } from './challenges/stores/session';
 export type { ChallengeStore, PendingChallenge } from './challenges/store';
 
-export { roaming, type RoamingOptions } from './roaming/roaming';
+export { enrolment, type EnrolmentOptions } from './self-service/enrolment';
+export { passwordChange, type PasswordChangeOptions } from './self-service/password-change';
+export { recovery, type RecoveryOptions } from './self-service/recovery';
+export { roaming, type RoamingOptions } from './self-service/roaming';
+export type { SendOtp } from './self-service/send-code';
 
 export type { CallEvent } from './authminder/report';
+export type { CredentialEvent } from './self-service/route';
 export type { LoginEvent } from './strategy/trail';

@@ -5,6 +5,8 @@ import {
   readAuthResponse,
   readAuthTokenResponse,
   readChallenge,
+  readCredentials,
+  readQnAConfiguration,
   readQuestions,
 } from './messages/replies';
 import { type ClientOptions, clientSettings } from './options';
@@ -15,6 +17,10 @@ import type {
   AuthTokenResponse,
   CallRequest,
   ChallengeResponse,
+  CredentialRequest,
+  CredentialResponse,
+  QnAConfigurationRequest,
+  QnAConfigurationResponse,
   QuestionsRequest,
   QuestionsResponse,
   UserRequest,
@@ -25,8 +31,9 @@ import type {
 } from './types';
 
 /**
- * AuthMinder's authentication service. A method resolves only when the server said yes. Otherwise
- * it rejects with an `AuthMinderError`, or with a `TypeError` for a request that cannot be sent.
+ * AuthMinder's authentication and issuance services. A method resolves only when the server said
+ * yes. Otherwise it rejects with an `AuthMinderError`, or with a `TypeError` for a request that
+ * cannot be sent. The issuance service asks for no proof at all: its callers are the only guard.
  */
 export class AuthMinderClient {
   // Truly private, so that printing a client shows no key or credential.
@@ -67,6 +74,40 @@ export class AuthMinderClient {
   /** Does not say which credential earned the token: one from `verifyAnswers` passes too. */
   verifyAuthToken(request: VerifyAuthTokenRequest): Promise<AuthTokenResponse> {
     return this.#service.call('VerifyAuthToken', request, readAuthTokenResponse);
+  }
+
+  /** Refused if the user has that kind already, except that a one-time password can be made anew. */
+  createCredential(request: CredentialRequest): Promise<CredentialResponse> {
+    return this.#service.call('CreateCredential', request, readCredentials);
+  }
+
+  /** Sets a new password, which makes a new ArcotID. */
+  resetCredential(request: CredentialRequest): Promise<CredentialResponse> {
+    return this.#service.call('ResetCredential', request, readCredentials);
+  }
+
+  /** Renews a credential. It needs a password too, and voids the old ArcotID. */
+  reissueCredential(request: CredentialRequest): Promise<CredentialResponse> {
+    return this.#service.call('ReissueCredential', request, readCredentials);
+  }
+
+  /** Gives the status and the other details. Refused if the user lacks a kind that is named. */
+  fetchCredential(request: CredentialRequest): Promise<CredentialResponse> {
+    return this.#service.call('FetchCredential', request, readCredentials);
+  }
+
+  /** Makes a locked credential active, and also one that an administrator has disabled. */
+  enableCredential(request: CredentialRequest): Promise<CredentialResponse> {
+    return this.#service.call('EnableCredential', request, readCredentials);
+  }
+
+  /** Stops a credential from working until it is enabled. */
+  disableCredential(request: CredentialRequest): Promise<CredentialResponse> {
+    return this.#service.call('DisableCredential', request, readCredentials);
+  }
+
+  fetchQnAConfiguration(request: QnAConfigurationRequest = {}): Promise<QnAConfigurationResponse> {
+    return this.#service.call('FetchQnAConfiguration', request, readQnAConfiguration);
   }
 
   /** Closes the connections. Calls in flight, and later ones, reject as `unavailable`. */

@@ -37,6 +37,8 @@ export class AuthMinderError extends Error {
   declare readonly wwwAuthenticate?: string;
   /** Node's code for a failed connection, such as `ECONNREFUSED`. */
   declare readonly networkCode?: string;
+  /** True if a change to a credential was sent and no verdict came back: it may have been made. */
+  declare readonly outcomeUnknown?: boolean;
   /** What the tries before this one ran into, oldest first. */
   declare readonly earlierErrors?: AuthMinderError[];
   declare readonly responseCode?: number;

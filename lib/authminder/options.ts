@@ -23,10 +23,14 @@ import { cleanTls } from './transport/certificates';
 import { isLoopback } from './transport/endpoint';
 import { checkHeaders, type HeadersOption } from './transport/headers';
 
+type Endpoints = string | URL | readonly (string | URL)[];
+
 export interface ClientOptions {
   /** The service's URL, or several of one installation, in order of preference. */
-  endpoint: string | URL | readonly (string | URL)[];
-  /** Default `'1.2'`. */
+  endpoint: Endpoints;
+  /** Default: `endpoint`, with `WebFortIssuanceSvc` in place of a final `WebFortAuthSvc`. */
+  issuanceEndpoint?: Endpoints;
+  /** For the authentication service. Default `'1.2'`, which is all that issuance speaks. */
   soapVersion?: SoapVersion;
   /** One deadline for a whole call, fail-over included, in milliseconds. Default 10000. */
   timeout?: number;
@@ -50,13 +54,14 @@ export interface ClientOptions {
   maxQueue?: number;
 }
 
+const ENDPOINTS = rule(
+  'an http(s) URL, or an array of them',
+  (value) => [value].flat().length > 0 && [value].flat().every(isHttpUrl),
+);
+
 export const CLIENT_RULES: Record<keyof ClientOptions, Rule> = {
-  endpoint: required(
-    rule(
-      'an http(s) URL, or an array of them',
-      (value) => [value].flat().length > 0 && [value].flat().every(isHttpUrl),
-    ),
-  ),
+  endpoint: required(ENDPOINTS),
+  issuanceEndpoint: ENDPOINTS,
   soapVersion: oneOf('1.2', '1.1'),
   timeout: DURATION,
   tls: OBJECT,
@@ -81,20 +86,33 @@ const DEFAULTS = {
 export type ClientSettings = typeof DEFAULTS &
   Pick<ClientOptions, 'tls' | 'agent' | 'credentials' | 'wsdl'> & {
     urls: URL[];
+    issuanceUrls: URL[];
     headers: HeadersOption;
   };
 
 export function clientSettings(options: ClientOptions): ClientSettings {
   checkOptions(options, CLIENT_RULES);
-  const { endpoint, allowInsecureHttp = false, headers = {}, ...rest } = withoutUndefined(options);
+  const {
+    endpoint,
+    issuanceEndpoint,
+    allowInsecureHttp = false,
+    headers = {},
+    ...rest
+  } = withoutUndefined(options);
   // Its content and its schemas are only judged at the first call, since `soap` loads asynchronously.
   if (rest.wsdl) readWsdlBytes(rest.wsdl);
+  const urlsOf = (name: string, given: Endpoints): URL[] =>
+    [given].flat().map((url) => endpointUrl(name, url, allowInsecureHttp));
+  const urls = urlsOf('endpoint', endpoint);
   return {
     ...DEFAULTS,
     ...rest,
     tls: rest.tls && cleanTls(rest.tls),
     headers: typeof headers === 'function' ? headers : checkHeaders(headers),
-    urls: [endpoint].flat().map((url) => endpointUrl(url, allowInsecureHttp)),
+    urls,
+    issuanceUrls: issuanceEndpoint
+      ? urlsOf('issuanceEndpoint', issuanceEndpoint)
+      : urls.flatMap(issuanceBeside),
   };
 }
 
@@ -103,16 +121,22 @@ function isHttpUrl(value: unknown): boolean {
   return URL.canParse(String(value)) && /^https?:$/.test(new URL(value).protocol);
 }
 
-function endpointUrl(endpoint: string | URL, allowInsecureHttp: boolean): URL {
+function issuanceBeside(endpoint: URL): URL[] {
+  const url = new URL(endpoint);
+  url.pathname = url.pathname.replace(/WebFortAuthSvc(?=\/?$)/, 'WebFortIssuanceSvc');
+  return url.href === endpoint.href ? [] : [url];
+}
+
+function endpointUrl(name: string, endpoint: string | URL, allowInsecureHttp: boolean): URL {
   const url = new URL(endpoint);
   if (url.username || url.password) {
     throw new TypeError(
-      '"endpoint" must not hold a user name or password. A gateway\'s go in "headers", and AuthMinder\'s own in "credentials".',
+      `"${name}" must not hold a user name or password. A gateway's go in "headers", and AuthMinder's own in "credentials".`,
     );
   }
   if (url.protocol === 'http:' && !isLoopback(url) && !allowInsecureHttp) {
     throw new TypeError(
-      '"endpoint" must use https, because the reply is the only proof of who logged in. ' +
+      `"${name}" must use https, because whoever can read or alter its calls can log in as anyone. ` +
         'To accept that risk, set "allowInsecureHttp".',
     );
   }

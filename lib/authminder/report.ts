@@ -27,16 +27,17 @@ export class Report {
   }
 
   /** Returns the error, with a note of where it happened. */
-  failed(error: unknown): unknown {
+  failed(error: unknown, sentChange = false): unknown {
     if (!(error instanceof AuthMinderError)) {
       this.#publish('aborted');
       return error;
     }
     this.#publish(error.code, error);
     const { call, endpoint, httpStatus } = this;
+    const outcomeUnknown = (sentChange && error.responseCode === undefined) || undefined;
     return Object.assign(
       error,
-      withoutUndefined({ operation: call.operation, endpoint, httpStatus }),
+      withoutUndefined({ operation: call.operation, endpoint, httpStatus, outcomeUnknown }),
     );
   }
 

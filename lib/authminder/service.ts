@@ -1,14 +1,19 @@
+import { Destination } from './destination';
 import { AuthMinderError, NOT_AUTHENTICATED } from './errors';
 import { Caller } from './messages/credentials';
 import { openReply } from './messages/envelope';
 import type { Fields } from './messages/fields';
-import { AUTHENTICATION, type Operation, OPERATIONS } from './messages/operations';
+import {
+  AUTHENTICATION,
+  ISSUANCE,
+  type Operation,
+  OPERATIONS,
+  serviceOf,
+} from './messages/operations';
 import { type CheckedRequest, checkRequest } from './messages/requests';
 import type { ClientSettings } from './options';
 import { Report } from './report';
-import { loadSoap, type SoapEngine } from './soap/engine';
-import { Endpoint } from './transport/endpoint';
-import { FailOver } from './transport/fail-over';
+import type { SoapEngine } from './soap/engine';
 import { askForHeaders, type HttpHeaders, secretsOf } from './transport/headers';
 import type { Limits } from './transport/limits';
 import { CallQueue } from './transport/queue';
@@ -18,6 +23,7 @@ interface Call<T> extends Limits, CheckedRequest {
   operation: Operation;
   clientTxnId?: string;
   read: (reply: Fields) => T;
+  to: Destination;
   soap: SoapEngine;
   headers: HttpHeaders;
 }
@@ -26,16 +32,15 @@ interface Call<T> extends Limits, CheckedRequest {
 export class Service {
   readonly #settings: ClientSettings;
   readonly #caller?: Caller;
-  readonly #endpoints: Endpoint[];
-  readonly #failOver: FailOver;
+  readonly #authentication: Destination;
+  readonly #issuance: Destination;
   readonly #queue: CallQueue;
-  #soap?: Promise<SoapEngine>;
 
   constructor(settings: ClientSettings) {
     this.#settings = settings;
     this.#caller = settings.credentials && new Caller(settings.credentials);
-    this.#endpoints = settings.urls.map((url) => new Endpoint(url, settings));
-    this.#failOver = new FailOver(this.#endpoints, settings.endpointRest);
+    this.#authentication = new Destination(AUTHENTICATION, settings);
+    this.#issuance = new Destination(ISSUANCE, settings);
     this.#queue = new CallQueue(settings.maxConnections, settings.maxQueue);
   }
 
@@ -46,7 +51,8 @@ export class Service {
   ): Promise<T> {
     const deadline = performance.now() + this.#settings.timeout;
     const { values, secrets } = checkRequest(operation, request);
-    const soap = await this.#loadSoap();
+    const to = serviceOf(operation) === ISSUANCE ? this.#issuance : this.#authentication;
+    const soap = await to.soap();
     const { clientTxnId, signal } = request;
     const call = {
       operation,
@@ -54,6 +60,7 @@ export class Service {
       values,
       secrets,
       read,
+      to,
       soap,
       deadline,
       signal,
@@ -64,7 +71,10 @@ export class Service {
     try {
       const { headers } = this.#settings;
       call.headers = typeof headers === 'function' ? await askForHeaders(headers, call) : headers;
-      await this.#queue.enter(call, OPERATIONS[operation].repeatable ? this.#endpoints.length : 1);
+      await this.#queue.enter(
+        call,
+        OPERATIONS[operation].effect === 'reads' ? to.endpoints.length : 1,
+      );
     } catch (error) {
       throw waiting.failed(error);
     }
@@ -78,16 +88,9 @@ export class Service {
 
   close(): void {
     this.#queue.close();
-    for (const endpoint of this.#endpoints) endpoint.close();
-  }
-
-  /** At the first call. A failure is not remembered: the files may be put right. */
-  #loadSoap(): Promise<SoapEngine> {
-    const { soapVersion, wsdl } = this.#settings;
-    return (this.#soap ??= loadSoap(AUTHENTICATION, soapVersion, wsdl).catch((error: unknown) => {
-      this.#soap = undefined;
-      throw error;
-    }));
+    for (const { endpoints } of [this.#authentication, this.#issuance]) {
+      for (const endpoint of endpoints) endpoint.close();
+    }
   }
 
   /** With the application's token if there is one, then once with its credentials if that fails. */
@@ -98,9 +101,10 @@ export class Service {
     } catch (error) {
       if (!token || !(error instanceof AuthMinderError)) throw error;
       // Whatever code an expired token gets, it must not block every later login.
-      const isUsersDoing = error.code === 'rejected' && !OPERATIONS[call.operation].repeatable;
+      const isUsersDoing =
+        error.code === 'rejected' && OPERATIONS[call.operation].effect === 'verifies';
       if (error.responseCode && !isUsersDoing) this.#caller.dropToken(token);
-      // Safe for a verification too: 1001 says that the operation was not carried out.
+      // Safe for a verification or a change too: 1001 says that the operation was not carried out.
       if (error.responseCode === NOT_AUTHENTICATED) return this.#deliver(call, undefined);
       throw error;
     }
@@ -118,8 +122,8 @@ export class Service {
       ...(this.#caller?.secrets(token) ?? []),
     ];
 
-    const { repeatable } = OPERATIONS[operation];
-    return this.#failOver.deliver(call, repeatable, async (endpoint, attempt) => {
+    const { effect } = OPERATIONS[operation];
+    return call.to.failOver.deliver(call, effect === 'reads', async (endpoint, attempt) => {
       const report = new Report(call, endpoint.label);
       try {
         const http = await endpoint.post({ ...call.headers, ...headers }, body, attempt);
@@ -130,7 +134,7 @@ export class Service {
         report.succeeded(result);
         return result;
       } catch (error) {
-        throw report.failed(error);
+        throw report.failed(error, effect === 'changes' && attempt.sent);
       }
     });
   }

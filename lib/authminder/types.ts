@@ -86,12 +86,15 @@ export interface User {
 }
 
 /** The reply to a passed verification: the user, the token and the credential's details. */
-export interface AuthResponse extends User, Reply {
+export interface AuthResponse extends User, CredentialDetails, Reply {
   authToken?: string;
   tokenType: number;
   /** `'soon'` for reason 6101; `'grace'` for reason 6100, expired but still accepted. */
   expiry?: 'soon' | 'grace';
   daysLeftToExpire?: number;
+}
+
+export interface CredentialDetails {
   status?: number;
   remainingUsageCount?: number;
   createTime?: Date;
@@ -109,3 +112,43 @@ export interface AuthResponse extends User, Reply {
 }
 
 export type AuthTokenResponse = User & Reply;
+
+export interface CredentialInput {
+  /** Which of the organization's profiles sets the rules. Default: the server's choice. */
+  profileName?: string;
+}
+
+export interface QuestionAndAnswer {
+  question: string;
+  answer: string;
+}
+
+/** Each input, which may be empty, names one kind of credential that the call is about. */
+export interface CredentialRequest extends UserRequest {
+  arcotIDInput?: CredentialInput & { password?: string };
+  otpInput?: CredentialInput;
+  qnaInput?: CredentialInput & { qna?: readonly QuestionAndAnswer[] };
+}
+
+export type CredentialOutput = User & CredentialDetails;
+
+export interface CredentialResponse extends Reply {
+  /** Whether a server includes a new `arcotID` is not known. If it does not, call `getArcotID`. */
+  arcotIDOutput?: CredentialOutput & { arcotID?: string };
+  otpOutput?: CredentialOutput & { otp?: string };
+  qnaOutput?: CredentialOutput & { questions: string[] };
+}
+
+export interface QnAConfigurationRequest extends CallRequest, CredentialInput {
+  orgName?: string;
+  /** Also returns the questions that users can choose from. */
+  fetchQuestions?: boolean;
+}
+
+export interface QnAConfigurationResponse extends Reply {
+  orgName: string;
+  profileName: string;
+  minQuestions: number;
+  maxQuestions: number;
+  questions: string[];
+}

@@ -10,3 +10,14 @@ export {
 } from './download';
 export { ArcotIDError, type ArcotIDErrorCode } from './errors';
 export { login, type LoginOptions } from './login';
+export {
+  changePassword,
+  type ChangePasswordOptions,
+  type ChosenAnswer,
+  enrol,
+  type EnrolOptions,
+  type QuestionChoice,
+  recover,
+  type RecoverOptions,
+  requestOtp,
+} from './self-service';

@@ -3,19 +3,25 @@ import { isObject } from '../objects';
 import { type AuthMinderOptions, type DevelopmentUser, startAuthMinder } from '../testing';
 import { readJson } from './files';
 
-export const SERVE_HELP = `Usage: passport-arcotid serve [options]
-
-Runs the development server on 127.0.0.1 until it is interrupted. Never use it in production.
-
-  --users <file>        JSON: [{ "userName": "alice", "password": "…" }]. Default: a demo user
-  --port <number>       Default 9744; 0 takes any free port
-  --credentials <file>  JSON with the userID, orgName and credential to demand of applications`;
-
 const DEMO_USER: DevelopmentUser = {
   userName: 'alice',
   password: 'correct horse',
   questions: { 'First pet?': 'rex' },
 };
+
+export const SERVE_HELP = `Usage: passport-arcotid serve [options]
+
+Runs the development server on 127.0.0.1 until it is interrupted. Never use it in production.
+
+  --users <file>        A JSON array of users like the one below. Default: that user
+  --port <number>       Default 9744; 0 takes any free port
+  --credentials <file>  JSON with the userID, orgName and credential to demand of applications
+  --quiet               Do not print a line for each call
+
+${JSON.stringify([DEMO_USER])}
+
+A browser gets a user's ArcotID by answering the questions. For a user who must first enrol,
+set "password" to null.`;
 
 export async function serveCommand(args: string[]): Promise<number> {
   const { values } = parseArgs({
@@ -24,11 +30,13 @@ export async function serveCommand(args: string[]): Promise<number> {
       users: { type: 'string' },
       port: { type: 'string', default: '9744' },
       credentials: { type: 'string' },
+      quiet: { type: 'boolean' },
     },
   });
   const users = values.users === undefined ? [DEMO_USER] : readUsers(values.users);
   const server = await startAuthMinder({
     users,
+    log: values.quiet ? undefined : console.log,
     port: /^\d+$/.test(values.port) ? Number(values.port) : NaN,
     credentials:
       values.credentials === undefined

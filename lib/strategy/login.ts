@@ -6,18 +6,19 @@ import { challengeId, idOfIssued, readSignedChallenge } from '../challenges/sign
 import { isLive, type PendingChallenge } from '../challenges/store';
 import { withoutUndefined } from '../objects';
 import { bodyOf, field } from '../web/body';
-import { belongsTo, callValues } from '../web/call-options';
+import { belongsTo, type CallValues, callValues } from '../web/call-options';
+import type { FreshLogin } from '../web/fresh-login';
 import { checkPurposeIsBound, type Demands, demandsOf, idForPurpose } from './demands';
 import type { RouteOptions, Settings } from './options';
 import { type IssuedChallenge, refuse, type Verdict } from './outcome';
 import { announceFailure, sendChallenge, type UnsentChallenge } from './respond';
 import { Trail } from './trail';
-import type { Admit } from './verify';
+import type { Admit, Profile } from './verify';
 
 const MAX_ANSWER_BYTES = 16 * 1024;
 
 /** The two requests of a login. It keeps nothing of any request on itself. */
-export class Login<Req extends object> {
+export class Login<Req extends object> implements FreshLogin<Req> {
   readonly #settings: Settings<Req>;
   readonly #admit: Admit<Req>;
 
@@ -33,19 +34,33 @@ export class Login<Req extends object> {
   ): Promise<Verdict | UnsentChallenge | undefined> {
     const { signedChallengeField, onChallenge } = this.#settings;
     const trail = new Trail();
-    try {
+    return trail.follow(async () => {
       // The body only: a query string ends up in access logs.
       const answer = field(bodyOf(req), signedChallengeField);
       if (answer === undefined) {
-        return await sendChallenge(req, await this.issue(req, route, trail), onChallenge);
+        return sendChallenge(req, await this.issue(req, route, trail), onChallenge);
       }
+
       const verdict = await this.#check(req, answer, route, trail);
       if (verdict.kind === 'failure') announceFailure(req, verdict.failure);
-      return trail.end(verdict);
-    } catch (error) {
-      trail.endInError(error);
-      throw error;
-    }
+      return verdict;
+    });
+  }
+
+  get isBound(): boolean {
+    return this.#settings.store !== undefined;
+  }
+
+  async prove(
+    req: Req,
+    answer: unknown,
+    route: RouteOptions<Req>,
+  ): Promise<{ profile: Profile; call: CallValues } | number> {
+    const trail = new Trail();
+    const verdict = await trail.follow(() => this.#check(req, answer, route, trail));
+    return verdict.kind === 'failure'
+      ? verdict.status
+      : { profile: trail.profile as Profile, call: trail.call };
   }
 
   /** The first request. */
@@ -58,10 +73,8 @@ export class Login<Req extends object> {
       clientTxnId = randomUUID(),
     } = await callValues(req, this.#settings, route);
 
-    trail.clientTxnId = clientTxnId;
-    const { challenge } = await keepingUp(req, () =>
-      client.getChallenge({ clientTxnId, additionalInput }),
-    );
+    trail.call = { clientTxnId, additionalInput };
+    const { challenge } = await keepingUp(req, () => client.getChallenge(trail.call));
     // Also what makes it safe in a header or a page.
     const id = idOfIssued(challenge);
     if (!id) throw unusableChallenge();
@@ -95,19 +108,19 @@ export class Login<Req extends object> {
     }
 
     const now = await callValues(req, this.#settings, route);
-    trail.clientTxnId = now.clientTxnId ?? pending?.clientTxnId ?? randomUUID();
-    const request = {
+    trail.call = {
       ...now,
       orgName: pending?.orgName ?? now.orgName,
-      clientTxnId: trail.clientTxnId,
-      signedChallenge: answer,
+      clientTxnId: now.clientTxnId ?? pending?.clientTxnId ?? randomUUID(),
     };
+    const request = { ...trail.call, signedChallenge: answer };
     const reply = await keepingUp(req, () =>
       client.verifySignedChallenge(request).catch(ifRefusal),
     );
     if (isRejection(reply)) return refuse('rejected', reply);
 
-    trail.profile = reply;
+    // A copy, since `verify` may change the one that it gets.
+    trail.profile = { ...reply };
     const isExpected =
       belongsTo(reply, pending?.orgName) &&
       belongsTo(reply, now.orgName) &&
@@ -124,7 +137,7 @@ export class Login<Req extends object> {
 
   async #demands(req: Req, route: RouteOptions<Req> | undefined): Promise<Demands> {
     const demands = await demandsOf(req, this.#settings, route);
-    checkPurposeIsBound(demands.purpose, this.#settings.store !== undefined);
+    checkPurposeIsBound(demands.purpose, this.isBound);
     return demands;
   }
 }

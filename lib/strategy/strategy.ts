@@ -4,6 +4,7 @@ import { Strategy as PassportStrategy } from 'passport-strategy';
 import type { AuthMinderClient } from '../authminder/client';
 import { check, FUNCTION } from '../options';
 import { asError } from '../web/as-error';
+import { FRESH_LOGIN, type FreshLogin } from '../web/fresh-login';
 import { Login } from './login';
 import { type RouteOptions, type StrategyOptions, strategySettings } from './options';
 import type { IssuedChallenge } from './outcome';
@@ -17,7 +18,7 @@ declare module 'passport' {
 /** ArcotID login for Passport. `Req` is your framework's request type. */
 export class Strategy<Req extends { headers: object } = Request> extends PassportStrategy {
   name = 'arcotid';
-  /** The client in use: share it with `roaming`, and close it on shutdown. */
+  /** The client in use: share it with the self-service routes, and close it on shutdown. */
   readonly client: AuthMinderClient;
   // Not #private: Passport runs a strategy on Object.create(strategy), where those throw.
   private readonly login: Login<Req>;
@@ -34,6 +35,11 @@ export class Strategy<Req extends { headers: object } = Request> extends Passpor
     const settings = strategySettings(options);
     this.client = settings.client;
     this.login = new Login(settings, admitWith(verify, options.passReqToCallback ?? false));
+  }
+
+  /** For `passwordChange`. */
+  get [FRESH_LOGIN](): FreshLogin<Req> {
+    return this.login;
   }
 
   /** Fetches and stores a challenge, for a route of your own to send. */

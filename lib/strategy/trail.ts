@@ -1,6 +1,8 @@
 import { AuthMinderError } from '../authminder/errors';
 import { type Codes, codesOf, publisher, type Transaction } from '../diagnostics';
+import type { CallValues } from '../web/call-options';
 import type { Verdict } from './outcome';
+import type { UnsentChallenge } from './respond';
 import type { Profile } from './verify';
 
 /** On `passport-arcotid:login`, for each login that ends. Sending a challenge is not an end. */
@@ -17,18 +19,24 @@ const publishLogin = publisher<LoginEvent>('login');
 
 /** What one request has found out so far, for the event that reports how the login ended. */
 export class Trail {
-  clientTxnId?: string;
+  /** What the call to AuthMinder carried. */
+  call: CallValues = {};
   profile?: Profile;
   readonly #started = performance.now();
 
-  end(verdict: Verdict): Verdict {
-    if (verdict.kind === 'success') this.#publish('success');
-    else this.#publish('failure', verdict.failure);
-    return verdict;
-  }
-
-  endInError(error: unknown): void {
-    this.#publish('error', error instanceof AuthMinderError ? error : undefined);
+  /** Runs a request's work, and publishes the verdict or the error that it ends in. */
+  async follow<T extends Verdict | UnsentChallenge | undefined>(
+    work: () => Promise<T>,
+  ): Promise<T> {
+    try {
+      const end = await work();
+      if (end?.kind === 'success') this.#publish('success');
+      else if (end?.kind === 'failure') this.#publish('failure', end.failure);
+      return end;
+    } catch (error) {
+      this.#publish('error', error instanceof AuthMinderError ? error : undefined);
+      throw error;
+    }
   }
 
   #publish(outcome: LoginEvent['outcome'], cause?: Codes & { code: string }): void {
@@ -38,7 +46,7 @@ export class Trail {
       userName: this.profile?.userName,
       orgName: this.profile?.orgName,
       duration: performance.now() - this.#started,
-      clientTxnId: this.clientTxnId,
+      clientTxnId: this.call.clientTxnId,
       ...codesOf(this.profile?.transactionDetails ?? cause),
     }));
   }

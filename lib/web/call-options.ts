@@ -17,7 +17,7 @@ export interface CallOptions<Req> {
   clientTxnId?: PerRequest<string, Req>;
 }
 
-type CallValues = Omit<VerificationRequest, 'signal'>;
+export type CallValues = Omit<VerificationRequest, 'signal'>;
 
 // An empty name is refused rather than read as "any organization".
 const VALUES = {
@@ -49,12 +49,12 @@ export async function callValues<Req>(
 }
 
 /** Case aside. Both ways, since each way alone equates unlike letters, such as "ı" and "i". */
-export function belongsTo({ orgName }: User, wanted: string | undefined): boolean {
-  return (
-    wanted === undefined ||
-    (orgName.toLowerCase() === wanted.toLowerCase() &&
-      orgName.toUpperCase() === wanted.toUpperCase())
-  );
+export function sameName(one: string, other: string): boolean {
+  return one.toLowerCase() === other.toLowerCase() && one.toUpperCase() === other.toUpperCase();
+}
+
+export function belongsTo({ orgName }: Pick<User, 'orgName'>, wanted: string | undefined): boolean {
+  return wanted === undefined || sameName(orgName, wanted);
 }
 
 export function orFunction(value: Rule): Rule {

@@ -25,8 +25,8 @@ const needs = {
 };
 
 /** Validates whole envelopes: whatever is in a body or a fault's detail must be the vendor's. */
-function validator(version) {
-  const payload = `<complexType><sequence><any namespace="${NS.m}"/></sequence></complexType>`;
+function validator(version, namespace = NS.m, file = 'ArcotWebFortAuthMsgs.xsd') {
+  const payload = `<complexType><sequence><any namespace="${namespace}"/></sequence></complexType>`;
   const fault =
     version === '1.1'
       ? `<element name="faultcode" form="unqualified"/><element name="faultstring" form="unqualified"/><element name="detail" form="unqualified">${payload}</element>`
@@ -35,11 +35,11 @@ function validator(version) {
   writeFileSync(
     schema,
     `<schema xmlns="http://www.w3.org/2001/XMLSchema" targetNamespace="${NS[version]}" elementFormDefault="qualified">
-      <import namespace="${NS.m}" schemaLocation="${pathToFileURL(resolve(folder, 'ArcotWebFortAuthMsgs.xsd'))}"/>
+      <import namespace="${namespace}" schemaLocation="${pathToFileURL(resolve(folder, file))}"/>
       <element name="Envelope"><complexType><sequence>
         <element name="Header" minOccurs="0"/>
         <element name="Body"><complexType><choice>
-          <any namespace="${NS.m}"/>
+          <any namespace="${namespace}"/>
           <element name="Fault"><complexType><sequence>${fault}</sequence></complexType></element>
         </choice></complexType></element>
       </sequence></complexType></element>
@@ -105,6 +105,68 @@ async function everyCall(options) {
   );
   return recorder.requests;
 }
+
+/** The same for the issuance service. */
+async function everyIssuanceCall(options) {
+  const server = await developmentServer({
+    users: [
+      { userName: 'dave', password: null },
+      { userName: 'erin', orgName: 'ACME', password: null },
+    ],
+  });
+  const recorder = await scriptedServer(forwardTo(server));
+  const client = clientFor(recorder, options);
+  const common = {
+    clientTxnId: 'a&b',
+    additionalInput: { AR_WF_CALLER_ID: '<me>' },
+    orgName: 'ACME',
+  };
+  const profileName = 'P&L';
+  const qna = [
+    { question: '<Pet>?', answer: 'r&x' },
+    { question: 'Town?', answer: 'oslo' },
+  ];
+  const requests = [
+    { userName: 'dave', arcotIDInput: { password: 'first' } },
+    { userName: 'dave', otpInput: {} },
+    {
+      ...common,
+      userName: 'erin',
+      qnaInput: { qna, profileName },
+      otpInput: { profileName },
+      arcotIDInput: { password: ' <&> ', profileName },
+    },
+  ];
+  for (const request of requests) {
+    for (const verb of ['create', 'reset', 'reissue', 'disable', 'fetch', 'enable']) {
+      await client[`${verb}Credential`](request);
+      await rejection(client[`${verb}Credential`]({ ...request, userName: 'nobody' }));
+    }
+  }
+  await client.fetchQnAConfiguration();
+  await client.fetchQnAConfiguration({ ...common, profileName, fetchQuestions: true });
+  await rejection(client.fetchQnAConfiguration({ orgName: 'NONE' }));
+  for (const place of ['header', 'additionalInput']) {
+    const credentials = { userID: 'portal', credential: 'secret', in: place };
+    await clientFor(recorder, { ...options, credentials }).fetchCredential(requests[0]);
+  }
+  assert.equal(new Set(recorder.requests.map(({ operation }) => operation)).size, 7);
+  return recorder.requests;
+}
+
+describeNeeding(needs, "conformance to the vendor's issuance schema", () => {
+  for (const [whose, options] of Object.entries({ our: {}, "the vendor's": { wsdl } })) {
+    it(`holds for each request, reply and fault with ${whose} WSDL, and would notice a slip`, async () => {
+      const validate = validator('1.2', NS.issuance, 'ArcotWebFortIssuanceMsgs.xsd');
+      const traffic = await everyIssuanceCall({ soapVersion: '1.1', ...options });
+      for (const xml of traffic.flatMap(({ body, reply }) => [body, reply])) {
+        const { status, stderr } = validate(xml);
+        assert.equal(status, 0, stderr);
+      }
+      assert.equal(validate(traffic[0].body.replaceAll('password', 'Password')).status, 3);
+    });
+  }
+});
 
 describeNeeding(needs, "conformance to the vendor's schema", () => {
   for (const soapVersion of ['1.2', '1.1']) {

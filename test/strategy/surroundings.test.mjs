@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import express4 from 'express4';
 import { Passport } from 'passport';
-import { AuthMinderClient, MemoryChallengeStore, roaming, Strategy } from 'passport-arcotid';
+import { MemoryChallengeStore, roaming, Strategy } from 'passport-arcotid';
 import { Strategy as LocalStrategy } from 'passport-local';
 import serverless from 'serverless-http';
 import express from 'express';
@@ -48,15 +48,12 @@ describe("the strategy's header", () => {
 
 describe('a name as it comes from a secrets file', () => {
   const endpoint = 'http://127.0.0.1:1/';
-  const credentials = (more) =>
-    new AuthMinderClient({ endpoint, credentials: { userID: 'a', credential: 'b', ...more } });
 
   for (const name of ['ACME\n', 'ACME\r\n', ' ACME', '\ufeffACME']) {
     it(`is refused as ${JSON.stringify(name)}, with the cause`, async () => {
       for (const create of [
         () => new Strategy({ endpoint, orgName: name }),
         () => roaming({ client: clientFor({ endpoint }), orgName: name }),
-        ...['userID', 'orgName', 'targetorg'].map((key) => () => credentials({ [key]: name })),
       ]) {
         assert.throws(create, { name: 'TypeError', message: /line break/ });
       }

@@ -5,6 +5,7 @@ export const NS = {
   m: 'http://ws.arcot.com/WebFortAuthAPI/7.0/msgs',
   a: 'http://ws.arcot.com/WebFortAuthAPI/7.0/xsd',
   c: 'http://ws.arcot.com/WebFortCommonAPI/7.0/xsd',
+  issuance: 'http://ws.arcot.com/WebFortIssuanceAPI/7.0/msgs',
   xsi: 'http://www.w3.org/2001/XMLSchema-instance',
 };
 

@@ -31,7 +31,7 @@ export async function scriptedServer(script, port) {
     const body = await text(req).catch(() => undefined);
     if (body === undefined) return;
     const operation = /urn:(\w+)/.exec(req.headers.soapaction ?? req.headers['content-type'])?.[1];
-    const request = { operation, body, headers: req.headers, socket: req.socket };
+    const request = { operation, body, url: req.url, headers: req.headers, socket: req.socket };
     requests.push(request);
 
     const result = typeof script === 'function' ? await script(request, res) : script;
@@ -57,9 +57,9 @@ export const always =
 /** A script that passes the request on. */
 export const forwardTo =
   ({ endpoint }) =>
-  async ({ body, headers }) => {
+  async ({ body, url, headers }) => {
     const { 'content-type': type, soapaction } = headers;
-    const response = await fetch(endpoint, {
+    const response = await fetch(/Issuance/.test(url) ? new URL(url, endpoint) : endpoint, {
       method: 'POST',
       body,
       headers: { 'content-type': type, ...(soapaction && { soapaction }) },

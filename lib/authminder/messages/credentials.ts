@@ -3,7 +3,7 @@ import { BOOLEAN, checkOptions, oneOf, required, rule, type Rule } from '../../o
 import { escapeXml } from '../soap/text';
 import type { SoapArguments, XmlElement } from '../soap/types';
 import { withPairs } from './requests';
-import { EXACT_NAME, FILLED_TEXT } from './values';
+import { FILLED_TEXT } from './values';
 
 /** That of AuthMinder's user-data service. The authentication service's own is not known to us. */
 export const DEFAULT_HEADER_NAMESPACE = 'http://ws.arcot.com/UDSTransaction/1.0';
@@ -27,13 +27,13 @@ export interface Credentials {
 }
 
 const RULES: Record<keyof Credentials, Rule> = {
-  userID: required(EXACT_NAME),
-  orgName: EXACT_NAME,
+  userID: required(FILLED_TEXT),
+  orgName: FILLED_TEXT,
   credential: required(FILLED_TEXT),
   in: oneOf('header', 'additionalInput'),
-  namespace: EXACT_NAME,
-  targetorg: rule(`${EXACT_NAME.expected}, or an array of them`, (value) =>
-    [value].flat().every((name) => EXACT_NAME.test(name)),
+  namespace: FILLED_TEXT,
+  targetorg: rule('a name or an array of names', (value) =>
+    [value].flat().every((name) => FILLED_TEXT.test(name)),
   ),
   targetAllOrgs: BOOLEAN,
   globalEntity: BOOLEAN,

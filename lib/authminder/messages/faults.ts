@@ -2,7 +2,7 @@ import { withoutUndefined } from '../../objects';
 import { AuthMinderError, badResponse, NOT_AUTHENTICATED } from '../errors';
 import type { XmlElement } from '../soap/types';
 import { Fields } from './fields';
-import { type Operation, OPERATIONS } from './operations';
+import { type Operation, OPERATIONS, serviceOf } from './operations';
 import { redact, redactIdentifier } from './redact';
 
 /** The response codes that say nothing of the user: an outage, and never a failed login. */
@@ -24,7 +24,8 @@ export function faultError(
   call: CallContext,
 ): AuthMinderError {
   const detail = find(fault, 'Detail') ?? find(fault, 'detail');
-  const details = detail && new Fields(detail, namespaces).optionalChild('WebFortAuthFault');
+  const details =
+    detail && new Fields(detail, namespaces).optionalChild(serviceOf(call.operation).fault);
   if (details) return responseCodeError(details, call);
 
   const reason = find(find(fault, 'Reason'), 'Text') ?? find(fault, 'faultstring');
@@ -32,7 +33,7 @@ export function faultError(
   return new AuthMinderError('server_error', `The server answered with a SOAP fault${said}.`);
 }
 
-/** For `transactionDetails` or a `WebFortAuthFault`, which begin with the same children. */
+/** For `transactionDetails` or a fault's detail, which begin with the same children. */
 export function responseCodeError(details: Fields, call: CallContext): AuthMinderError {
   const responseCode = details.int('responseCode');
   if (responseCode === 0) return badResponse('is a fault with response code 0');
@@ -50,7 +51,7 @@ export function responseCodeError(details: Fields, call: CallContext): AuthMinde
     `${outage ?? 'AuthMinder refused the request'} (response code ${responseCode}${said}).`,
     withoutUndefined({
       // Only a refused verification is the user's doing.
-      status: OPERATIONS[call.operation].repeatable ? 502 : undefined,
+      status: OPERATIONS[call.operation].effect === 'verifies' ? undefined : 502,
       responseCode,
       reasonCode: details.optionalInt('reasonCode'),
       transactionID: identifier('transactionID'),

@@ -66,6 +66,10 @@ export class Fields {
       .map((child) => new Fields(child, this.namespaces));
   }
 
+  texts(name: string): string[] {
+    return this.list(name).map(({ element }) => element.text);
+  }
+
   /** `fromEntries` defines its keys, so a pair named `__proto__` stays plain data. */
   pairs(name: string): Pairs {
     return Object.fromEntries(

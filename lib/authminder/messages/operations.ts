@@ -1,6 +1,6 @@
 // The one table of what can be asked. A new operation is a row here, a reader and a method.
 import { isObject } from '../../objects';
-import { BOOLEAN, oneOf, required, rule, type Rule } from '../../options';
+import { BOOLEAN, OBJECT, oneOf, required, rule, type Rule } from '../../options';
 import { isXmlText } from '../soap/text';
 import type { ElementShape } from '../soap/types';
 import type { OtpKind } from '../types';
@@ -19,8 +19,8 @@ export interface OperationShape {
   fields: Record<string, Field>;
   /** The reply's element. */
   reply: string;
-  /** Whether a second delivery does no harm. A refused verification counts toward a lock-out. */
-  repeatable: boolean;
+  /** Only what `reads` may be delivered twice. A refused verification counts toward a lock-out. */
+  effect: 'reads' | 'verifies' | 'changes';
 }
 
 const text: Field = { ...TEXT, type: 'string' };
@@ -45,14 +45,32 @@ function answersBy(key: string): Field {
 }
 
 function verification(request: string, fields: Record<string, Field>): OperationShape {
-  return { request, fields: { ...fields, tokenType }, reply: 'AuthResponse', repeatable: false };
+  return { request, fields: { ...fields, tokenType }, reply: 'AuthResponse', effect: 'verifies' };
 }
 
 const otpFields = { userName, orgName: text, otp: secret };
 
+function input(name: string, fields: Record<string, Field> = {}): Field {
+  return { ...OBJECT, type: { name, fields: { profileName: text, ...fields } } };
+}
+
+/** A request names each kind of credential that it means by an input, which may be empty. */
+export const CREDENTIAL_INPUTS = {
+  arcotIDInput: input('ArcotIDInput', { password: { ...text, secret: true } }),
+  otpInput: input('OtpInput'),
+  qnaInput: input('QnaInput', { qna: answersBy('question') }),
+};
+
+/** They all have the same elements, so only the action tells them apart. */
+function onCredentials(effect: OperationShape['effect']): OperationShape {
+  const fields = { userName, orgName: text, ...CREDENTIAL_INPUTS };
+  return { request: 'CredentialRequest', fields, reply: 'CredentialResponse', effect };
+}
+
 export const AUTHENTICATION = {
   /** Where an installation normally serves it. */
   path: '/services/WebFortAuthSvc',
+  fault: 'WebFortAuthFault',
   namespaces: {
     m: 'http://ws.arcot.com/WebFortAuthAPI/7.0/msgs',
     a: 'http://ws.arcot.com/WebFortAuthAPI/7.0/xsd',
@@ -63,7 +81,7 @@ export const AUTHENTICATION = {
       request: 'GetArcotIDChallengeRequest',
       fields: {},
       reply: 'GetArcotIDChallengeResponse',
-      repeatable: true,
+      effect: 'reads',
     },
     VerifyArcotIDSignedChallenge: verification('VerifyArcotIDSignedChallenge', {
       orgName: text,
@@ -73,13 +91,13 @@ export const AUTHENTICATION = {
       request: 'GetArcotIDRequest',
       fields: { userName, orgName: text },
       reply: 'GetArcotIDResponse',
-      repeatable: true,
+      effect: 'reads',
     },
     GetQuestions: {
       request: 'GetQuestionsRequest',
       fields: { userName, orgName: text, fetchAnswers: flag },
       reply: 'GetQuestionsResponse',
-      repeatable: true,
+      effect: 'reads',
     },
     VerifyAnswers: verification('VerifyAnswers', {
       orgName: text,
@@ -93,14 +111,43 @@ export const AUTHENTICATION = {
       fields: { token: secret },
       reply: 'VerifyAuthTokenResponse',
       // A one-time token is spent by its first delivery.
-      repeatable: false,
+      effect: 'verifies',
     },
-  },
+  } satisfies Record<string, OperationShape>,
 };
 
-export type Operation = keyof typeof AUTHENTICATION.operations;
+export const ISSUANCE = {
+  path: '/services/WebFortIssuanceSvc',
+  fault: 'WebFortIssuanceFault',
+  namespaces: {
+    m: 'http://ws.arcot.com/WebFortIssuanceAPI/7.0/msgs',
+    a: 'http://ws.arcot.com/WebFortIssuanceAPI/7.0/xsd',
+    c: AUTHENTICATION.namespaces.c,
+  },
+  operations: {
+    CreateCredential: onCredentials('changes'),
+    ResetCredential: onCredentials('changes'),
+    ReissueCredential: onCredentials('changes'),
+    FetchCredential: onCredentials('reads'),
+    EnableCredential: onCredentials('changes'),
+    DisableCredential: onCredentials('changes'),
+    FetchQnAConfiguration: {
+      request: 'FetchQnAConfigurationRequest',
+      fields: { orgName: text, profileName: text, fetchQuestions: flag },
+      reply: 'FetchQnAConfigurationResponse',
+      effect: 'reads',
+    },
+  } satisfies Record<string, OperationShape>,
+};
 
-export const OPERATIONS: Record<Operation, OperationShape> = AUTHENTICATION.operations;
+export const OPERATIONS = { ...AUTHENTICATION.operations, ...ISSUANCE.operations };
+
+export type Operation = keyof typeof OPERATIONS;
+export type ServiceTable = typeof AUTHENTICATION | typeof ISSUANCE;
+
+export function serviceOf(operation: Operation): ServiceTable {
+  return operation in ISSUANCE.operations ? ISSUANCE : AUTHENTICATION;
+}
 
 export const OTP_OPERATIONS = {
   otp: 'VerifyOTP',

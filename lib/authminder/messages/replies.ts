@@ -4,6 +4,9 @@ import type {
   AuthResponse,
   AuthTokenResponse,
   ChallengeResponse,
+  CredentialDetails,
+  CredentialResponse,
+  QnAConfigurationResponse,
   QuestionsResponse,
   Reply,
   User,
@@ -55,7 +58,6 @@ export function readAuthTokenResponse(reply: Fields): AuthTokenResponse {
   return { ...readUser(reply), ...readReply(reply) };
 }
 
-/** An optional number or date that cannot be read is left out: it says nothing of who logged in. */
 export function readAuthResponse(reply: Fields): AuthResponse {
   const { userName, orgName } = readUser(reply);
   const { transactionDetails } = readReply(reply);
@@ -66,6 +68,44 @@ export function readAuthResponse(reply: Fields): AuthResponse {
     tokenType: reply.int('tokenType'),
     expiry: EXPIRY_BY_REASON.get(transactionDetails.reasonCode),
     daysLeftToExpire: reply.optionalInt('daysLeftToExpire'),
+    ...readDetails(reply),
+    transactionDetails,
+  });
+}
+
+export function readCredentials(reply: Fields): CredentialResponse {
+  function output<T>(
+    name: string,
+    readOwn: (output: Fields) => T,
+  ): (T & User & CredentialDetails) | undefined {
+    const fields = reply.optionalChild(name);
+    return (
+      fields &&
+      withoutUndefined({ ...readUser(fields), ...readDetails(fields), ...readOwn(fields) })
+    );
+  }
+  return withoutUndefined({
+    arcotIDOutput: output('arcotIDOutput', (own) => ({ arcotID: own.optionalText('arcotID') })),
+    otpOutput: output('otpOutput', (own) => ({ otp: own.optionalText('otp') })),
+    qnaOutput: output('qnaOutput', (own) => ({ questions: own.texts('questions') })),
+    ...readReply(reply),
+  });
+}
+
+export function readQnAConfiguration(reply: Fields): QnAConfigurationResponse {
+  return {
+    orgName: reply.text('orgName'),
+    profileName: reply.text('profileName'),
+    minQuestions: reply.int('minQuestions'),
+    maxQuestions: reply.int('maxQuestions'),
+    questions: reply.texts('questions'),
+    ...readReply(reply),
+  };
+}
+
+/** An optional number or date that cannot be read is left out: it says nothing of who logged in. */
+function readDetails(reply: Fields): CredentialDetails {
+  return {
     status: reply.optionalInt('status'),
     remainingUsageCount: reply.optionalInt('remainingUsageCount'),
     createTime: reply.optionalDate('createTime'),
@@ -80,6 +120,5 @@ export function readAuthResponse(reply: Fields): AuthResponse {
     profileName: reply.optionalText('profileName'),
     profileVersion: reply.optionalInt('profileVersion'),
     notes: reply.pairs('notes'),
-    transactionDetails,
-  });
+  };
 }

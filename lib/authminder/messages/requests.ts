@@ -2,7 +2,7 @@ import { check, OBJECT, required, rule } from '../../options';
 import { escapeXml } from '../soap/text';
 import type { SoapArguments } from '../soap/types';
 import type { CallRequest } from '../types';
-import { type Field, type Operation, OPERATIONS } from './operations';
+import { CREDENTIAL_INPUTS, type Field, type Operation, OPERATIONS } from './operations';
 import { PAIRS, TEXT } from './values';
 
 const REQUEST = required(OBJECT);
@@ -50,7 +50,13 @@ export function checkRequest(operation: Operation, request: CallRequest): Checke
   }
 
   const start = clientTxnId === undefined ? {} : { clientTxnId: escapeXml(clientTxnId) };
-  const values = copy(OPERATIONS[operation].fields, request, '', start);
+  const { fields, effect } = OPERATIONS[operation];
+  const values = copy(fields, request, '', start);
+  const kinds = Object.keys(CREDENTIAL_INPUTS);
+  // What a server makes of a change to no kind of credential is not known.
+  if (effect === 'changes' && !kinds.some((kind) => kind in values)) {
+    throw new TypeError(`${operation} needs at least one of ${kinds.join(', ')}.`);
+  }
   return { values: withPairs(values, pairs), secrets };
 }
 

@@ -1,4 +1,4 @@
-// What a value must be if a request is to carry it.
+// What a value must be if a request is to carry it, and the values that have a meaning of their own.
 import { isPlainObject } from '../../objects';
 import { rule, wholeNumber } from '../../options';
 import { isXmlText } from '../soap/text';
@@ -20,3 +20,9 @@ export const PAIRS = rule(
     isPlainObject(pairs) &&
     Object.entries(pairs).every(([name, value = '']) => isXmlText(name) && isXmlText(value)),
 );
+
+/** What AuthMinder calls the organization of a call that names none. */
+export const DEFAULT_ORG = 'DEFAULTORG';
+
+/** A credential's status as the server stores it. That replies use these numbers is unconfirmed. */
+export const STATUS = { active: 1, locked: 2, disabled: 3, expired: 5 };

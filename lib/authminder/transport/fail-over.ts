@@ -45,7 +45,7 @@ export class FailOver {
           this.#restsUntil.set(endpoint, performance.now() + this.rest);
           candidates.shift();
         }
-        // A second delivery of a verification would count as another failed attempt.
+        // A second delivery would count as another failed attempt, or change a credential twice.
         const mayGoAgain = repeatable || !attempt.sent;
         if (!mayGoAgain || candidates.length === 0 || performance.now() >= deadline) {
           throw earlierErrors.length > 0 ? Object.assign(error, { earlierErrors }) : error;

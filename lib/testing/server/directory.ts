@@ -1,24 +1,10 @@
-import { type KeyObject, randomUUID } from 'node:crypto';
-import { writeArcotID } from '../formats/arcotid';
+import type { KeyObject } from 'node:crypto';
+import { DEFAULT_ORG } from '../../authminder/messages/values';
 import { toBase64 } from '../formats/bytes';
-import { Credential, type CredentialReport } from './credential';
+import { Account } from './account';
 import { generateKeys, issueKeys, type Keys } from './keys';
 import type { DevelopmentUser, ServerSettings } from './options';
 import { refusal } from './refusals';
-
-const DEFAULT_ORG = 'DEFAULTORG';
-
-export interface Account extends Omit<DevelopmentUser, 'password' | 'questions' | 'otps'> {
-  orgName: string;
-  qna: { questionID: string; question: string; answer: string }[];
-  /** As `kind:otp`. */
-  unusedOtps: Set<string>;
-  keys: Keys;
-  /** Base64, as `GetArcotID` gives it. */
-  arcotID: string;
-  /** By kind. Each locks by itself. */
-  credentials: Map<string, Credential>;
-}
 
 /** The users, by organization. Names are matched whatever their case. */
 export class Directory {
@@ -59,63 +45,52 @@ export class Directory {
   /** The member of that organization for whom the test holds. */
   find(orgName: string | undefined, test: (account: Account) => boolean): Account {
     const account = [...this.#members(orgName).values()].find(test);
-    if (!account) throw refusal('unknownUser');
+    if (!account) throw refusal('unknownUser', 'the questions are of no user in that organization');
     return account;
   }
 
   byCertificate(certificate: Uint8Array, orgName: string | undefined): Account {
+    const members = this.#members(orgName);
     const holder = this.#byCertificate.get(toBase64(certificate));
-    if (this.byName(holder?.userName ?? '', orgName) !== holder) throw refusal('unknownUser');
+    if (!holder) throw refusal('unknownUser', 'this ArcotID is from before the restart');
+    if (members.get(holder.userName.toUpperCase()) !== holder) {
+      throw refusal(
+        'unknownUser',
+        `this ArcotID is of ${holder.orgName}, which "orgName" must name`,
+      );
+    }
     return holder;
   }
 
-  attempt(account: Account, kind: string, correct: boolean): CredentialReport {
-    const credential =
-      account.credentials.get(kind) ??
-      new Credential(account.daysLeftToExpire ?? 365, this.settings.maxFailures);
-    account.credentials.set(kind, credential);
-    return credential.attempt(correct);
+  /** For `Account.setArcotID`. */
+  async newKeys(account: Account, password: string): Promise<Keys> {
+    const { userName, orgName } = account;
+    const keys = await issueKeys(
+      { userName, orgName, password },
+      this.settings.keyBits,
+      this.issuerKey,
+    );
+    this.#byCertificate.set(toBase64(keys.arcotID.certificate), account);
+    return keys;
   }
 
-  async resetPassword(account: Account, password: string): Promise<void> {
-    Object.assign(account, await this.#issue({ ...account, password }));
-    this.#byCertificate.set(toBase64(account.keys.arcotID.certificate), account);
-  }
-
-  async #add({
-    password,
-    orgName = DEFAULT_ORG,
-    questions = {},
-    otps = {},
-    ...user
-  }: DevelopmentUser): Promise<void> {
+  async #add(user: DevelopmentUser): Promise<void> {
+    const account = new Account(user, this.settings.maxFailures);
+    const { userName, orgName } = account;
     const members = this.#organizations.get(orgName.toUpperCase()) ?? new Map<string, Account>();
-    if (members.has(user.userName.toUpperCase())) {
-      throw new TypeError(`"users" has ${user.userName} of ${orgName} twice.`);
+    if (members.has(userName.toUpperCase())) {
+      throw new TypeError(`"users" has ${userName} of ${orgName} twice.`);
     }
-    const account: Account = {
-      ...user,
-      orgName,
-      qna: Object.entries(questions).map(([question, answer]) => ({
-        questionID: randomUUID(),
-        question,
-        answer,
-      })),
-      unusedOtps: new Set(
-        Object.entries(otps).flatMap(([kind, list]) => list.map((otp) => `${kind}:${otp}`)),
-      ),
-      ...(await this.#issue({ ...user, orgName, password })),
-    };
-    members.set(user.userName.toUpperCase(), account);
-    this.#organizations.set(orgName.toUpperCase(), members);
-    this.#byCertificate.set(toBase64(account.keys.arcotID.certificate), account);
+    this.#organizations.set(orgName.toUpperCase(), members.set(userName.toUpperCase(), account));
+    if (user.password) {
+      account.setArcotID(await this.newKeys(account, user.password), user.password);
+    }
   }
 
-  async #issue(
-    user: DevelopmentUser & { orgName: string },
-  ): Promise<Pick<Account, 'keys' | 'arcotID' | 'credentials'>> {
-    const keys = await issueKeys(user, this.settings.keyBits, this.issuerKey);
-    return { keys, arcotID: toBase64(writeArcotID(keys.arcotID)), credentials: new Map() };
+  /** The organization's name as its users spell it. */
+  organization(orgName: string | undefined): string {
+    const [first] = this.#members(orgName).values();
+    return first?.orgName ?? DEFAULT_ORG;
   }
 
   #members(orgName: string | undefined): Map<string, Account> {

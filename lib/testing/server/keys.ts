@@ -7,7 +7,7 @@ import {
   sign,
 } from 'node:crypto';
 import { promisify } from 'node:util';
-import { TAG } from '../../challenges/der';
+import { DerReader, TAG } from '../../challenges/der';
 import type { SignedChallengeParts } from '../../challenges/layout';
 import { type ArcotID, camouflage } from '../formats/arcotid';
 import { concat, fromBigInt, toBigInt, utf8 } from '../formats/bytes';
@@ -75,6 +75,21 @@ export function isSignedBy(
   } catch {
     // The value is not below the modulus.
     return false;
+  }
+}
+
+/** The user whom one of our certificates names. */
+export function subjectOf(certificate: Uint8Array): string | undefined {
+  try {
+    const body = new DerReader(certificate).enter();
+    for (const tag of [context(0), TAG.INTEGER, TAG.SEQUENCE, TAG.SEQUENCE, TAG.SEQUENCE]) {
+      body.read(tag);
+    }
+    const name = body.enter().enter(SET).enter();
+    name.read(TAG.OID);
+    return Buffer.from(name.read(UTF8_STRING)).toString();
+  } catch {
+    return undefined;
   }
 }
 

@@ -1,23 +1,30 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { ENVELOPE_NAMESPACES, readEnvelope } from '../../authminder/messages/envelope';
 import { Fields } from '../../authminder/messages/fields';
-import { AUTHENTICATION, type Operation, OPERATIONS } from '../../authminder/messages/operations';
+import {
+  AUTHENTICATION,
+  ISSUANCE,
+  type Operation,
+  OPERATIONS,
+  type ServiceTable,
+} from '../../authminder/messages/operations';
 import { decodeBody } from '../../authminder/soap/decode';
 import { readXml } from '../../authminder/soap/read';
 import type { SoapVersion, XmlElement } from '../../authminder/soap/types';
 import { readBody } from '../../authminder/transport/body';
 import type { Guard } from './guard';
-import type { Handlers } from './handlers';
-import { CONTENT_TYPES, envelope, faultBody, replyBody } from './messages';
+import { CONTENT_TYPES, envelope, faultBody, type Handlers, replyBody } from './messages';
 import type { Mischief } from './mischief';
+import { Fault } from './refusals';
 
 const FAULT_STATUS = { '1.1': 500, '1.2': 400 };
 
 interface Parts {
-  handlers: Handlers;
+  handlers: Handlers<typeof AUTHENTICATION> & Handlers<typeof ISSUANCE>;
   guard: Guard;
   mischief: Mischief;
-  calls: Record<Operation, number>;
+  count(operation: Operation): void;
+  log?: (line: string) => void;
 }
 
 interface Call {
@@ -37,41 +44,62 @@ export async function answer(
     res.statusCode = status;
     res.setHeader('Content-Type', `${CONTENT_TYPES[version]}; charset=utf-8`).end(xml);
   };
-  if (req.method !== 'POST' || req.url?.split('?')[0] !== AUTHENTICATION.path) {
+  const service = [AUTHENTICATION, ISSUANCE].find(({ path }) => path === req.url?.split('?')[0]);
+  if (req.method !== 'POST' || !service) {
+    parts.log?.(`Not found: the paths to post to are ${AUTHENTICATION.path} and ${ISSUANCE.path}`);
     res.writeHead(404, { 'Content-Type': 'text/plain' });
     res.end(`This AuthMinder is for development only. POST SOAP to ${AUTHENTICATION.path}.\n`);
     return;
   }
 
+  let subject = 'A request';
   try {
-    const { operation, request, header } = await readCall(req, version);
-    parts.calls[operation] += 1;
+    const { operation, request, header } = await readCall(req, version, service);
+    const about = (userName: string | undefined): void => {
+      subject = userName === undefined ? operation : `${operation} for ${JSON.stringify(userName)}`;
+    };
+    about(request.optionalText('userName'));
+    parts.count(operation);
     if ((await parts.mischief.play(operation)) === 'drop') {
+      parts.log?.(`${subject}: dropped, as ordered`);
       res.destroy();
       return;
     }
     const replyHeader = parts.guard(request, header);
-    const body = replyBody(OPERATIONS[operation].reply, parts.handlers[operation](request));
-    send(200, envelope(version, body, replyHeader));
+    const body = replyBody(
+      OPERATIONS[operation].reply,
+      await parts.handlers[operation](request, about),
+    );
+    parts.log?.(`${subject}: ok`);
+    send(200, envelope(version, body, replyHeader, service));
   } catch (error) {
-    send(FAULT_STATUS[version], envelope(version, faultBody(version, error)));
+    const why =
+      error instanceof Fault ? error.explanation : 'this server does not know that request';
+    parts.log?.(`${subject}: refused (${why})`);
+    send(FAULT_STATUS[version], envelope(version, faultBody(version, error, service), '', service));
   }
 }
 
 /** The action, the envelope's version and the body's element must all agree. */
-async function readCall(req: IncomingMessage, version: SoapVersion): Promise<Call> {
+async function readCall(
+  req: IncomingMessage,
+  version: SoapVersion,
+  service: ServiceTable,
+): Promise<Call> {
   const contentType = req.headers['content-type'] ?? '';
   const root = readXml(decodeBody(await readBody(req), contentType));
   const action = /urn:(\w+)/.exec(version === '1.2' ? contentType : String(req.headers.soapaction));
   const operation = action?.[1] as Operation;
-  if (root.namespace !== ENVELOPE_NAMESPACES[version] || !Object.hasOwn(OPERATIONS, operation)) {
+  const isSpoken =
+    root.namespace === ENVELOPE_NAMESPACES[version] && (version === '1.2' || service !== ISSUANCE);
+  if (!isSpoken || !Object.hasOwn(service.operations, operation)) {
     throw new Error('Unknown action or SOAP version');
   }
   const { header, body } = readEnvelope(root);
   return {
     operation,
     header,
-    request: new Fields(body, new Set(Object.values(AUTHENTICATION.namespaces))).child(
+    request: new Fields(body, new Set(Object.values(service.namespaces))).child(
       OPERATIONS[operation].request,
     ),
   };

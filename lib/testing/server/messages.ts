@@ -1,7 +1,8 @@
 // Written by hand rather than by `soap`, so that client and server cannot share a mistake.
 import { randomInt } from 'node:crypto';
 import { ENVELOPE_NAMESPACES } from '../../authminder/messages/envelope';
-import { AUTHENTICATION } from '../../authminder/messages/operations';
+import type { Fields } from '../../authminder/messages/fields';
+import { AUTHENTICATION, type ServiceTable } from '../../authminder/messages/operations';
 import { escapeXml } from '../../authminder/soap/text';
 import type { SoapVersion } from '../../authminder/soap/types';
 import type { Pairs } from '../../authminder/types';
@@ -14,6 +15,12 @@ export interface Answer {
   xml: string;
   reasonCode?: number;
 }
+
+/** A handler refuses by throwing. Where the request names no user, it tells `about` whom it is for. */
+export type Handlers<Service extends ServiceTable> = Record<
+  keyof Service['operations'],
+  (request: Fields, about: (userName: string | undefined) => void) => Answer | Promise<Answer>
+>;
 
 export function element(name: string, ...children: string[]): string {
   return `<${name}>${children.join('')}</${name}>`;
@@ -48,14 +55,14 @@ export function replyBody(name: string, { xml, reasonCode = 0 }: Answer): string
 }
 
 /** Anything but a `Fault` is a request that could not be read, and gets no AuthMinder detail. */
-export function faultBody(version: SoapVersion, error: unknown): string {
+export function faultBody(version: SoapVersion, error: unknown, service: ServiceTable): string {
   const known = error instanceof Fault;
   const reason = known
     ? escapeXml(error.message)
     : 'Not a request that the development server knows';
   const detail = known
     ? element(
-        'm:WebFortAuthFault',
+        `m:${service.fault}`,
         transaction(error.message, error.reasonCode, error.responseCode),
         leaves('m', { credType: 0 }),
       )
@@ -77,10 +84,15 @@ export function faultBody(version: SoapVersion, error: unknown): string {
   );
 }
 
-export function envelope(version: SoapVersion, body: string, header = ''): string {
+export function envelope(
+  version: SoapVersion,
+  body: string,
+  header = '',
+  service: ServiceTable = AUTHENTICATION,
+): string {
   const prefixes = Object.entries({
     s: ENVELOPE_NAMESPACES[version],
-    ...AUTHENTICATION.namespaces,
+    ...service.namespaces,
   });
   const declarations = prefixes.map(([prefix, uri]) => `xmlns:${prefix}="${uri}"`).join(' ');
   const content = (header && element('s:Header', header)) + element('s:Body', body);

@@ -21,7 +21,7 @@ export interface Misbehaviour {
   times?: number;
   /** Milliseconds to wait before going on. */
   delay?: number;
-  /** Answers with this `WebFortAuthFault`. */
+  /** Answers with a fault that has these codes. */
   fault?: { responseCode: number; reasonCode?: number; message?: string };
   /** Reads the request, then closes the connection without a reply. */
   drop?: boolean;

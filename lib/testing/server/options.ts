@@ -8,8 +8,10 @@ import {
   checkOptions,
   COUNT,
   DURATION,
+  FUNCTION,
   NAME,
   OBJECT,
+  oneOf,
   required,
   rule,
   type Rule,
@@ -20,8 +22,11 @@ export interface DevelopmentUser {
   userName: string;
   /** Default `DEFAULTORG`. */
   orgName?: string;
-  password: string;
-  /** Default 365. At 14 or less a login reports reason 6101; from -1 to -7, 6100; below, it fails. */
+  /** With `null`, the user has no ArcotID until one is created. */
+  password: string | null;
+  /** How the ArcotID starts out. Default: active. */
+  status?: 'locked' | 'disabled';
+  /** Of the ArcotID. Default 365. At 14 or less a login reports reason 6101; from -1 to -7, 6100; below, it fails. */
   daysLeftToExpire?: number;
   notes?: Pairs;
   /** Question to answer. All must be answered; case and outer spaces do not matter. */
@@ -42,6 +47,10 @@ export interface AuthMinderOptions {
   maxFailures?: number;
   /** Default 1024, as the vendor's. */
   keyBits?: 1024 | 2048;
+  /** For new passwords. Default: 4 to 64 characters. `history` bars that many of the latest. */
+  passwordPolicy?: { minLength?: number; maxLength?: number; history?: number };
+  /** Gets a line for each call, with the user and the true reason for a refusal. */
+  log?: (line: string) => void;
   /** Serves HTTPS. With `requestCert` and `ca` it demands a client certificate. */
   tls?: ServerOptions;
   /** Demands these of the calling application, and answers 1001 without them. */
@@ -67,6 +76,8 @@ const RULES: Record<keyof AuthMinderOptions, Rule> = {
   tokenTtl: DURATION,
   maxFailures: COUNT,
   keyBits: rule('1024 or 2048', (bits) => bits === 1024 || bits === 2048),
+  passwordPolicy: OBJECT,
+  log: FUNCTION,
   tls: OBJECT,
   credentials: OBJECT,
 };
@@ -79,7 +90,13 @@ const ACCOUNT_NAME = rule(
 const USER_RULES: Record<keyof DevelopmentUser, Rule> = {
   userName: required(ACCOUNT_NAME),
   orgName: ACCOUNT_NAME,
-  password: required(NAME),
+  password: required(
+    rule(
+      `${NAME.expected}, or null for no ArcotID`,
+      (password) => password === null || NAME.test(password),
+    ),
+  ),
+  status: oneOf('locked', 'disabled'),
   daysLeftToExpire: wholeNumber(-36_500, 36_500),
   notes: PAIRS,
   questions: PAIRS,
@@ -94,11 +111,13 @@ const USER_RULES: Record<keyof DevelopmentUser, Rule> = {
   ),
 };
 
+const POLICY_RULES = { minLength: COUNT, maxLength: COUNT, history: wholeNumber(0, 1000) };
 const CREDENTIAL_RULES = { userID: required(NAME), orgName: NAME, credential: required(NAME) };
 
 export function serverSettings(options: AuthMinderOptions): ServerSettings {
   checkOptions(options, RULES);
   options.users?.forEach((user, index) => checkOptions(user, USER_RULES, `users[${index}]`));
   if (options.credentials) checkOptions(options.credentials, CREDENTIAL_RULES, 'credentials');
+  checkOptions(options.passwordPolicy ?? {}, POLICY_RULES, 'passwordPolicy');
   return { ...DEFAULTS, ...withoutUndefined(options) };
 }

@@ -7,9 +7,11 @@ import { check, NAME, required, STRING } from '../../options';
 import { fromBase64 } from '../formats/bytes';
 import { sha1 } from '../formats/node-sha1';
 import { sign } from '../formats/sign';
+import type { Account } from './account';
+import { authenticationHandlers } from './authentication';
 import { Directory } from './directory';
 import { createGuard } from './guard';
-import { createHandlers } from './handlers';
+import { issuanceHandlers } from './issuance';
 import { answer } from './listener';
 import { type Misbehaviour, Mischief } from './mischief';
 import { type AuthMinderOptions, serverSettings } from './options';
@@ -42,17 +44,34 @@ export interface AuthMinderServer {
 export async function startAuthMinder(options: AuthMinderOptions = {}): Promise<AuthMinderServer> {
   const settings = serverSettings(options);
   const directory = await Directory.create(settings);
-  const calls = Object.fromEntries(Object.keys(OPERATIONS).map((name) => [name, 0])) as Record<
-    Operation,
-    number
-  >;
+  // An issuance operation is listed only once it has been called, since programs compare this object.
+  const calls = {} as Record<Operation, number>;
+  for (const name of Object.keys(OPERATIONS)) {
+    const enumerable = name in AUTHENTICATION.operations;
+    Object.defineProperty(calls, name, {
+      value: 0,
+      enumerable,
+      writable: true,
+      configurable: true,
+    });
+  }
   const mischief = new Mischief();
   const parts = {
     guard: createGuard(settings.credentials),
     mischief,
-    handlers: createHandlers(directory, settings),
-    calls,
+    handlers: {
+      ...authenticationHandlers(directory, settings),
+      ...issuanceHandlers(directory, settings),
+    },
+    count: (name: Operation) =>
+      Object.defineProperty(calls, name, { value: calls[name] + 1, enumerable: true }),
+    log: settings.log,
   };
+  function arcotIDOf(user: UserRef): NonNullable<Account['arcotID']> {
+    const { arcotID } = directory.lookUp(user);
+    if (!arcotID) throw new TypeError(`${user.userName} has no ArcotID yet.`);
+    return arcotID;
+  }
 
   const listener: http.RequestListener = (req, res) => void answer(req, res, parts);
   const server = settings.tls
@@ -66,18 +85,20 @@ export async function startAuthMinder(options: AuthMinderOptions = {}): Promise<
     calls,
     misbehave: (how) => mischief.add(how),
     behave: () => mischief.clear(),
-    arcotID: (user) => directory.lookUp(user).arcotID,
+    arcotID: (user) => arcotIDOf(user).text,
 
     // eslint-disable-next-line @typescript-eslint/require-await -- so that a mistake rejects
     async sign({ password, challenge, ...user }) {
       check('password', password, required(STRING));
       check('challenge', challenge, required(NAME));
-      return sign(directory.lookUp(user).keys.arcotID, password, fromBase64(challenge), sha1);
+      return sign(arcotIDOf(user).arcotID, password, fromBase64(challenge), sha1);
     },
 
     async resetPassword({ password, ...user }) {
       check('password', password, required(NAME));
-      await directory.resetPassword(directory.lookUp(user), password);
+      const account = directory.lookUp(user);
+      account.setArcotID(await directory.newKeys(account, password), password);
+      account.liftLocks();
     },
 
     close: () =>

@@ -1,12 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import type { Fields } from '../../authminder/messages/fields';
-import type { Operation } from '../../authminder/messages/operations';
+import type { AUTHENTICATION } from '../../authminder/messages/operations';
 import type { OtpKind } from '../../authminder/types';
 import { ExpiringMap } from '../../challenges/expiring-map';
 import { challengeId, readSignedChallenge } from '../../challenges/signed-challenge';
-import type { Account, Directory } from './directory';
-import { isSignedBy } from './keys';
-import { type Answer, element, leaves, pairs } from './messages';
+import type { Account, Kind } from './account';
+import type { Directory } from './directory';
+import { isSignedBy, type Keys, subjectOf } from './keys';
+import { type Answer, element, type Handlers, leaves, pairs } from './messages';
 import type { ServerSettings } from './options';
 import { refusal } from './refusals';
 
@@ -16,17 +17,24 @@ const MAX_REMEMBERED = 100_000;
 const NATIVE_TOKEN = 1;
 const ONE_TIME_TOKEN = 2;
 
-export type Handlers = Record<Operation, (request: Fields) => Answer>;
-
-/** What each operation does. A handler refuses by throwing. */
-export function createHandlers(directory: Directory, settings: ServerSettings): Handlers {
+/** What each operation of the authentication service does. */
+export function authenticationHandlers(
+  directory: Directory,
+  settings: ServerSettings,
+): Handlers<typeof AUTHENTICATION> {
   const challenges = new ExpiringMap<{ expiresAt: number }>(MAX_REMEMBERED);
   const tokens = new ExpiringMap<{ expiresAt: number; account: Account; tokenType: number }>(
     MAX_REMEMBERED,
   );
 
-  function authenticate(request: Fields, account: Account, kind: string, correct: boolean): Answer {
-    const { details, reasonCode } = directory.attempt(account, kind, correct);
+  function authenticate(
+    request: Fields,
+    account: Account,
+    kind: Kind,
+    correct: boolean,
+    whyWrong?: string,
+  ): Answer {
+    const { details, reasonCode } = account.credential(kind).attempt(correct, whyWrong);
     const { userName, orgName, notes } = account;
     const authToken = randomBytes(32).toString('base64url');
     const tokenType = request.optionalInt('tokenType') ?? NATIVE_TOKEN;
@@ -41,12 +49,7 @@ export function createHandlers(directory: Directory, settings: ServerSettings): 
 
   function verifyOtp(request: Fields, kind: OtpKind): Answer {
     const account = namedUser(request);
-    return authenticate(
-      request,
-      account,
-      kind,
-      account.unusedOtps.delete(`${kind}:${request.text('otp')}`),
-    );
+    return authenticate(request, account, kind, account.spendOtp(kind, request.text('otp')));
   }
 
   return {
@@ -56,32 +59,43 @@ export function createHandlers(directory: Directory, settings: ServerSettings): 
       return { xml: leaves('m', { challenge: challenge.toString('base64') }) };
     },
 
-    VerifyArcotIDSignedChallenge(request) {
+    VerifyArcotIDSignedChallenge(request, about) {
       const parts = readSignedChallenge(request.text('signedChallenge'));
       if (!parts) throw refusal('malformed');
+      about(subjectOf(parts.certificate));
       // Not spent: a real server may accept a replay, so this one must not hide an open door.
       if (!challenges.get(challengeId(parts.challenge))) throw refusal('unknownChallenge');
       const account = directory.byCertificate(parts.certificate, request.optionalText('orgName'));
-      return authenticate(request, account, 'arcotID', isSignedBy(account.keys.publicKey, parts));
+      const { publicKey, arcotID } = account.arcotID as Keys;
+      const isCurrent = Buffer.from(arcotID.certificate).equals(parts.certificate);
+      const whyWrong = isCurrent
+        ? 'the password is wrong'
+        : 'a new password has replaced this ArcotID';
+      return authenticate(request, account, 'arcotID', isSignedBy(publicKey, parts), whyWrong);
     },
 
-    GetArcotID: (request) => ({ xml: leaves('m', { arcotID: namedUser(request).arcotID }) }),
+    GetArcotID(request) {
+      const { arcotID } = namedUser(request);
+      if (!arcotID) throw refusal('noCredential');
+      return { xml: leaves('m', { arcotID: arcotID.text }) };
+    },
 
     GetQuestions(request) {
       const { qna } = namedUser(request);
       if (qna.length === 0) throw refusal('noQuestions');
       const withAnswers = /^(true|1)$/.test(request.optionalText('fetchAnswers') ?? '');
-      const shown = qna.map((each) => (withAnswers ? each : { ...each, answer: undefined }));
+      const shown = qna.map((each) => ({ ...each, answer: withAnswers ? each.answer : undefined }));
       return { xml: shown.map((each) => element('m:qna', leaves('a', each))).join('') };
     },
 
-    VerifyAnswers(request) {
+    VerifyAnswers(request, about) {
       const given = new Map(
         request.list('qna').map((each) => [each.text('questionID'), plain(each.text('answer'))]),
       );
       const account = directory.find(request.optionalText('orgName'), ({ qna }) =>
         qna.some(({ questionID }) => given.has(questionID)),
       );
+      about(account.userName);
       const correct =
         given.size === account.qna.length &&
         account.qna.every(({ questionID, answer }) => given.get(questionID) === plain(answer));
@@ -92,12 +106,13 @@ export function createHandlers(directory: Directory, settings: ServerSettings): 
     VerifyOATHOTP: (request) => verifyOtp(request, 'oath'),
     VerifyArcotOTP: (request) => verifyOtp(request, 'arcot'),
 
-    VerifyAuthToken(request) {
+    VerifyAuthToken(request, about) {
       const token = request.text('token');
       const issued = tokens.get(token);
       if (!issued) throw refusal('unknownToken');
       if (issued.tokenType === ONE_TIME_TOKEN) tokens.take(token);
       const { userName, orgName } = issued.account;
+      about(userName);
       return { xml: leaves('m', { userName, orgName }) };
     },
   };

@@ -1,0 +1,102 @@
+// The page's half of the routes that send a code or set a password.
+import { checkRoom, storageOf } from './device';
+import {
+  type Answers,
+  type ImportOptions,
+  type Owner,
+  proofsOf,
+  receive,
+  type UserOptions,
+} from './download';
+import { checkPassword } from './errors';
+import { expect, post, type RequestOptions } from './http';
+import { answerChallenge, type PasswordOptions } from './login';
+
+/** The questions that a user can choose from, and how many must be answered. */
+export interface QuestionChoice {
+  questions: string[];
+  minQuestions: number;
+  maxQuestions: number;
+}
+
+export interface ChosenAnswer {
+  question: string;
+  answer: string;
+}
+
+export interface EnrolOptions extends RequestOptions, ImportOptions {
+  /** The new password, which is sent to your application. */
+  password: string;
+  /** The user's security questions, or a function that lets the user choose them. */
+  qna?:
+    | ChosenAnswer[]
+    | ((choice: QuestionChoice) => ChosenAnswer[] | Promise<ChosenAnswer[]>)
+    | undefined;
+}
+
+export interface ChangePasswordOptions extends PasswordOptions, ImportOptions {
+  /** Sent to your application, unlike the current `password`. */
+  newPassword: string;
+}
+
+export interface RecoverOptions extends UserOptions, ImportOptions {
+  /** The new password, which is sent to your application. */
+  password: string;
+  otp?: string | undefined;
+  answers?: Answers | undefined;
+}
+
+/** Asks a `roaming` or `recovery` route to send a code. It does not say whether one was sent. */
+export async function requestOtp(options: UserOptions): Promise<void> {
+  expect(await post(options, { userName: options.userName, send: 'otp' }), {});
+}
+
+/** Creates the first ArcotID of the user whom the `enrolment` route knows, and imports it. */
+export function enrol(options: EnrolOptions): Promise<Owner> {
+  return setPassword(options, options.password, async () => {
+    const { qna } = options;
+    if (typeof qna !== 'function') return { qna };
+    return {
+      qna: await qna(
+        expect<QuestionChoice>(await post(options, {}), {
+          questions: 'object',
+          minQuestions: 'number',
+          maxQuestions: 'number',
+        }),
+      ),
+    };
+  });
+}
+
+/** Proves the current password and sets a new one. By default the ArcotID stays where it was kept. */
+export async function changePassword(options: ChangePasswordOptions): Promise<Owner> {
+  const { remember = storageOf(options) === 'HD' } = options;
+  return setPassword({ ...options, remember }, options.newPassword, async () => ({
+    signedChallenge: await answerChallenge(options),
+  }));
+}
+
+/** Sets a new password with the proofs that the `recovery` route wants, and imports the ArcotID. */
+export function recover(options: RecoverOptions): Promise<Owner> {
+  return setPassword(options, options.password, () => proofsOf(options));
+}
+
+/** What can be known to fail does so first, since the old ArcotID is void afterwards. */
+async function setPassword(
+  options: RequestOptions & ImportOptions,
+  password: string,
+  gatherProofs: () => Promise<object>,
+): Promise<Owner> {
+  checkPassword(password);
+  const { origin } = new URL(
+    options.url,
+    typeof document === 'undefined' ? undefined : document.baseURI,
+  );
+  if (!/^https:|^http:\/\/(localhost|127(\.\d+){3}|\[::1\])(:|$)/.test(origin)) {
+    throw new TypeError('"url" must use https, since it gets a password.');
+  }
+  checkRoom(options, options.remember);
+  const proofs = await gatherProofs();
+  checkRoom(options, options.remember);
+  return receive(options, await post(options, { ...proofs, password }, 'outcome_unknown'));
+}

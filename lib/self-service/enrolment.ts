@@ -1,0 +1,83 @@
+import type { Request } from 'express';
+import type { AuthMinderClient } from '../authminder/client';
+import { DEFAULT_ORG, EXACT_NAME, FILLED_TEXT } from '../authminder/messages/values';
+import { check, checkOptions, FUNCTION, required, withMethods } from '../options';
+import { belongsTo } from '../web/call-options';
+import { readAnswers } from './body';
+import { change, NEW_PASSWORD_RULES, newPassword, type NewPasswordOptions } from './new-password';
+import { Refusal } from './refusal';
+import { type Middleware, route, type Step } from './route';
+
+interface Invitee {
+  userName: string;
+  orgName?: string;
+}
+type MaybeInvitee = Invitee | false | null | undefined;
+
+export interface EnrolmentOptions<Req = Request> extends NewPasswordOptions<Req> {
+  client: AuthMinderClient;
+  /** Whom your application has identified, by an invitation for instance. This is the only guard. */
+  user: (req: Req) => MaybeInvitee | Promise<MaybeInvitee>;
+}
+
+const RULES = {
+  ...NEW_PASSWORD_RULES,
+  client: required(withMethods('an AuthMinderClient', 'createCredential')),
+  user: required(FUNCTION),
+};
+
+// AuthMinder's codes for these causes are not known to us.
+const message =
+  'The password or the answers were not accepted, or this user already has an ArcotID.';
+
+/** Middleware that creates a user's first ArcotID. It never replaces one. */
+export function enrolment<Req extends object = Request>(
+  options: EnrolmentOptions<Req>,
+): Middleware<Req> {
+  checkOptions(options, RULES);
+  const { client, user: userOf } = options;
+
+  async function invitee(step: Step<Req>): Promise<Invitee> {
+    const found = await userOf(step.req);
+    if (!found) throw new Refusal('rejected');
+    const { userName, orgName = step.call.orgName } = found;
+    check('user(req).userName', userName, required(FILLED_TEXT));
+    check('user(req).orgName', orgName, EXACT_NAME);
+    const user = { userName, orgName: orgName ?? DEFAULT_ORG };
+    if (!belongsTo(user, step.call.orgName)) throw new Refusal('rejected');
+    await step.admit(user);
+    return { userName, orgName };
+  }
+
+  return route(options, 'enrol', async (step) => {
+    if (!step.has('password', 'qna')) {
+      await step.begin('questions');
+      const { orgName } = await invitee(step);
+      const { questions, minQuestions, maxQuestions } = await client.fetchQnAConfiguration({
+        ...step.call,
+        orgName,
+        fetchQuestions: true,
+      });
+      return [200, { questions, minQuestions, maxQuestions }];
+    }
+
+    const qnaInput = step.has('qna')
+      ? {
+          qna: readAnswers(step.field('qna'), 'question').map(([question, answer]) => ({
+            question,
+            answer,
+          })),
+        }
+      : undefined;
+    const arcotIDInput = await newPassword(step, options);
+    await step.begin();
+    const user = await invitee(step);
+    return change(step, client, {
+      method: 'createCredential',
+      user,
+      arcotIDInput,
+      qnaInput,
+      message,
+    });
+  });
+}

@@ -1,0 +1,105 @@
+import { enrolment, passwordChange, recovery, roaming } from 'passport-arcotid';
+import { startApp } from '../support/app.mjs';
+import { afterTest } from '../support/cleanup.mjs';
+import { collect } from '../support/events.mjs';
+import {
+  clientFor,
+  clientLogin,
+  developmentServer,
+  forwardTo,
+  scriptedServer,
+} from '../support/servers.mjs';
+
+let count = 0;
+
+/** The limit on codes is the process's, so no two tests share a name. */
+export const newUser = (more) => ({
+  userName: `user${++count}`,
+  password: 'zebra-old',
+  questions: { 'Pet?': `rex${count}` },
+  ...more,
+});
+
+/** Lets the test move `Date.now` forward. */
+export function movableClock() {
+  const { now } = Date;
+  let ahead = 0;
+  Date.now = () => now() + ahead;
+  afterTest(() => (Date.now = now));
+  return (milliseconds) => (ahead += milliseconds);
+}
+
+/**
+ * All four routes, with these options. The header X-Invited stands for an invitation. `tamper`
+ * gets each SOAP request and the function that passes it on.
+ */
+export async function startRoutes(
+  users,
+  { tamper, proofs = ['otp', 'questions'], app: more, roamingOptions, ...options } = {},
+) {
+  const server = await developmentServer({ users, ...more?.serverOptions });
+  const pass = forwardTo(server);
+  const wire = await scriptedServer((request, res) =>
+    tamper ? tamper(request, pass, res) : pass(request),
+  );
+  const outbox = [];
+  const sendOtp = async (req, code) => void outbox.push(code);
+  const app = await startApp({
+    ...more,
+    server: { ...server, endpoint: wire.endpoint },
+    routes(app, passport, strategy) {
+      const { client } = strategy;
+      const { allow, orgName } = options;
+      const user = (req) => req.get('X-Invited') && JSON.parse(req.get('X-Invited'));
+      app.post('/arcotid', roaming({ client, sendOtp, allow, orgName, ...roamingOptions }));
+      app.post('/enrol', enrolment({ client, user, ...options }));
+      app.post('/password', passwordChange({ strategy, ...options }));
+      app.post('/recover', recovery({ client, proofs, sendOtp, ...options }));
+    },
+  });
+  const [browser, admin] = [app.browser(), clientFor(server)];
+  const names = ({ userName, orgName }) => ({ userName, orgName });
+  const post = (path, body, invited) =>
+    browser
+      .post(path)
+      .set(invited ? { 'X-Invited': JSON.stringify(names(invited)) } : {})
+      .send(body);
+
+  const otpOf = async (user) =>
+    (await admin.createCredential({ ...names(user), otpInput: {} })).otpOutput.otp;
+  async function answersOf(user) {
+    const { qna } = await admin.getQuestions({ ...names(user), fetchAnswers: true });
+    return qna.map(({ questionID: id, answer }) => ({ id, answer }));
+  }
+  return {
+    ...app,
+    server,
+    wire,
+    admin,
+    outbox,
+    post,
+    otpOf,
+    answersOf,
+    events: collect('credential'),
+    proofsOf: async (user) => ({
+      userName: user.userName,
+      otp: await otpOf(user),
+      answers: await answersOf(user),
+    }),
+    async signed(user, path = '/password') {
+      return server.sign({ ...user, challenge: (await post(path, {})).body.challenge });
+    },
+    logsIn: (user, password) =>
+      clientLogin(admin, server, { ...user, password }).then(
+        ({ expiry }) => expiry ?? true,
+        () => false,
+      ),
+    /** The changes that the routes have sent. */
+    changes: () =>
+      wire.requests
+        .map(({ operation }) => operation)
+        .filter((name) => /^(?!Fetch).*Credential$/.test(name)),
+  };
+}
+
+export const REJECTED = { code: 'rejected', message: 'The request was refused.' };
