@@ -18,14 +18,13 @@ const ABOVE_CLIENT = [ABOVE_WEB, folders('web', 'challenges'), '^passport', '^ex
 const CLIENT = '^\\.\\./(?!(errors|types)$)[\\w-]+$';
 
 export default defineConfig(
-  { ignores: ['dist', 'examples/{frameworks,recipes}/*.mjs'] },
+  { ignores: ['dist', 'examples/**/*.mjs'] },
   js.configs.recommended,
   {
     languageOptions: { globals: globals.node },
     rules: { eqeqeq: 'error', curly: ['error', 'multi-line'] },
   },
   { files: ['test/**'], languageOptions: { globals: { ...globals.mocha, ...globals.browser } } },
-  { files: ['examples/*/public/**'], languageOptions: { globals: globals.browser } },
   { files: ['{examples,test}/**/*.{ts,mts}'], extends: [ts.configs.recommended] },
   {
     files: ['lib/**/*.ts'],

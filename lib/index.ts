@@ -9,8 +9,8 @@ export type { Credentials } from './authminder/messages/credentials';
 export type { ClientOptions } from './authminder/options';
 export type * from './authminder/types';
 
-export { MemoryChallengeStore } from './challenges/stores/memory';
-export { RedisChallengeStore } from './challenges/stores/redis';
+export { MemoryChallengeStore, type MemoryChallengeStoreOptions } from './challenges/stores/memory';
+export { RedisChallengeStore, type RedisChallengeStoreOptions } from './challenges/stores/redis';
 export { SessionChallengeStore } from './challenges/stores/session';
 export type { ChallengeStore, PendingChallenge } from './challenges/store';
 

@@ -1,6 +1,14 @@
 // Compiles lib/ to dist/, then bundles what has to run in a page.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -40,6 +48,21 @@ buildSync({
   },
 });
 
-// Beside their sources, where Node 20 can load them. `npm run lint` checks their types.
-const snippets = ['examples/frameworks/*.mts', 'examples/recipes/*.mts'];
-buildSync({ entryPoints: snippets, outdir: 'examples', outExtension: { '.js': '.mjs' } });
+// The examples are compiled beside their sources. `npm run lint` checks their types.
+const sources = ['frameworks', 'recipes', 'express', 'express/page', 'express/views'].flatMap(
+  (folder) =>
+    readdirSync(join('examples', folder))
+      .filter((name) => /(?<!\.d)\.mts$/.test(name))
+      .map((name) => join('examples', folder, name)),
+);
+buildSync({
+  entryPoints: sources,
+  outdir: 'examples',
+  outExtension: { '.js': '.mjs' },
+  target: 'es2023',
+});
+
+// The Express example is a package of its own, which here finds this one through a link.
+mkdirSync('examples/node_modules', { recursive: true });
+rmSync('examples/node_modules/passport-arcotid', { force: true });
+symlinkSync(process.cwd(), 'examples/node_modules/passport-arcotid', 'junction');

@@ -1,5 +1,5 @@
 import type { IRouter, RequestHandler } from 'express';
-import type { Authenticator } from 'passport';
+import type { Passport } from 'passport';
 import { Strategy } from 'passport-arcotid';
 import { Strategy as LocalStrategy } from 'passport-local';
 
@@ -11,7 +11,7 @@ interface Accounts {
 /** Passwords and ArcotIDs side by side, while users move from one to the other. */
 export function addBothLogins(
   app: IRouter,
-  passport: Authenticator<RequestHandler, RequestHandler>,
+  passport: InstanceType<typeof Passport>,
   endpoint: string,
   accounts: Accounts,
 ): void {

@@ -1,5 +1,5 @@
 import type { IRouter, RequestHandler } from 'express';
-import type { Authenticator } from 'passport';
+import type { Passport } from 'passport';
 import 'passport-arcotid/express-types';
 
 export interface Payment {
@@ -17,7 +17,7 @@ interface Payments {
 /** Lets a logged-in user confirm one payment with their ArcotID. */
 export function addConfirmation(
   app: IRouter,
-  passport: Authenticator<RequestHandler, RequestHandler>,
+  passport: InstanceType<typeof Passport>,
   payments: Payments,
 ): void {
   const loadPayment: RequestHandler<{ id: string }> = async (req, res, next) => {

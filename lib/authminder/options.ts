@@ -29,29 +29,29 @@ export interface ClientOptions {
   /** The service's URL, or several of one installation, in order of preference. */
   endpoint: Endpoints;
   /** Default: `endpoint`, with `WebFortIssuanceSvc` in place of a final `WebFortAuthSvc`. */
-  issuanceEndpoint?: Endpoints;
+  issuanceEndpoint?: Endpoints | undefined;
   /** For the authentication service. Default `'1.2'`, which is all that issuance speaks. */
-  soapVersion?: SoapVersion;
+  soapVersion?: SoapVersion | undefined;
   /** One deadline for a whole call, fail-over included, in milliseconds. Default 10000. */
-  timeout?: number;
+  timeout?: number | undefined;
   /** `ca`, `cert`, `key`, `pfx`, `passphrase` and the rest, as for `tls.connect`. */
-  tls?: ConnectionOptions;
+  tls?: ConnectionOptions | undefined;
   /** Your own agent, for a proxy. Proxy variables are never read. */
-  agent?: Agent;
+  agent?: Agent | undefined;
   /** HTTP headers for a gateway, or a function that gives them for each call. Treated as secrets. */
-  headers?: HeadersOption;
+  headers?: HeadersOption | undefined;
   /** Allows plain HTTP beyond loopback. Whoever can then alter a reply can log in as anyone. */
-  allowInsecureHttp?: boolean;
+  allowInsecureHttp?: boolean | undefined;
   /** The path of your installation's WSDL file, in place of ours. */
-  wsdl?: string;
+  wsdl?: string | undefined;
   /** The calling application's, for a server that protects its web services. */
-  credentials?: Credentials;
+  credentials?: Credentials | undefined;
   /** How long an endpoint that failed is the last choice, in milliseconds. Default 10000. */
-  endpointRest?: number;
+  endpointRest?: number | undefined;
   /** Calls in flight at once. Default 64. */
-  maxConnections?: number;
+  maxConnections?: number | undefined;
   /** Calls that may wait for a connection. One more rejects as `unavailable`. Default 1024. */
-  maxQueue?: number;
+  maxQueue?: number | undefined;
 }
 
 const ENDPOINTS = rule(

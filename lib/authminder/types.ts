@@ -4,18 +4,18 @@ export type Pairs = Record<string, string>;
 /** What every call can carry. */
 export interface CallRequest {
   /** Your own ID for the transaction. */
-  clientTxnId?: string;
+  clientTxnId?: string | undefined;
   /** Never let an end user choose a name: some switch on the logging of sensitive data. */
-  additionalInput?: Readonly<Record<string, string | undefined>>;
+  additionalInput?: Readonly<Record<string, string | undefined>> | undefined;
   /** Ends the call, which then rejects with the signal's reason. */
-  signal?: AbortSignal;
+  signal?: AbortSignal | undefined;
 }
 
 export interface VerificationRequest extends CallRequest {
   /** Without it, the server's default organization. */
-  orgName?: string;
+  orgName?: string | undefined;
   /** The kind of `authToken` wanted, in your installation's numbering. */
-  tokenType?: number;
+  tokenType?: number | undefined;
 }
 
 export interface VerifySignedChallengeRequest extends VerificationRequest {
@@ -24,12 +24,12 @@ export interface VerifySignedChallengeRequest extends VerificationRequest {
 
 export interface UserRequest extends CallRequest {
   userName: string;
-  orgName?: string;
+  orgName?: string | undefined;
 }
 
 export interface QuestionsRequest extends UserRequest {
   /** Also returns the correct answers. */
-  fetchAnswers?: boolean;
+  fetchAnswers?: boolean | undefined;
 }
 
 export interface Answer {
@@ -48,7 +48,7 @@ export interface VerifyOtpRequest extends VerificationRequest {
   userName: string;
   otp: string;
   /** Default `'otp'`. */
-  kind?: OtpKind;
+  kind?: OtpKind | undefined;
 }
 
 export interface VerifyAuthTokenRequest extends CallRequest {
@@ -115,7 +115,7 @@ export type AuthTokenResponse = User & Reply;
 
 export interface CredentialInput {
   /** Which of the organization's profiles sets the rules. Default: the server's choice. */
-  profileName?: string;
+  profileName?: string | undefined;
 }
 
 export interface QuestionAndAnswer {
@@ -125,9 +125,9 @@ export interface QuestionAndAnswer {
 
 /** Each input, which may be empty, names one kind of credential that the call is about. */
 export interface CredentialRequest extends UserRequest {
-  arcotIDInput?: CredentialInput & { password?: string };
-  otpInput?: CredentialInput;
-  qnaInput?: CredentialInput & { qna?: readonly QuestionAndAnswer[] };
+  arcotIDInput?: (CredentialInput & { password?: string | undefined }) | undefined;
+  otpInput?: CredentialInput | undefined;
+  qnaInput?: (CredentialInput & { qna?: readonly QuestionAndAnswer[] | undefined }) | undefined;
 }
 
 export type CredentialOutput = User & CredentialDetails;
@@ -140,9 +140,9 @@ export interface CredentialResponse extends Reply {
 }
 
 export interface QnAConfigurationRequest extends CallRequest, CredentialInput {
-  orgName?: string;
+  orgName?: string | undefined;
   /** Also returns the questions that users can choose from. */
-  fetchQuestions?: boolean;
+  fetchQuestions?: boolean | undefined;
 }
 
 export interface QnAConfigurationResponse extends Reply {

@@ -10,7 +10,7 @@ import { type Middleware, route, type Step } from './route';
 
 interface Invitee {
   userName: string;
-  orgName?: string;
+  orgName?: string | undefined;
 }
 type MaybeInvitee = Invitee | false | null | undefined;
 

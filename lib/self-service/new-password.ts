@@ -11,9 +11,9 @@ import { type Answer, ROUTE_RULES, type SelfServiceOptions, type Step } from './
 
 export interface NewPasswordOptions<Req> extends SelfServiceOptions<Req> {
   /** Gives a message to refuse the password. Runs before any proof is spent. */
-  checkPassword?: (password: string, req: Req) => unknown;
+  checkPassword?: ((password: string, req: Req) => unknown) | undefined;
   /** The ArcotID profile, which holds AuthMinder's own rules. Default: the server's choice. */
-  profileName?: string;
+  profileName?: string | undefined;
 }
 
 export const NEW_PASSWORD_RULES = {

@@ -13,7 +13,7 @@ export interface RecoveryOptions<Req = Request> extends NewPasswordOptions<Req> 
   /** All must pass, in this order, and name the same user. Whoever passes owns the account. */
   proofs: readonly ProofKind[];
   /** Lets users ask for a one-time password, which you deliver. */
-  sendOtp?: SendOtp<Req>;
+  sendOtp?: SendOtp<Req> | undefined;
 }
 
 const RULES = {

@@ -12,11 +12,11 @@ import type { SendOtp } from './send-code';
 export interface RoamingOptions<Req = Request> extends SelfServiceOptions<Req> {
   client: AuthMinderClient;
   /** Also accepts a one-time password of this kind. */
-  otp?: OtpKind;
+  otp?: OtpKind | undefined;
   /** False switches security questions off, which leaves `otp`. Default true. */
-  questions?: boolean;
+  questions?: boolean | undefined;
   /** Lets users ask for a one-time password, which you deliver. Implies `otp: 'otp'`. */
-  sendOtp?: SendOtp<Req>;
+  sendOtp?: SendOtp<Req> | undefined;
 }
 
 const RULES = {

@@ -15,7 +15,7 @@ export type Middleware<Req> = (req: Req, res: PlainResponse, next: (error: Error
 
 export interface SelfServiceOptions<Req> extends CallOptions<Req> {
   /** Asked once the user is proven, and before anything is changed or handed out. Falsy refuses. */
-  allow?: (req: Req, user: User) => unknown;
+  allow?: ((req: Req, user: User) => unknown) | undefined;
 }
 
 export const ROUTE_RULES = { ...CALL_RULES, allow: FUNCTION };

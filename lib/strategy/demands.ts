@@ -7,9 +7,9 @@ type Demand<Req> = string | ((req: Req) => string | undefined | Promise<string |
 /** What a login must be, beyond valid. A function that gives nothing is an error. */
 export interface DemandOptions<Req> {
   /** The reply must name exactly this user. For step-up: `(req) => req.user.userName`. */
-  userName?: Demand<Req>;
+  userName?: Demand<Req> | undefined;
   /** What the challenge is for, such as `pay:42:100.00`. It can be answered for nothing else. */
-  purpose?: Demand<Req>;
+  purpose?: Demand<Req> | undefined;
 }
 
 export type Demands = Partial<Record<keyof DemandOptions<never>, string>>;

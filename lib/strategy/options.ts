@@ -10,16 +10,16 @@ import type { IssuedChallenge } from './outcome';
 
 interface LoginOptions<Req> extends CallOptions<Req>, DemandOptions<Req> {
   /** The body field that holds the answer. Default `signedChallenge`. */
-  signedChallengeField?: string;
+  signedChallengeField?: string | undefined;
   /** How long a challenge can be answered, in milliseconds. Default 300000. */
-  challengeTtl?: number;
+  challengeTtl?: number | undefined;
   /** Default: a `SessionChallengeStore`. */
-  store?: ChallengeStore;
+  store?: ChallengeStore | undefined;
   /** False gives up binding to the browser, expiry and single use. Read docs/security.md first. */
-  bindChallenge?: boolean;
+  bindChallenge?: boolean | undefined;
   /** Sends the challenge in place of the JSON response, in an HTML page for instance. */
-  onChallenge?: (req: Req, issued: IssuedChallenge) => unknown;
-  passReqToCallback?: boolean;
+  onChallenge?: ((req: Req, issued: IssuedChallenge) => unknown) | undefined;
+  passReqToCallback?: boolean | undefined;
 }
 
 type Connection =

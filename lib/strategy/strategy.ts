@@ -23,7 +23,10 @@ export class Strategy<Req extends { headers: object } = Request> extends Passpor
   // Not #private: Passport runs a strategy on Object.create(strategy), where those throw.
   private readonly login: Login<Req>;
 
-  constructor(options: StrategyOptions<Req> & { passReqToCallback?: false }, verify?: Verify);
+  constructor(
+    options: StrategyOptions<Req> & { passReqToCallback?: false | undefined },
+    verify?: Verify,
+  );
   constructor(
     options: StrategyOptions<Req> & { passReqToCallback: true },
     verify?: VerifyWithRequest<Req>,

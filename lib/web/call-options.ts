@@ -8,13 +8,13 @@ type PerRequest<T, Req> = T | ((req: Req) => T | undefined | Promise<T | undefin
 /** What the calls to AuthMinder carry. None is ever read from the request by default. */
 export interface CallOptions<Req> {
   /** The organization that the user must belong to. Without it, the reply's is not checked. */
-  orgName?: PerRequest<string, Req>;
+  orgName?: PerRequest<string, Req> | undefined;
   /** The kind of `authToken` wanted, in your installation's numbering. */
-  tokenType?: PerRequest<number, Req>;
+  tokenType?: PerRequest<number, Req> | undefined;
   /** Never let an end user choose a name: some switch on the logging of sensitive data. */
-  additionalInput?: PerRequest<NonNullable<CallRequest['additionalInput']>, Req>;
+  additionalInput?: PerRequest<NonNullable<CallRequest['additionalInput']>, Req> | undefined;
   /** Defaults to a random ID, shared by the calls that belong together. */
-  clientTxnId?: PerRequest<string, Req>;
+  clientTxnId?: PerRequest<string, Req> | undefined;
 }
 
 export type CallValues = Omit<VerificationRequest, 'signal'>;

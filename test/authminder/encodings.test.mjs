@@ -40,12 +40,12 @@ describe('the bytes of a reply', () => {
       res.end();
     },
   })) {
-    it(`S5: give the same result in ${name}`, async () => {
+    it(`give the same result in ${name}`, async () => {
       assert.deepEqual(await verifyAgainst(reply), await verifyAgainst(xml));
     });
   }
 
-  it('S5: tell windows-1252 from Latin-1', async () => {
+  it('tell windows-1252 from Latin-1', async () => {
     const body = Buffer.from(declared('windows-1252', authReply({ user: 'c\x9cur' })), 'latin1');
     assert.equal((await verifyAgainst(body)).userName, 'cœur');
   });
@@ -57,11 +57,11 @@ describe('the bytes of a reply', () => {
     'cut-off gzip': compressed('gzip', gzipSync(xml).subarray(0, -4)),
     'cut-off MTOM': typed(MTOM, part('root', 'UTF-8', xml)),
   })) {
-    it(`S5: are refused, not repaired, in ${name}`, () =>
+    it(`are refused, not repaired, in ${name}`, () =>
       assert.rejects(verifyAgainst(reply), { code: 'bad_response' }));
   }
 
-  it('S5: are refused, and their connection closed, when more follows the compressed data', async () => {
+  it('are refused, and their connection closed, when more follows the compressed data', async () => {
     const bytes = Buffer.concat([deflateSync(xml), Buffer.from('more')]);
     const server = await scriptedServer(
       (request, res) => void res.writeHead(200, { 'Content-Encoding': 'deflate' }).write(bytes),
@@ -72,7 +72,7 @@ describe('the bytes of a reply', () => {
     await until(() => server.requests[0].socket.destroyed);
   });
 
-  it('S9: may be exactly 1 MiB', async () => {
+  it('may be exactly 1 MiB', async () => {
     assert.equal((await verifyAgainst(authReply().padEnd(MiB))).userName, 'alice');
   });
 
@@ -82,7 +82,7 @@ describe('the bytes of a reply', () => {
     ['streamed', {}, ' '.repeat(MiB + 1)],
     ['inflated', { 'Content-Encoding': 'gzip' }, gzipSync(' '.repeat(50 * MiB)).subarray(0, -8)],
   ]) {
-    it(`S9: are refused at once when more than 1 MiB is ${name}`, async () => {
+    it(`are refused at once when more than 1 MiB is ${name}`, async () => {
       const server = await scriptedServer(
         (request, res) => void res.writeHead(200, headers).write(start),
       );

@@ -36,7 +36,7 @@ const REACHED = {
 
 describe('fail-over', () => {
   for (const [trouble, first] of Object.entries(UNREACHED)) {
-    it(`S11: moves a verification on when the first endpoint ${trouble}`, async () => {
+    it(`moves a verification on when the first endpoint ${trouble}`, async () => {
       const { client, spare } = await withSpare(await first());
       await client.verifySignedChallenge(answer);
       assert.equal(spare.requests.length, 1);
@@ -44,7 +44,7 @@ describe('fail-over', () => {
   }
 
   for (const [trouble, script] of Object.entries(REACHED)) {
-    it(`S11: moves a challenge on when the first endpoint ${trouble}, and rests that one`, async () => {
+    it(`moves a challenge on when the first endpoint ${trouble}, and rests that one`, async () => {
       const first = await scriptedServer(script);
       const { client, spare } = await withSpare(first);
       await client.getChallenge();
@@ -79,7 +79,7 @@ describe('fail-over', () => {
     assert.equal(spare.requests.length, 0);
   });
 
-  it('S11: returns to an endpoint after its rest, with one call while it is in doubt', async () => {
+  it('returns to an endpoint after its rest, with one call while it is in doubt', async () => {
     const dead = await deadEndpoint();
     const { client, spare } = await withSpare(dead, { endpointRest: 200 });
     await client.getChallenge();

@@ -33,7 +33,7 @@ const clientProgram = (endpoint, then = '') => [
 ];
 
 describe('the connection', () => {
-  it('S2: is unavailable when it is refused, or closed in the middle of a reply', async () => {
+  it('is unavailable when it is refused, or closed in the middle of a reply', async () => {
     const dead = await deadEndpoint();
     await assert.rejects(clientFor(dead).getChallenge(), {
       code: 'unavailable',
@@ -49,7 +49,7 @@ describe('the connection', () => {
     'SSH-2.0-server\r\n',
     'HTTP/1.1 101 Switching\r\nConnection: upgrade\r\nUpgrade: h2c\r\n\r\n',
   ]) {
-    it(`S2: is a bad response when it answers ${reply.slice(0, 12)}`, async () => {
+    it(`is a bad response when it answers ${reply.slice(0, 12)}`, async () => {
       const port = await listen(
         createServer((socket) => socket.once('data', () => socket.write(reply))),
       );
@@ -59,7 +59,7 @@ describe('the connection', () => {
     });
   }
 
-  it('S8: is closed at the deadline although the reply keeps trickling', async () => {
+  it('is closed at the deadline although the reply keeps trickling', async () => {
     const server = await scriptedServer((request, res) => {
       const timer = setInterval(() => res.write(' '), 10);
       res.on('close', () => clearInterval(timer));
@@ -71,7 +71,7 @@ describe('the connection', () => {
     await until(() => server.requests[0].socket.destroyed);
   });
 
-  it('S10: is retired when idle, without the server closing it', async () => {
+  it('is retired when idle, without the server closing it', async () => {
     const server = await scriptedServer(always());
     server.server.keepAliveTimeout = 0;
     await clientFor(server).getChallenge();
@@ -79,7 +79,7 @@ describe('the connection', () => {
     assert.ok(server.requests[0].socket.readableEnded);
   });
 
-  it('S10: is replaced, with all its idle fellows, when fetching a challenge finds it dead', async () => {
+  it('is replaced, with all its idle fellows, when fetching a challenge finds it dead', async () => {
     const server = await forgetful();
     const client = clientFor(server);
     await Promise.all([1, 2, 3].map(() => client.getChallenge()));
@@ -87,7 +87,7 @@ describe('the connection', () => {
     assert.equal(server.requests.length, 5);
   });
 
-  it('S10: never carries a verification a second time', async () => {
+  it('never carries a verification a second time', async () => {
     const server = await forgetful();
     const client = clientFor(server);
     await client.getChallenge();
@@ -105,7 +105,7 @@ describe('the connection', () => {
     await assert.rejects(client.verifySignedChallenge(answer), { code: 'rejected' });
   });
 
-  it('S12: belongs to one client, with its own version, credentials and address', async () => {
+  it('belongs to one client, with its own version, credentials and address', async () => {
     const servers = [await scriptedServer(always()), await scriptedServer(always())];
     const clients = [
       clientFor(servers[0], {
@@ -122,7 +122,7 @@ describe('the connection', () => {
   });
 
   for (const status of [301, 302, 307, 308]) {
-    it(`S14: does not follow HTTP ${status}`, async () => {
+    it(`does not follow HTTP ${status}`, async () => {
       const elsewhere = await scriptedServer(always());
       const reply = { status, headers: { Location: elsewhere.endpoint }, body: authReply() };
       await assert.rejects(verifyAgainst(reply), { code: 'bad_response', message: /redirect/ });
@@ -130,7 +130,7 @@ describe('the connection', () => {
     });
   }
 
-  it('S14: ignores proxy variables', async () => {
+  it('ignores proxy variables', async () => {
     const [server, proxy] = [await scriptedServer(always()), await scriptedServer(always())];
     const { origin } = new URL(proxy.endpoint);
     await runNode(clientProgram(server.endpoint), {

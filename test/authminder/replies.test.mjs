@@ -58,7 +58,7 @@ describe('a reply', () => {
 
   for (const version of ['1.1', '1.2']) {
     for (const status of [200, 400, 500]) {
-      it(`S3: is read from its structure when it is a SOAP ${version} fault on HTTP ${status}`, async () => {
+      it(`is read from its structure when it is a SOAP ${version} fault on HTTP ${status}`, async () => {
         const details = {
           message: 'Bad &amp; wrong',
           code: 5700,
@@ -119,12 +119,12 @@ describe('a reply', () => {
       header: '<m:userName>eve</m:userName>',
     }),
   })) {
-    it(`S4: reads the same with ${name}`, async () => {
+    it(`reads the same with ${name}`, async () => {
       assert.deepEqual(await verifyAgainst(xml), await verifyAgainst(good));
     });
   }
 
-  it('S4: has notes of one shape, whether there is one or two', async () => {
+  it('has notes of one shape, whether there is one or two', async () => {
     assert.deepEqual((await verifyAgainst(authReply({ more: note('a', 1) }))).notes, { a: '1' });
     assert.deepEqual(
       (await verifyAgainst(authReply({ more: note('a', 1) + note('b', 2) }))).notes,
@@ -163,12 +163,12 @@ describe('a reply', () => {
     ['<![CDATA[<?xml version="1.0"?><a>&amp;</a>]]>', '<?xml version="1.0"?><a>&amp;</a>'],
     ['&amp;lt;&#x1F600;', '&lt;😀'],
   ]) {
-    it(`S6: gives the name ${xml} exactly as sent`, async () => {
+    it(`gives the name ${xml} exactly as sent`, async () => {
       assert.equal((await verifyAgainst(authReply({ user: xml }))).userName, userName);
     });
   }
 
-  it('S6: keeps a 20-digit transaction ID', async () => {
+  it('keeps a 20-digit transaction ID', async () => {
     const id = '01234567890123456789';
     assert.equal(
       (await verifyAgainst(authReply({ details: { id } }))).transactionDetails.transactionID,
@@ -188,7 +188,7 @@ describe('a reply', () => {
       '0000-00-00T00:00:00',
     ].map((text) => [text]),
   ]) {
-    it(`S7: reads the date "${text}" as ${expected ?? 'absent'}, whatever the host's zone`, async () => {
+    it(`reads the date "${text}" as ${expected ?? 'absent'}, whatever the host's zone`, async () => {
       const { TZ } = process.env;
       afterTest(() => (TZ ? (process.env.TZ = TZ) : delete process.env.TZ));
       process.env.TZ = 'Pacific/Auckland';
@@ -233,7 +233,7 @@ describe('a reply', () => {
     ],
   });
 
-  it('S15: keeps pairs named after prototypes as plain data', async () => {
+  it('keeps pairs named after prototypes as plain data', async () => {
     const names = ['__proto__', 'constructor', 'toString'];
     const notes = names.map((name) => note(name, 'x')).join('');
     const more = `<c:additionalOutput>${notes.replaceAll('m:notes', 'c:pairs')}</c:additionalOutput>`;

@@ -29,7 +29,7 @@ const PIECES = [
   'a',
 ];
 
-describe('S1: what a request carries', () => {
+describe('what a request carries', () => {
   it('arrives as that very text, in any field and in the header', async () => {
     const server = await scriptedServer(authReply());
     const random = seeded('requests');

@@ -27,7 +27,7 @@ const printed = (value) =>
   JSON.stringify(value);
 const cdata = (text) => `<![CDATA[${text}]]>`;
 
-describe('S13: no secret shows', () => {
+describe('no secret shows', () => {
   for (const [name, script] of Object.entries({
     'a fault that echoes the request': ({ body }) =>
       fault({ reason: cdata(body.slice(body.indexOf('<h:'))) }),

@@ -29,7 +29,7 @@ describeWithRedis('two app processes', () => {
     ['session', 'session'],
     ['node-redis', 'ioredis'],
   ]) {
-    it(`P15: take each other's challenge, once, with the ${kinds[0] === 'session' ? 'session' : 'Redis'} store`, async () => {
+    it(`take each other's challenge, once, with the ${kinds[0] === 'session' ? 'session' : 'Redis'} store`, async () => {
       const { server, answerAt } = await twoInstances(...kinds);
       assert.equal((await answerAt(1).expect(200)).body.user.userName, 'alice');
       await answerAt(0).expect(401);

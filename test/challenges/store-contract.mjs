@@ -39,7 +39,7 @@ export function itKeepsTheStoreContract(createStore) {
 
   for (const [kind, session] of Object.entries(SESSIONS)) {
     describe(`with ${kind}`, () => {
-      it('P6: lets one of five parallel answers reach AuthMinder, and no later replay', async () => {
+      it('lets one of five parallel answers reach AuthMinder, and no later replay', async () => {
         const app = await start(session);
         const browser = app.browser();
         const cookie = (await browser.post('/login')).headers['set-cookie'];
@@ -59,7 +59,7 @@ export function itKeepsTheStoreContract(createStore) {
         assert.equal(verifications(app.server), 1);
       });
 
-      it('P7: keeps the latest eight challenges of a browser', async () => {
+      it('keeps the latest eight challenges of a browser', async () => {
         const app = await start(session);
         const browser = app.browser();
         const answers = [];
@@ -81,7 +81,7 @@ export function itKeepsTheStoreContract(createStore) {
     });
   }
 
-  it('P7: serves tabs that ask at the same moment', async () => {
+  it('serves tabs that ask at the same moment', async () => {
     const app = await start(() => sessions({ store: slowStore(10), saveUninitialized: true }));
     const browser = app.browser();
     await browser.get('/session');
@@ -92,7 +92,7 @@ export function itKeepsTheStoreContract(createStore) {
     );
   });
 
-  it('P6: does not revive a challenge when a slow request saves its old copy of the session', async () => {
+  it('does not revive a challenge when a slow request saves its old copy of the session', async () => {
     const [store, req] = [await createStore(), { session: {} }];
     await store.save(req, 'id', { expiresAt: Date.now() + 60_000, clientTxnId: 'txn' });
     const oldCopy = structuredClone(req);
@@ -100,14 +100,14 @@ export function itKeepsTheStoreContract(createStore) {
     assert.equal(await store.take(oldCopy, 'id'), undefined);
   });
 
-  it('P8: has the session stored before the challenge is sent', async () => {
+  it('has the session stored before the challenge is sent', async () => {
     const store = slowStore(30);
     const onChallenge = (req) => req.res.json(Object.keys(store.sessions).length);
     const app = await start(() => sessions({ store }), { onChallenge });
     await app.browser().post('/login').expect(200, '1');
   });
 
-  it('P8: errors, and sends no challenge, when the session cannot be written', async () => {
+  it('errors, and sends no challenge, when the session cannot be written', async () => {
     const store = Object.assign(slowStore(1), {
       set: (id, data, callback) => callback(new Error('disk full')),
     });
@@ -119,7 +119,7 @@ export function itKeepsTheStoreContract(createStore) {
     );
   });
 
-  it('P8: works with a session that only notices top-level writes', async () => {
+  it('works with a session that only notices top-level writes', async () => {
     const stored = {};
     const session = new Proxy(
       {},

@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
+import { ArcotClient } from 'passport-arcotid/testing';
 import { temporaryFile } from '../support/cleanup.mjs';
+import { until } from '../support/events.mjs';
 import { runNode, startNode } from '../support/process.mjs';
-import { clientFor, developmentServer } from '../support/servers.mjs';
+import { alice, clientFor, developmentServer, rejection } from '../support/servers.mjs';
 
 const SERVE = ['dist/cli/main.js', 'serve'];
 const serve = (...args) => startNode([...SERVE, '--port', '0', ...args], /(http\S+)\n/);
@@ -16,6 +18,56 @@ describe('passport-arcotid serve', () => {
     assert.match(output(), /Demo user.*alice.*development only/s);
     assert.ok((await clientFor({ endpoint: match[1] }).getChallenge()).challenge);
     assert.deepEqual(await stop('SIGINT'), [0, null]);
+  });
+
+  it('prints a line for each call, with the user and the true reason for a refusal', async () => {
+    const { match, output } = await serve();
+    const [client, device] = [clientFor({ endpoint: match[1] }), new ArcotClient()];
+    const { challenge } = await client.getChallenge();
+    async function logIn(arcotID, password) {
+      device.ImportArcotID(arcotID, 'HD');
+      await rejection(
+        client.verifySignedChallenge({
+          signedChallenge: device.SignChallengeEx(challenge, 'alice', '', password),
+        }),
+      );
+    }
+    const { arcotID } = await client.getArcotID(alice);
+    await logIn((await developmentServer()).arcotID(alice), alice.password);
+    await logIn(arcotID, 'S3CRET');
+    await client.resetCredential({ userName: 'alice', arcotIDInput: { password: 'S3CRET' } });
+    await logIn(arcotID, alice.password);
+    await rejection(client.getQuestions({ userName: 'a\nb' }));
+
+    await until(() => output().includes('GetQuestions'));
+    const verification = 'VerifyArcotIDSignedChallenge for "alice": refused';
+    assert.deepEqual(output().trim().split('\n').slice(2), [
+      'GetArcotIDChallenge: ok',
+      'GetArcotID for "alice": ok',
+      `${verification} (this ArcotID is from before the restart)`,
+      `${verification} (the password is wrong)`,
+      'ResetCredential for "alice": ok',
+      `${verification} (a new password has replaced this ArcotID)`,
+      'GetQuestions for "a\\nb": refused (there is no such user in that organization)',
+    ]);
+  });
+
+  it('prints no such line with --quiet', async () => {
+    const { match, output, stop } = await serve('--quiet');
+    await clientFor({ endpoint: match[1] }).getChallenge();
+    await stop('SIGINT');
+    assert.doesNotMatch(output(), /GetArcotIDChallenge/);
+  });
+
+  it('shows a sample user in its help who can get an ArcotID by answering questions', async () => {
+    const [sample] = /^\[.*/m.exec((await runNode([...SERVE, '--help'])).stdout);
+    const [{ userName, questions }] = JSON.parse(sample);
+    const client = clientFor({
+      endpoint: (await serve('--users', temporaryFile(sample))).match[1],
+    });
+    const { qna } = await client.getQuestions({ userName });
+    const answers = qna.map((each) => ({ ...each, answer: questions[each.question] }));
+    assert.equal((await client.verifyAnswers({ qna: answers })).userName, userName);
   });
 
   for (const [name, content] of Object.entries({

@@ -35,17 +35,17 @@ const WITH_SESSIONS = {
   'Express 5 and Passport 0.6': onExpress(express5, passport06),
   'Express 4 and Passport 0.7': onExpress(express4, passport07),
   'Express 4 and Passport 0.6': onExpress(express4, passport06),
-  'P13: Fastify with @fastify/secure-session': onFastify({ key: randomBytes(32) }),
-  'P13: Fastify with @fastify/session': onFastify({
+  'Fastify with @fastify/secure-session': onFastify({ key: randomBytes(32) }),
+  'Fastify with @fastify/session': onFastify({
     sessions: (app) =>
       app.register(fastifyCookie).register(fastifySession, { secret, cookie: { secure: false } }),
   }),
-  'P13: Koa': (endpoint) =>
+  Koa: (endpoint) =>
     Object.assign(koa.createApp({ endpoint, secret }), { silent: true }).callback(),
 };
 const WITHOUT_SESSIONS = {
   'a session-less JSON API': (endpoint) => api.createApp({ endpoint }).set('env', 'test'),
-  async 'P12: NestJS'(endpoint) {
+  async NestJS(endpoint) {
     const app = closing(await loadNest().createApp({ endpoint }));
     return (await app.init()).getHttpAdapter().getInstance();
   },
@@ -107,7 +107,7 @@ for (const [name, create] of Object.entries({ ...WITH_SESSIONS, ...WITHOUT_SESSI
 }
 
 describe('across frameworks', () => {
-  it('P9: names the parser when Express 4 leaves an unread body as {}', async () => {
+  it('names the parser when Express 4 leaves an unread body as {}', async () => {
     const app = await startApp({ framework: express4, middleware: [express4.json(), sessions()] });
     const { body } = await app
       .browser()
@@ -119,7 +119,7 @@ describe('across frameworks', () => {
     await app.browser().post('/login').send({}).expect(401);
   });
 
-  for (const name of ['P13: Koa', 'P13: Fastify with @fastify/secure-session']) {
+  for (const name of ['Koa', 'Fastify with @fastify/secure-session']) {
     it(`${name} gives the browser entry its challenge`, async () => {
       const { url, server } = await start(WITH_SESSIONS[name]);
       // Node's fetch keeps no cookies, so this does.

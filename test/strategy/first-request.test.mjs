@@ -55,14 +55,14 @@ describe('the first request', () => {
   });
 
   for (const challenge of ['AAAA&#10;Set-Cookie: a=b', 'AA"A', '密密密密', 'A'.repeat(172)]) {
-    it(`P5: never puts the challenge ${challenge.slice(0, 24)} into a header`, async () => {
+    it(`never puts the challenge ${challenge.slice(0, 24)} into a header`, async () => {
       const app = await startApp({ server: await scriptedServer(challengeReply(challenge)) });
       const { body, headers } = await app.browser().post('/login').expect(502);
       assert.deepEqual([body.code, headers['www-authenticate']], ['bad_response', undefined]);
     });
   }
 
-  it('P9: gives an empty POST a challenge, even with no body parser', async () => {
+  it('gives an empty POST a challenge, even with no body parser', async () => {
     const app = await startApp({ middleware: [sessions()] });
     assert.ok((await app.browser().post('/login').expect(401)).body.challenge);
   });
@@ -72,7 +72,7 @@ describe('the first request', () => {
     'the wrong parser': [express.urlencoded()],
     'a text parser': [express.text({ type: '*/*' })],
   })) {
-    it(`P9: names the parser when a body meets ${name}`, async () => {
+    it(`names the parser when a body meets ${name}`, async () => {
       const app = await startApp({ middleware: [...parsers, sessions()] });
       const { body } = await app
         .browser()
@@ -84,7 +84,7 @@ describe('the first request', () => {
     });
   }
 
-  it('P10: is all that an answer in the query string amounts to', async () => {
+  it('is all that an answer in the query string amounts to', async () => {
     const app = await startApp();
     const browser = app.browser();
     const answer = await app.answer(browser);

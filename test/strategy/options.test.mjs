@@ -126,7 +126,7 @@ describe("the strategy's options", () => {
     );
   });
 
-  it("P11: keep two tenants apart, and leave the route's options untouched", async () => {
+  it("keep two tenants apart, and leave the route's options untouched", async () => {
     const route = Object.freeze({
       orgName: (req) => sleep(req.params.org === 'ACME' ? 15 : 1, req.params.org),
       tokenType: (req) => sleep(5, req.params.org.length),

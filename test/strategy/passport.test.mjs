@@ -9,7 +9,7 @@ import { alice, bob, developmentServer } from '../support/servers.mjs';
 const wrong = { ...alice, password: 'wrong' };
 
 describe('under Passport', () => {
-  it('P1: is a strategy named arcotid that works on the copies Passport makes of it', async () => {
+  it('is a strategy named arcotid that works on the copies Passport makes of it', async () => {
     const app = await startApp();
     assert.ok(app.strategy instanceof PassportStrategy);
     assert.deepEqual([app.strategy.name, ArcotIDStrategy], ['arcotid', Strategy]);
@@ -17,7 +17,7 @@ describe('under Passport', () => {
     assert.equal(app.strategy.success, undefined);
   });
 
-  it('P2: keeps overlapping logins apart when given as an instance', async () => {
+  it('keeps overlapping logins apart when given as an instance', async () => {
     const carol = { userName: 'carol', password: 'pw' };
     const arrived = [];
     const app = await startApp({
@@ -39,7 +39,7 @@ describe('under Passport', () => {
   });
 
   for (const thrown of [undefined, null, 'route', 0]) {
-    it(`P3: turns a hook's "throw ${thrown}" into a real error`, async () => {
+    it(`turns a hook's "throw ${thrown}" into a real error`, async () => {
       const hook = () => {
         throw thrown;
       };
@@ -57,7 +57,7 @@ describe('under Passport', () => {
     });
   }
 
-  it('P3: calls a custom callback once, and sends what it throws to the error handler', async () => {
+  it('calls a custom callback once, and sends what it throws to the error handler', async () => {
     let calls = 0;
     const callback = () => {
       throw new Error(`call ${++calls}`);
@@ -70,7 +70,7 @@ describe('under Passport', () => {
   });
 
   for (const name of ['orgName', 'tokenType', 'additionalInput', 'clientTxnId', 'onChallenge']) {
-    it(`P4: errors when an async ${name} rejects`, async () => {
+    it(`errors when an async ${name} rejects`, async () => {
       const app = await startApp({
         options: { [name]: () => Promise.reject(new Error('broken')) },
       });

@@ -46,7 +46,7 @@ describe('verify', () => {
       throw new Error('broken');
     },
   })) {
-    it(`P4: errors when it ${name}`, async () => {
+    it(`errors when it ${name}`, async () => {
       const { status, body } = await logInWith(verify);
       assert.deepEqual([status, body.error], [500, 'broken']);
     });
@@ -72,7 +72,7 @@ describe('verify', () => {
     assert.deepEqual(body.info, { scope: 'all' });
   });
 
-  it('P5: fails with an object when its reason is a string that no header could hold', async () => {
+  it('fails with an object when its reason is a string that no header could hold', async () => {
     const app = await startApp({ verify: (profile, done) => done(null, false, 'Нет\nдоступа') });
     assert.equal((await app.logIn()).status, 401);
     assert.deepEqual((await app.logIn(alice, '/custom')).body.info, {
@@ -81,7 +81,7 @@ describe('verify', () => {
     });
   });
 
-  it('P14: is decided by done alone when it also returns a query', async () => {
+  it('is decided by done alone when it also returns a query', async () => {
     const query = { then: (resolve) => resolve({ id: 'the query' }) };
     const { status, body } = await logInWith((profile, done) => {
       setTimeout(done, 20, null, false);

@@ -2,11 +2,11 @@ import { chromium } from 'playwright-core';
 import { closing } from './cleanup.mjs';
 import { describeNeeding, onPath } from './needs.mjs';
 
-const executablePath =
+export const executablePath =
   process.env.CHROMIUM ?? onPath('chromium', 'chromium-browser', 'google-chrome');
 
 /** No page can reach beyond loopback, whatever script it runs. Names under .test lead there too. */
-const ARGS = [
+export const ARGS = [
   '--disable-quic',
   '--host-resolver-rules=MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost',
 ];

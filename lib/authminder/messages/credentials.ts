@@ -14,16 +14,16 @@ const TOKEN_USE = 3_600_000;
 /** The calling application's, for a server that protects its web services. */
 export interface Credentials {
   userID: string;
-  orgName?: string;
+  orgName?: string | undefined;
   credential: string;
   /** Default `'header'`. */
-  in?: 'header' | 'additionalInput';
+  in?: 'header' | 'additionalInput' | undefined;
   /** Of the SOAP header's elements. */
-  namespace?: string;
+  namespace?: string | undefined;
   /** At most one of these three states a scope. */
-  targetorg?: string | readonly string[];
-  targetAllOrgs?: boolean;
-  globalEntity?: boolean;
+  targetorg?: string | readonly string[] | undefined;
+  targetAllOrgs?: boolean | undefined;
+  globalEntity?: boolean | undefined;
 }
 
 const RULES: Record<keyof Credentials, Rule> = {

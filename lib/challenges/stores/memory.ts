@@ -3,9 +3,9 @@ import { ExpiringMap } from '../expiring-map';
 import { claim, keyOf } from './ownership';
 import type { ChallengeStore, PendingChallenge } from '../store';
 
-interface MemoryChallengeStoreOptions {
+export interface MemoryChallengeStoreOptions {
   /** How many challenges may be pending; beyond it the oldest are dropped. Default 20000. */
-  max?: number;
+  max?: number | undefined;
 }
 
 /** Keeps challenges in this process, with or without sessions. */

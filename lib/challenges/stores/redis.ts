@@ -13,11 +13,11 @@ interface IoRedis {
   getdel(key: string): Promise<unknown>;
 }
 
-interface RedisChallengeStoreOptions {
+export interface RedisChallengeStoreOptions {
   /** Starts every key. Default `'arcotid:'`. */
-  prefix?: string;
+  prefix?: string | undefined;
   /** For each command, in milliseconds. Default 2000. */
-  timeout?: number;
+  timeout?: number | undefined;
 }
 
 /** Part of every key, since pending challenges outlive a deployment. */

@@ -91,14 +91,7 @@ export function issuanceHandlers(
 
   return {
     CreateCredential: (request) =>
-      perform(request, {
-        creates: true,
-        sets: true,
-        after(credential) {
-          credential.enable();
-          credential.renew();
-        },
-      }),
+      perform(request, { creates: true, sets: true, after: (credential) => credential.enable() }),
     ResetCredential: (request) =>
       perform(request, { sets: true, after: (credential) => (credential.disabled = false) }),
     ReissueCredential: (request) =>

@@ -16,15 +16,17 @@ import { Fault } from './refusals';
 
 export interface Misbehaviour {
   /** Default: any. */
-  operation?: Operation;
+  operation?: Operation | undefined;
   /** How many calls to spoil. Default 1; `Infinity` lasts until `behave()`. */
-  times?: number;
+  times?: number | undefined;
   /** Milliseconds to wait before going on. */
-  delay?: number;
+  delay?: number | undefined;
   /** Answers with a fault that has these codes. */
-  fault?: { responseCode: number; reasonCode?: number; message?: string };
+  fault?:
+    | { responseCode: number; reasonCode?: number | undefined; message?: string | undefined }
+    | undefined;
   /** Reads the request, then closes the connection without a reply. */
-  drop?: boolean;
+  drop?: boolean | undefined;
 }
 
 const RULES: Record<keyof Misbehaviour, Rule> = {

@@ -21,40 +21,46 @@ import {
 export interface DevelopmentUser {
   userName: string;
   /** Default `DEFAULTORG`. */
-  orgName?: string;
+  orgName?: string | undefined;
   /** With `null`, the user has no ArcotID until one is created. */
   password: string | null;
   /** How the ArcotID starts out. Default: active. */
-  status?: 'locked' | 'disabled';
-  /** Of the ArcotID. Default 365. At 14 or less a login reports reason 6101; from -1 to -7, 6100; below, it fails. */
-  daysLeftToExpire?: number;
-  notes?: Pairs;
+  status?: 'locked' | 'disabled' | undefined;
+  /** Of the first ArcotID. Default 365. At 14 or less a login reports reason 6101; from -1 to -7, 6100; below, it fails. */
+  daysLeftToExpire?: number | undefined;
+  notes?: Pairs | undefined;
   /** Question to answer. All must be answered; case and outer spaces do not matter. */
-  questions?: Pairs;
+  questions?: Pairs | undefined;
   /** By kind. Each passes once. */
-  otps?: Partial<Record<OtpKind, readonly string[]>>;
+  otps?: Partial<Record<OtpKind, readonly string[]>> | undefined;
 }
 
 export interface AuthMinderOptions {
-  users?: readonly DevelopmentUser[];
+  users?: readonly DevelopmentUser[] | undefined;
   /** Default: any free port. The address is always 127.0.0.1. */
-  port?: number;
+  port?: number | undefined;
   /** Milliseconds. Default 300000. */
-  challengeTtl?: number;
+  challengeTtl?: number | undefined;
   /** Milliseconds. Default 300000. */
-  tokenTtl?: number;
+  tokenTtl?: number | undefined;
   /** Failures in a row that lock a credential. Default 5. */
-  maxFailures?: number;
+  maxFailures?: number | undefined;
   /** Default 1024, as the vendor's. */
-  keyBits?: 1024 | 2048;
+  keyBits?: 1024 | 2048 | undefined;
   /** For new passwords. Default: 4 to 64 characters. `history` bars that many of the latest. */
-  passwordPolicy?: { minLength?: number; maxLength?: number; history?: number };
+  passwordPolicy?:
+    | {
+        minLength?: number | undefined;
+        maxLength?: number | undefined;
+        history?: number | undefined;
+      }
+    | undefined;
   /** Gets a line for each call, with the user and the true reason for a refusal. */
-  log?: (line: string) => void;
+  log?: ((line: string) => void) | undefined;
   /** Serves HTTPS. With `requestCert` and `ca` it demands a client certificate. */
-  tls?: ServerOptions;
+  tls?: ServerOptions | undefined;
   /** Demands these of the calling application, and answers 1001 without them. */
-  credentials?: Pick<Credentials, 'userID' | 'orgName' | 'credential'>;
+  credentials?: Pick<Credentials, 'userID' | 'orgName' | 'credential'> | undefined;
 }
 
 const DEFAULTS = {

@@ -19,7 +19,7 @@ import { type AuthMinderOptions, serverSettings } from './options';
 /** `orgName` may be left out where only one user has that name. */
 interface UserRef {
   userName: string;
-  orgName?: string;
+  orgName?: string | undefined;
 }
 
 /** FOR DEVELOPMENT ONLY. */

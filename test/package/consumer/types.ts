@@ -5,12 +5,33 @@ import passport from 'passport';
 import {
   AuthMinderClient,
   AuthMinderError,
+  type ClientOptions,
+  type CredentialRequest,
+  type CredentialResponse,
+  type Credentials,
+  enrolment,
+  type EnrolmentOptions,
+  MemoryChallengeStore,
+  passwordChange,
+  type PasswordChangeOptions,
   type Profile,
+  recovery,
+  type RecoveryOptions,
   roaming,
+  type RoamingOptions,
+  type RouteOptions,
   Strategy,
+  type StrategyOptions,
+  type User,
+  type VerifyOtpRequest,
 } from 'passport-arcotid';
-import { download, login } from 'passport-arcotid/browser';
-import { ArcotClient, startAuthMinder } from 'passport-arcotid/testing';
+import { download, login, type LoginOptions } from 'passport-arcotid/browser';
+import {
+  ArcotClient,
+  type AuthMinderOptions,
+  type DevelopmentUser,
+  startAuthMinder,
+} from 'passport-arcotid/testing';
 
 type Exactly<A, B> =
   (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
@@ -81,4 +102,49 @@ export async function use(error: unknown) {
   });
   // @ts-expect-error: a download needs answers or a one-time password
   await download({ url: '/arcotid', userName: 'a' });
+}
+
+// Settings that may be absent pass as they are, under exactOptionalPropertyTypes too.
+type Absent<Options> = {
+  [Name in keyof Options as object extends Pick<Options, Name> ? Name : never]-?: undefined;
+};
+declare function absent<Options>(): { [Name in keyof Absent<Options>]: undefined };
+
+const strategy = new Strategy({ ...absent<StrategyOptions>(), endpoint });
+new Strategy({ ...absent<StrategyOptions>(), endpoint: undefined, client });
+new AuthMinderClient({
+  ...absent<ClientOptions>(),
+  endpoint,
+  credentials: { ...absent<Credentials>(), userID: 'a', credential: 'b' },
+});
+new MemoryChallengeStore({ max: undefined });
+passport.authenticate('arcotid', absent<RouteOptions>());
+express().use(
+  roaming({ ...absent<RoamingOptions>(), client }),
+  enrolment({
+    ...absent<EnrolmentOptions>(),
+    client,
+    user: (req) => ({ userName: req.hostname, orgName: undefined }),
+  }),
+  passwordChange({ ...absent<PasswordChangeOptions>(), strategy }),
+  recovery({ ...absent<RecoveryOptions>(), client, proofs: ['otp', 'questions'] }),
+);
+// @ts-expect-error: recovery has no default proofs
+recovery({ client });
+
+export async function useMore(userName: string, password: string) {
+  await startAuthMinder({
+    ...absent<AuthMinderOptions>(),
+    users: [{ ...absent<DevelopmentUser>(), userName, password }],
+  });
+  await client.verifyOtp({ ...absent<VerifyOtpRequest>(), userName, otp: '1' });
+  const request: CredentialRequest = {
+    ...absent<CredentialRequest>(),
+    userName,
+    arcotIDInput: { password: undefined, profileName: undefined },
+  };
+  typeOf(await client.createCredential(request)).is<CredentialResponse>(true);
+  typeOf(
+    await login<User>({ ...absent<LoginOptions>(), url: '/login', userName, password }),
+  ).is<User>(true);
 }

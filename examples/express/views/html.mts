@@ -1,14 +1,8 @@
-class Markup {
-  constructor(text) {
-    this.text = text;
-  }
-
-  toString() {
-    return this.text;
-  }
+export class Markup {
+  constructor(readonly text: string) {}
 }
 
-function render(value) {
+function render(value: unknown): string {
   if (value instanceof Markup) return value.text;
   if (Array.isArray(value)) return value.map(render).join('');
   if (value === undefined || value === false) return '';
@@ -16,6 +10,6 @@ function render(value) {
 }
 
 /** A template tag that escapes every value, except what it made itself. */
-export function html(strings, ...values) {
+export function html(strings: TemplateStringsArray, ...values: unknown[]): Markup {
   return new Markup(String.raw({ raw: strings }, ...values.map(render)));
 }

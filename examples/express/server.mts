@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import type { AddressInfo } from 'node:net';
 import { createApp } from './app.mjs';
 import { configure } from './config.mjs';
 
@@ -16,10 +17,9 @@ try {
       `Demo user: ${userName}\nPassword:  ${password}\nAnswers:   ${Object.values(questions).join(', ')}`,
     );
   }
-  console.log(`Open http://localhost:${server.address().port}`);
+  console.log(`Open http://localhost:${(server.address() as AddressInfo).port}`);
 } catch (error) {
-  console.error(
-    error.code === 'EADDRINUSE' ? 'That port is taken: set PORT to another.' : error.message,
-  );
+  const { code, message } = error as NodeJS.ErrnoException;
+  console.error(code === 'EADDRINUSE' ? 'That port is taken: set PORT to another.' : message);
   process.exit(1);
 }

@@ -1,14 +1,16 @@
 // What stands in front of the login: headers, the session cookie, CSRF tokens and rate limits.
 import { csrfSync } from 'csrf-sync';
+import type { Request, RequestHandler } from 'express';
 import { rateLimit } from 'express-rate-limit';
 import session from 'express-session';
 import helmet from 'helmet';
+import type { Config } from './types.mjs';
 
 const MINUTE = 60_000;
 
 /** The page handles the password, so it may load nothing, and talk to nobody, but this origin. */
-export function securityHeaders() {
-  const [self, none] = ["'self'", "'none'"];
+export function securityHeaders(): RequestHandler {
+  const [self, none] = [["'self'"], ["'none'"]];
   return helmet({
     contentSecurityPolicy: {
       useDefaults: false,
@@ -26,7 +28,7 @@ export function securityHeaders() {
   });
 }
 
-export function sessions({ sessionSecret, sessionStore, production }) {
+export function sessions({ sessionSecret, sessionStore, production }: Config): RequestHandler {
   return session({
     name: production ? '__Host-session' : 'session',
     secret: sessionSecret,
@@ -39,24 +41,37 @@ export function sessions({ sessionSecret, sessionStore, production }) {
 }
 
 /** Also gives each request a `csrfToken()`. */
-export function csrfProtection() {
-  const getTokenFromRequest = (req) => req.get('X-CSRF-Token') ?? req.body?.csrfToken;
+export function csrfProtection(): RequestHandler {
+  const getTokenFromRequest = (req: Request): string | undefined =>
+    req.get('X-CSRF-Token') ?? req.body?.csrfToken;
   return csrfSync({ getTokenFromRequest }).csrfSynchronisedProtection;
 }
 
 /** Counts by address, in this process. A login takes two requests, and so does a download. */
-export function limit({ requests, minutes }) {
+export function limit({
+  requests,
+  minutes,
+}: {
+  requests: number;
+  minutes: number;
+}): RequestHandler {
   return rateLimit({
     limit: requests,
     windowMs: minutes * MINUTE,
     standardHeaders: true,
     legacyHeaders: false,
-    handler: (req, res, next) =>
+    handler: (_req, _res, next) =>
       next(Object.assign(new Error('Too many requests'), { status: 429 })),
   });
 }
 
-export function noStore(req, res, next) {
+export const noStore: RequestHandler = (_req, res, next) => {
   res.set('Cache-Control', 'no-store');
   next();
-}
+};
+
+export const loggedIn: RequestHandler = (req, res, next) => {
+  if (req.user) next();
+  else if (req.is('json')) res.sendStatus(403);
+  else res.redirect('/login');
+};

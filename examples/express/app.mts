@@ -1,0 +1,89 @@
+import express, { type ErrorRequestHandler, type Express as App, type Request } from 'express';
+import { Passport } from 'passport';
+import { AuthMinderClient, type IssuedChallenge, type Profile, Strategy } from 'passport-arcotid';
+import { serveFiles } from './files.mjs';
+import { payments } from './payments.mjs';
+import {
+  csrfProtection,
+  limit,
+  loggedIn,
+  noStore,
+  securityHeaders,
+  sessions,
+} from './security.mjs';
+import { isOutdated, selfService } from './self-service.mjs';
+import type { Account, Config } from './types.mjs';
+import { accountPage } from './views/account.mjs';
+import { errorPage, outboxPage } from './views/layout.mjs';
+import { classicPage, loginPage } from './views/login.mjs';
+
+export function createApp(config: Config): App {
+  const { orgName, challengeStore: store, outbox } = config;
+  const client = new AuthMinderClient(config.clientOptions);
+  const strategy = new Strategy({ client, orgName, store }, toAccount);
+  const onChallenge = (req: Request, issued: IssuedChallenge) =>
+    req.res?.send(classicPage(req, issued));
+
+  const passport = new Passport();
+  passport.use(strategy);
+  passport.use('arcotid-classic', new Strategy({ client, orgName, store, onChallenge }, toAccount));
+  passport.serializeUser((user, done) => done(null, user));
+  passport.deserializeUser((user: Account, done) => done(null, !isOutdated(user) && user));
+
+  const app = express();
+  app.set('trust proxy', config.proxies ?? 0);
+  app.locals.config = config;
+  app.use(securityHeaders(), serveFiles(config.scripts));
+
+  app.use(noStore);
+  app.use(['/login', '/classic', '/payments'], limit({ requests: 60, minutes: 1 }));
+  for (const path of ['/arcotid', '/enrol', '/password', '/recover']) {
+    app.post(path, limit({ requests: 20, minutes: 15 }));
+  }
+  app.use(express.json({ limit: '32kb' }), express.urlencoded({ limit: '32kb' }));
+  app.use(sessions(config), csrfProtection(), passport.session());
+
+  app.get('/login', (req, res) => res.send(loginPage(req)));
+  app.post('/login', passport.authenticate('arcotid'), (req, res) => res.json(req.user));
+
+  // The same login as a plain form: GET renders a challenge into it, and POST brings the answer.
+  const classic = passport.authenticate('arcotid-classic', {
+    successRedirect: '/',
+    failureRedirect: '/classic?refused',
+  });
+  app.route('/classic').get(classic).post(classic);
+
+  app.get('/', loggedIn, (req, res) => res.send(accountPage(req)));
+  app.post('/logout', (req, res, next) => {
+    req.logout((error) => (error ? next(error) : res.redirect('/login')));
+  });
+
+  app.use(selfService(strategy, config));
+  app.use('/payments', loggedIn, payments(passport));
+  if (outbox) app.get('/outbox', (req, res) => res.send(outboxPage(req, outbox)));
+
+  app.use(showError);
+  return app;
+}
+
+/** Picked by name, so that the reply's token stays out of the session. */
+function toAccount(profile: Profile): Account {
+  const { userName, orgName, expiry, daysLeftToExpire, profileName } = profile;
+  const credential = {
+    expiry,
+    daysLeftToExpire,
+    profileName,
+    validUntil: profile.validityEndTime?.toISOString(),
+    lastLogin: profile.lastSuccessAuthAttemptTime?.toISOString(),
+    failures: profile.numberOfFailedAuthAttempts,
+  };
+  return { userName, orgName, loggedInAt: Date.now(), credential };
+}
+
+const showError: ErrorRequestHandler = (error, req, res, next) => {
+  if (res.headersSent) return next(error);
+  const status: number = error.status ?? 500;
+  // Not the 4xx errors: a body parser's holds the body, and with it a password or answers.
+  if (status >= 500) console.error(error.stack);
+  res.status(status).send(errorPage(req, status));
+};

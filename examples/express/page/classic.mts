@@ -1,0 +1,10 @@
+import { sign } from './arcotid.mjs';
+import { LEAVING, on } from './feedback.mjs';
+import { element, input, to } from './fields.mjs';
+
+on('classic', 'Logging in…', () => {
+  const [challenge, password] = [input('challenge').value, input('password').value];
+  input('signedChallenge').value = sign({ ...to(''), challenge, password });
+  (element('classic') as HTMLFormElement).submit();
+  return LEAVING;
+});

@@ -1,0 +1,54 @@
+// Step-up: a user who is logged in confirms one particular action with their ArcotID.
+import { randomUUID } from 'node:crypto';
+import { Router } from 'express';
+import type { Authenticator } from 'passport';
+import { confirmPage, paymentPage } from './views/payments.mjs';
+
+const PAYEE = /^\S.{0,69}$/;
+const AMOUNT = /^(?=.*[1-9])\d{1,7}(\.\d{1,2})?$/;
+
+export function payments(passport: Pick<Authenticator, 'authenticate'>): Router {
+  const router = Router();
+
+  router.get('/', (req, res) => res.send(paymentPage(req)));
+  router.post('/', (req, res) => {
+    const { payee, amount } = req.body;
+    if (
+      typeof payee !== 'string' ||
+      typeof amount !== 'string' ||
+      !PAYEE.test(payee) ||
+      !AMOUNT.test(amount)
+    ) {
+      return res
+        .status(400)
+        .send(paymentPage(req, 'Please give a payee, and an amount such as 25.00.'));
+    }
+    req.session.draft = { id: randomUUID(), payee, amount: Number(amount).toFixed(2) };
+    res.redirect(`/payments/${req.session.draft.id}`);
+  });
+
+  // Loaded once, so that the payment which is confirmed is the one which is made.
+  router.use('/:id', (req, res, next) => {
+    res.locals.payment = req.session.draft;
+    next(
+      req.session.draft?.id === req.params.id
+        ? undefined
+        : Object.assign(new Error('No such payment'), { status: 404 }),
+    );
+  });
+
+  const confirm = passport.authenticate('arcotid', {
+    session: false,
+    userName: (req) => req.user?.userName,
+    orgName: (req) => req.user?.orgName,
+    purpose: (req) => `pay ${JSON.stringify(req.res?.locals.payment)}`,
+  });
+  router.get('/:id', (req, res) => res.send(confirmPage(req, res.locals.payment)));
+  router.post('/:id', confirm, (req, res) => {
+    // A real application would now mark the payment as made, in one step of its database.
+    req.session.paid = [res.locals.payment, ...(req.session.paid ?? [])].slice(0, 5);
+    delete req.session.draft;
+    res.json({});
+  });
+  return router;
+}

@@ -1,0 +1,85 @@
+import type { Request } from 'express';
+import { vendorUrl } from '../files.mjs';
+import { problemFor } from '../page/problems.mjs';
+import type { Config, DemoUser, Message } from '../types.mjs';
+import { html, type Markup } from './html.mjs';
+
+interface Page {
+  title: string;
+  /** The name of its script in page/. */
+  script?: string;
+  problem?: string | false;
+  content: Markup;
+}
+
+export const configOf = (req: Request): Config => req.app.locals.config;
+
+export function page(req: Request, { title, script, problem, content }: Page): string {
+  const { scripts, demoUsers, outbox } = configOf(req);
+  return html`<!doctype html>
+    <html lang="en">
+      <head>
+        <meta charset="utf-8" />
+        <meta name="viewport" content="width=device-width, initial-scale=1" />
+        <title>${problem && 'Error: '}${title} · ArcotID example</title>
+        <link rel="icon" href="/icon.svg" />
+        <link rel="stylesheet" href="/style.css" />
+        ${script && scripts.map((file) => html`<script defer src="${vendorUrl(file)}"></script>`)}
+        ${script && html`<script type="module" src="/page/${script}.mjs"></script>`}
+      </head>
+      <body>
+        <header><img src="/icon.svg" alt="" width="28" height="28" /> ArcotID example</header>
+        <main>
+          <h1>${title}</h1>
+          <noscript
+            ><p class="problem">ArcotID needs JavaScript: it signs in the page.</p></noscript
+          >
+          <p id="problem" class="problem" role="alert">${problem}</p>
+          ${content}
+          <p id="progress" class="progress" role="status"></p>
+        </main>
+        ${
+          (demoUsers ?? outbox) &&
+          !req.user &&
+          req.path !== '/outbox' &&
+          html`<aside aria-label="Demo">
+            ${demoUsers && demoHint(demoUsers)}
+            ${outbox && html`<p>Codes and invitations go to the <a href="/outbox" target="outbox">demo outbox</a>, which opens in another tab.</p>`}
+          </aside>`
+        }
+      </body>
+    </html>`.text;
+}
+
+function demoHint([{ userName, password, questions }, ...others]: DemoUser[]): Markup {
+  const code = (texts: string[]): Markup[] =>
+    texts.map((text, index) => html`${index > 0 && ' and '}<code>${text}</code>`);
+  return html`<p>
+    <strong>Demo.</strong> Log in as ${code([userName])} with ${code([password])}. The answers are
+    ${code(Object.values(questions))}. The users ${code(others.map((user) => user.userName))} have
+    the same. A restart resets them all.
+  </p>`;
+}
+
+export function errorPage(req: Request, status: number): string {
+  const content = html`<p class="aside"><a href="/">Back to the start</a></p>`;
+  return page(req, { title: 'That did not work', problem: problemFor({ status }), content });
+}
+
+export function outboxPage(req: Request, messages: Message[]): string {
+  const content = html`<p class="notice" role="note">
+      For development only. A real application sends these messages to the user's phone or mailbox.
+    </p>
+    ${messages.length === 0 && html`<p>Nothing has been sent yet.</p>`}
+    <ul class="list">
+      ${messages.map(
+        ({ userName, text, link }) =>
+          html`<li>
+            <strong>To ${userName}:</strong> ${text}
+            ${link && html`<a href="${link}">Accept the invitation</a>`}
+          </li>`,
+      )}
+    </ul>
+    <p class="aside"><a href="/outbox">Look again</a></p>`;
+  return page(req, { title: 'Demo outbox', content });
+}
