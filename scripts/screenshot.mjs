@@ -3,7 +3,7 @@
 import { chromium } from 'playwright-core';
 
 const browser = await chromium.launch({ executablePath: process.env.CHROMIUM });
-const page = await browser.newPage({ viewport: { width: 375, height: 720 }, deviceScaleFactor: 1 });
+const page = await browser.newPage({ viewport: { width: 375, height: 860 }, deviceScaleFactor: 1 });
 const shots = [];
 const shoot = async () => shots.push((await page.screenshot()).toString('base64'));
 
@@ -19,9 +19,15 @@ await shoot();
 await page.getByRole('button', { name: 'Continue' }).click();
 await page.getByRole('note').waitFor();
 await shoot();
+await page.getByRole('link', { name: 'Make a payment' }).click();
+await page.getByLabel('Payee').fill('Corner Bookshop');
+await page.getByLabel('Amount').fill('25');
+await page.keyboard.press('Enter');
+await page.getByLabel('Password').fill('correct horse');
+await shoot();
 
 const sheet = await browser.newPage({
-  viewport: { width: 3 * 375, height: 720 },
+  viewport: { width: shots.length * 375, height: 860 },
   deviceScaleFactor: 1,
 });
 const images = shots.map((shot) => `<img width="375" src="data:image/png;base64,${shot}">`);

@@ -1,18 +1,14 @@
 import assert from 'node:assert/strict';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { buildSync } from 'esbuild';
-import express from 'express';
-import { Passport } from 'passport';
-import { ArcotClient, arcotClientScript } from 'passport-arcotid/testing';
+import ts from 'typescript';
 import { createApp } from '../examples/frameworks/express.mjs';
-import { serve, sessions } from './support/app.mjs';
-import { describeInChromium } from './support/chromium.mjs';
 import { root } from './support/process.mjs';
-import { alice, developmentServer } from './support/servers.mjs';
 
 const read = (file) => readFileSync(join(root, file), 'utf8');
-const codeIn = (file) => [...read(file).matchAll(/```js\n(.*?)```/gs)].map(([, code]) => code);
+/** The snippets of a page that are not quoted from an example. */
+const codeIn = (file) =>
+  [...read(file).matchAll(/(?<!-->\s+)```ts\n(.*?)```/gs)].map(([, code]) => code);
 const PAGES = ['README.md', 'CONTRIBUTING.md', 'SECURITY.md', 'examples/express/README.md'].concat(
   readdirSync(join(root, 'docs'))
     .filter((name) => name.endsWith('.md'))
@@ -30,29 +26,59 @@ async function runSnippet(code, given) {
   return (await import(`data:text/javascript,${encodeURIComponent(source)}`)).default(given);
 }
 
-/** The README's server code, with only what the README says comes before it. */
-async function readmeApp() {
-  const server = await developmentServer();
-  const [app, passport] = [express().use(express.json(), sessions()), new Passport()];
-  passport.serializeUser((user, done) => done(null, user));
-  await runSnippet(codeIn('README.md')[0].replace(/https:[^']+/, server.endpoint), {
-    app,
-    passport,
-  });
-  return { app, server, ...(await serve(app)) };
+/** Compiles each snippet as a module of its own, and gives the compiler's complaints. */
+function complaintsAbout(snippets) {
+  const files = new Map(
+    snippets.map((code, index) => [
+      join(root, `examples/snippet${index}.mts`),
+      `${code}\nexport {};`,
+    ]),
+  );
+  const options = {
+    strict: true,
+    noEmit: true,
+    skipLibCheck: true,
+    types: ['node'],
+    module: ts.ModuleKind.NodeNext,
+  };
+  const host = ts.createCompilerHost(options);
+  const { readFile } = host;
+  host.readFile = (path) => files.get(join(path)) ?? readFile(path);
+  const program = ts.createProgram(
+    [...files.keys(), join(root, 'test/fixtures/snippet-scope.d.mts')],
+    options,
+    host,
+  );
+  return ts
+    .getPreEmitDiagnostics(program)
+    .map(
+      ({ file, start, messageText }) =>
+        `${file?.text.slice(start, start + 40)}: ${ts.flattenDiagnosticMessageText(messageText, ' ')}`,
+    );
 }
 
 describe('the manual', () => {
-  it("logs in with the README's server code", async () => {
-    const { server, browser: newBrowser } = await readmeApp();
-    const [browser, device] = [newBrowser(), new ArcotClient()];
-    device.ImportArcotID(server.arcotID(alice), 'HD');
-    const { challenge } = (await browser.post('/login')).body;
-    const signedChallenge = device.SignChallengeEx(challenge, 'alice', '', alice.password);
-    await browser
-      .post('/login')
-      .send({ signedChallenge })
-      .expect(200, { userName: 'alice', orgName: 'DEFAULTORG' });
+  it('has only TypeScript snippets, and each compiles under --strict', function () {
+    this.timeout(120_000);
+    for (const page of PAGES) assert.doesNotMatch(read(page), /```(js|javascript)\n/, page);
+    // One that declares its own user type stands for another application.
+    const snippets = PAGES.flatMap(codeIn);
+    const own = snippets.filter((code) => code.includes('declare global'));
+    assert.ok(snippets.length > 10);
+    assert.deepEqual(complaintsAbout(snippets.filter((code) => !own.includes(code))), []);
+    assert.deepEqual(complaintsAbout(own), []);
+    assert.equal(complaintsAbout(['app.get("/", (req) => req.user?.userName);']).length, 1);
+  });
+
+  it('names only files of this repository that exist', () => {
+    const paths = PAGES.flatMap(
+      (page) => read(page).match(/(?<=`)(lib|examples|scripts)\/[\w./-]*(?=`)/g) ?? [],
+    );
+    assert.ok(paths.length > 5);
+    assert.deepEqual(
+      paths.filter((path) => !existsSync(join(root, path))),
+      [],
+    );
   });
 
   it('passes the test that it shows', async () => {
@@ -94,33 +120,5 @@ describe('the manual', () => {
         );
       }
     }
-  });
-});
-
-describeInChromium("the README's page code", (openPage) => {
-  it('logs in, through a bundler, against its server code', async () => {
-    const { app, server, url } = await readmeApp();
-    app.get('/', (req, res) => res.send('<!doctype html><body>'));
-    const contents = `${codeIn('README.md')[1]}\ndocument.body.append(user.userName, ' of ', user.orgName);`;
-    const define = { userName: '"alice"', password: JSON.stringify(alice.password) };
-    const { outputFiles } = buildSync({
-      stdin: { contents, resolveDir: root },
-      define,
-      bundle: true,
-      format: 'esm',
-      write: false,
-    });
-
-    const page = await openPage();
-    await page.goto(url);
-    await page.addScriptTag({ path: arcotClientScript() });
-    assert.ok(
-      await page.evaluate(
-        (arcotID) => new globalThis.ArcotClient().ImportArcotID(arcotID, 'HD'),
-        server.arcotID(alice),
-      ),
-    );
-    await page.addScriptTag({ type: 'module', content: outputFiles[0].text });
-    await page.getByText('alice of DEFAULTORG').waitFor();
   });
 });

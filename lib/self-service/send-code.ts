@@ -1,3 +1,4 @@
+import type { Request } from 'express';
 import type { AuthMinderClient } from '../authminder/client';
 import { AuthMinderError, badResponse, isRejection } from '../authminder/errors';
 import type { User } from '../authminder/types';
@@ -6,7 +7,7 @@ import { limitKey, reserveCode } from './code-limit';
 import type { Step } from './route';
 
 /** Delivers a code to an address that you hold for that user, never to one from the request. */
-export type SendOtp<Req> = (req: Req, code: User & { otp: string }) => unknown;
+export type SendOtp<Req = Request> = (req: Req, code: User & { otp: string }) => unknown;
 
 /**
  * Makes a one-time password and has it sent, if that user exists and has not had too many. A new

@@ -9,9 +9,9 @@ const good = authReply();
 const note = (name, value) =>
   `<m:notes><c:name>${name}</c:name><c:value>${value}</c:value></m:notes>`;
 
-function itRefuses(row, cases) {
+function itRefuses(cases) {
   for (const [name, [reply, message, code = 'bad_response']] of Object.entries(cases)) {
-    it(`${row}: is ${code} when it is ${name}`, async () => {
+    it(`is ${code} when it is ${name}`, async () => {
       const error = await rejection(verifyAgainst(reply));
       assert.ok(error instanceof AuthMinderError);
       assert.equal(error.code, code);
@@ -21,7 +21,7 @@ function itRefuses(row, cases) {
 }
 
 describe('a reply', () => {
-  itRefuses('S2', {
+  itRefuses({
     'an empty 200': ['', /empty.*HTTP 200/],
     'a 204': [{ status: 204 }, /empty.*HTTP 204/],
     JSON: ['{"userName":"alice"}', /not XML/],
@@ -83,7 +83,7 @@ describe('a reply', () => {
     }
   }
 
-  itRefuses('S3', {
+  itRefuses({
     'a fault with response code 0': [fault({ details: { code: 0 } }), /code 0/],
     'a success beside a fault': [
       fault().replace('<e:Body>', `<e:Body>${authBody()}`),
@@ -132,7 +132,7 @@ describe('a reply', () => {
     );
   });
 
-  itRefuses('S4', {
+  itRefuses({
     'for two users': [
       authReply({ more: '<m:userName>eve</m:userName>' }),
       /more than one <userName>/,
@@ -202,7 +202,7 @@ describe('a reply', () => {
     });
   }
 
-  itRefuses('S9', {
+  itRefuses({
     'given a DOCTYPE': [
       `<!DOCTYPE e [<!ENTITY who "admin">]>${authReply({ user: '&who;' })}`,
       /DOCTYPE/,
@@ -215,7 +215,7 @@ describe('a reply', () => {
     'given an undeclared entity': [authReply({ user: '&who;' }), /not well-formed/],
   });
 
-  itRefuses('S9', {
+  itRefuses({
     'given an attribute twice': [good.replace('<m:userName', '$& a="1" a="2"'), /not well-formed/],
     'given an attribute twice under two prefixes': [
       good.replace('<m:userName', `$& xmlns:i="${NS.xsi}" i:nil="true" xsi:nil="false"`),

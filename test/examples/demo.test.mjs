@@ -1,8 +1,10 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import supertest from 'supertest';
 import { describeInChromium } from '../support/chromium.mjs';
 import { temporaryFolder } from '../support/cleanup.mjs';
+import { until } from '../support/events.mjs';
 import { runNode, startNode } from '../support/process.mjs';
 import { describeWithRedis, REDIS_CLIENTS, startRedis } from '../support/redis.mjs';
 import { developmentServer } from '../support/servers.mjs';
@@ -76,5 +78,22 @@ describeWithRedis('the example, given REDIS_URL', () => {
     assert.equal((await fetch(`${match[1]}/classic`)).status, 500);
     await redis.stop();
     assert.equal((await fetch(`${match[1]}/classic`)).status, 500);
+  });
+});
+
+describe('the example, given SENDER', () => {
+  it('hands it the codes, and has no outbox', async () => {
+    const sender = join(temporaryFolder(), 'sender.mjs');
+    writeFileSync(sender, 'export default ({ userName, text }) => console.log(userName, text);');
+    const { match, output } = await startExample({ SENDER: sender });
+    const browser = supertest.agent(match[1]);
+    const [, token] = /name="csrfToken" value="(\w+)"/.exec((await browser.get('/login')).text);
+    await browser
+      .post('/recover')
+      .set('X-CSRF-Token', token)
+      .send({ userName: 'alice', send: 'otp' })
+      .expect(202);
+    await until(() => /alice Your code is \d{5}/.test(output()));
+    await browser.get('/outbox').expect(404);
   });
 });

@@ -10,21 +10,16 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, posix } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { buildSync } from 'esbuild';
 import { temporaryFolder } from '../support/cleanup.mjs';
-import { root, run } from '../support/process.mjs';
+import { root } from '../support/process.mjs';
+import { pack, succeed } from './npm.mjs';
 
 const { devDependencies } = JSON.parse(readFileSync(join(root, 'package.json')));
 const tool = (name) => join(root, 'node_modules', '.bin', name);
 const LOGGED_IN = 'Logged in as alice\n';
-
-async function succeed(cwd, program, ...args) {
-  const { code, stdout, stderr } = await run(program, args, { cwd, timeout: 280_000 });
-  assert.equal(code, 0, stdout + stderr);
-  return stdout;
-}
 
 describe('the package', () => {
   let work, tarball, files;
@@ -51,10 +46,7 @@ describe('the package', () => {
 
   before(async () => {
     work = mkdtempSync(join(tmpdir(), 'arcotid-package-'));
-    [{ filename: tarball, files }] = JSON.parse(
-      await succeed(root, 'npm', 'pack', '--json', '--pack-destination', work),
-    );
-    tarball = join(work, tarball);
+    ({ tarball, files } = await pack(work));
     projects.tarball = await install('from-tarball', tarball);
 
     // A repository of the working tree, so that uncommitted changes are checked too.
@@ -120,6 +112,7 @@ describe('the package', () => {
     ['ts', '--module', 'commonjs', '--moduleResolution', 'node10', '--ignoreDeprecations', '6.0'],
     ['cts', '--module', 'nodenext'],
     ['mts', '--module', 'nodenext'],
+    ['mts', '--module', 'nodenext', '--exactOptionalPropertyTypes'],
     ['ts', '--module', 'preserve', '--moduleResolution', 'bundler'],
   ]) {
     it(`has types for all three entries and each verify form, in a .${extension} file with ${flags.slice(0, 4).join(' ')}`, async () => {
@@ -173,8 +166,21 @@ describe('the package', () => {
   it('holds only what users need', () => {
     const others = files
       .map(({ path }) => path)
-      .filter((path) => !/^dist\/.*\.(m?js|d\.m?ts)$/.test(path));
+      .filter((path) => !/^(dist\/.*\.(m?js|d\.m?ts)|docs\/.*\.(md|png))$/.test(path));
     assert.deepEqual(others.sort(), ['LICENSE', 'README.md', 'package.json']);
+  });
+
+  it('holds every file that its README and its manual link to', () => {
+    const paths = files.map(({ path }) => path);
+    const pages = paths.filter((path) => path.endsWith('.md'));
+    assert.ok(pages.length > 10);
+    for (const page of pages) {
+      for (const [, link] of readFileSync(join(root, page), 'utf8').matchAll(
+        /\]\((?!https:)([^)#]+)/g,
+      )) {
+        assert.ok(paths.includes(posix.join(page, '..', link)), `${page}: ${link}`);
+      }
+    }
   });
 
   it('names no registry in its lockfile', () => {

@@ -6,7 +6,7 @@ import { afterTest } from './cleanup.mjs';
 export const root = fileURLToPath(new URL('../..', import.meta.url));
 
 /** The developer's own settings must never aim a test at a real server. */
-const environment = (env) => ({
+export const environment = (env) => ({
   ...Object.fromEntries(
     Object.entries(process.env).filter(
       ([name]) => !/^(AUTHMINDER_|ARCOT_|REDIS_URL|NODE_ENV|HOST$)/.test(name),

@@ -1,7 +1,8 @@
-/* global expect */
+/* global expect, jest */
 const logIn = require('./login.cjs');
 
-test('logs in', async () => {
+test.each([false, true])('logs in, with fake timers as the manual has them: %s', async (fake) => {
+  if (fake) jest.useFakeTimers({ doNotFake: ['nextTick'] });
   const entries = [
     require('passport-arcotid'),
     require('passport-arcotid/testing'),
