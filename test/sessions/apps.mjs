@@ -98,6 +98,7 @@ export function onKoa(strategy) {
   router
     .post('/login', passport.authenticate('arcotid', { failureMessage: true }), answer(state))
     .post('/confirm', passport.authenticate('arcotid', STEP_UP), answer(confirmed))
+    .post('/challenge', async (ctx) => (ctx.body = await strategy.challenge(ctx)))
     .post('/logout', (ctx) => ctx.logout().then(() => (ctx.body = {})))
     .post('/destroy', (ctx) => ([ctx.session, ctx.body] = [null, {}]))
     .post('/write', answer(write))

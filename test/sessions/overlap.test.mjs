@@ -106,3 +106,14 @@ describeWithRedis('connect-redis, with a SessionChallengeStore,', () => {
   const create = onExpress(async () => ({ store: new RedisStore({ client: await redis() }) }));
   itLeavesTheSessionAlone(create, () => new SessionChallengeStore());
 });
+
+describe("strategy.challenge, given Koa's context,", () => {
+  it('undoes no logout', async () => {
+    const app = await startGated(onKoa);
+    const browser = app.browser();
+    await browser.logIn();
+    const finish = await app.hold(() => browser.post('/challenge'));
+    await browser.post('/logout');
+    assert.deepEqual([(await finish()).status, await browser.state()], [200, {}]);
+  });
+});

@@ -102,7 +102,9 @@ interface KoaContextSession {
   save(changed: boolean): Promise<unknown>;
 }
 
-function koaKeeper({ ctx = {} }: SessionRequest, session: Session): Keeper | undefined {
+function koaKeeper(req: SessionRequest, session: Session): Keeper | undefined {
+  // A route of the application's own passes Koa's context itself.
+  const { ctx = req as Record<symbol, unknown> } = req;
   const context = Object.getOwnPropertySymbols(ctx)
     .map((symbol) => ctx[symbol] as KoaContextSession | undefined)
     .find((candidate) => candidate?.session === session);
