@@ -11,7 +11,8 @@ describe('the files of lib', () => {
     );
     const importsOf = (file) =>
       [...readFileSync(join(root, 'lib', file), 'utf8').matchAll(/from '(\.[^']*)'/g)]
-        .map(([, path]) => `${join(dirname(file), path)}.ts`)
+        .flatMap(([, path]) => [`${path}.ts`, `${path}/index.ts`])
+        .map((path) => join(dirname(file), path))
         .filter((target) => files.includes(target));
 
     const cleared = new Set();

@@ -3,7 +3,7 @@ import { ArcotIDError, checkPassword } from './errors';
 import { expect, failure, post, type RequestOptions, said } from './http';
 
 export interface PasswordOptions extends DeviceOptions, RequestOptions {
-  /** Used in the page, and never sent. */
+  /** The current one. It signs in the page, and is not sent. */
   password: string;
 }
 

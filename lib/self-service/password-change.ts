@@ -39,7 +39,7 @@ export function passwordChange<Req extends object = Request>(
     demand(step.has('signedChallenge'));
     const arcotIDInput = await newPassword(step, options);
     const proven = await login.prove(step.req, step.field('signedChallenge'), loginOptions);
-    if (typeof proven === 'number') throw new Refusal(proven === 400 ? 'bad_request' : 'rejected');
+    if (typeof proven === 'string') throw new Refusal(proven);
 
     step.call = proven.call;
     const isDue = proven.profile.expiry !== undefined;

@@ -1,13 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { type AuthMinderError, isRejection, unusableChallenge } from '../authminder/errors';
 import { isXmlText } from '../authminder/soap/text';
-import { catchUp, handOverSession, loginChanged, noteSession } from '../challenges/sessions';
+import { handOverSession, keepingUp, loginChanged } from '../challenges/sessions';
 import { challengeId, idOfIssued, readSignedChallenge } from '../challenges/signed-challenge';
 import { isLive, type PendingChallenge } from '../challenges/store';
 import { withoutUndefined } from '../objects';
 import { bodyOf, field } from '../web/body';
-import { belongsTo, type CallValues, callValues } from '../web/call-options';
-import type { FreshLogin } from '../web/fresh-login';
+import { belongsTo, callValues } from '../web/call-options';
+import type { FreshLogin, Proven } from '../web/fresh-login';
 import { checkPurposeIsBound, type Demands, demandsOf, idForPurpose } from './demands';
 import type { RouteOptions, Settings } from './options';
 import { type IssuedChallenge, refuse, type Verdict } from './outcome';
@@ -45,22 +45,6 @@ export class Login<Req extends object> implements FreshLogin<Req> {
       if (verdict.kind === 'failure') announceFailure(req, verdict.failure);
       return verdict;
     });
-  }
-
-  get isBound(): boolean {
-    return this.#settings.store !== undefined;
-  }
-
-  async prove(
-    req: Req,
-    answer: unknown,
-    route: RouteOptions<Req>,
-  ): Promise<{ profile: Profile; call: CallValues } | number> {
-    const trail = new Trail();
-    const verdict = await trail.follow(() => this.#check(req, answer, route, trail));
-    return verdict.kind === 'failure'
-      ? verdict.status
-      : { profile: trail.profile as Profile, call: trail.call };
   }
 
   /** The first request. */
@@ -135,20 +119,22 @@ export class Login<Req extends object> implements FreshLogin<Req> {
     return this.#admit(req, reply);
   }
 
+  get isBound(): boolean {
+    return this.#settings.store !== undefined;
+  }
+
+  /** The second request, for `passwordChange`. */
+  async prove(req: Req, answer: unknown, route: RouteOptions<Req>): Promise<Proven> {
+    const trail = new Trail();
+    const verdict = await trail.follow(() => this.#check(req, answer, route, trail));
+    if (verdict.kind === 'success') return { profile: trail.profile as Profile, call: trail.call };
+    return verdict.status === 400 ? 'bad_request' : 'rejected';
+  }
+
   async #demands(req: Req, route: RouteOptions<Req> | undefined): Promise<Demands> {
     const demands = await demandsOf(req, this.#settings, route);
     checkPurposeIsBound(demands.purpose, this.isBound);
     return demands;
-  }
-}
-
-/** Waits for AuthMinder, and then brings the request's copy of the session up to date. */
-async function keepingUp<T>(req: object, call: () => Promise<T>): Promise<T> {
-  await noteSession(req);
-  try {
-    return await call();
-  } finally {
-    await catchUp(req);
   }
 }
 

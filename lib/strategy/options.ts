@@ -63,12 +63,17 @@ export function strategySettings<Req>(options: StrategyOptions<Req>): Settings<R
     store = new SessionChallengeStore(),
     bindChallenge = true,
   } = options;
-  const { onChallenge, orgName, tokenType, additionalInput, clientTxnId, userName, purpose } =
-    options;
+  const { orgName, tokenType, additionalInput, clientTxnId, userName, purpose } = options;
   checkPurposeIsBound(purpose, bindChallenge);
 
   return {
-    ...{ onChallenge, orgName, tokenType, additionalInput, clientTxnId, userName, purpose },
+    orgName,
+    tokenType,
+    additionalInput,
+    clientTxnId,
+    userName,
+    purpose,
+    onChallenge: options.onChallenge,
     client: clientFor(options),
     signedChallengeField,
     challengeTtl,

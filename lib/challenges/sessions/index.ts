@@ -3,7 +3,7 @@ import { calledBack, keeperOf, sessionOf, type SessionRequest } from './middlewa
 import { SharedSession } from './shared-session';
 import { inTurn } from './turns';
 
-export { type Session, sessionOf, type SessionRequest, storedId } from './middleware';
+export { sessionOf, type SessionRequest, storedId } from './middleware';
 
 const known = new WeakMap<object, SharedSession | undefined>();
 
@@ -48,6 +48,16 @@ export async function noteSession(req: SessionRequest): Promise<void> {
 /** Brings `req.session` up to date with what the browser's other requests have done. */
 export async function catchUp(req: SessionRequest): Promise<void> {
   await sharedSessionOf(req)?.withLatest();
+}
+
+/** Waits for AuthMinder between those two. */
+export async function keepingUp<T>(req: SessionRequest, call: () => Promise<T>): Promise<T> {
+  await noteSession(req);
+  try {
+    return await call();
+  } finally {
+    await catchUp(req);
+  }
 }
 
 /** Whether another request has been seen to end the session, or to change who is logged in. */
