@@ -16,7 +16,10 @@ export async function startProxy(answer = () => undefined) {
     const own = answer(port);
     if (own) return void socket.end(own);
     socket.write('HTTP/1.1 200 OK\r\n\r\n');
-    pipeline(socket, connect(port, '127.0.0.1'), socket, () => {});
+    // A round trip takes time. Node 22 and later refuse a new socket that has already been answered.
+    socket.once('readable', () =>
+      setTimeout(() => pipeline(socket, connect(port, '127.0.0.1'), socket, () => {}), 50),
+    );
   });
   const url = `http://127.0.0.1:${await listen(server)}`;
   const agent = new HttpsProxyAgent(url);
