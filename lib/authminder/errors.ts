@@ -70,3 +70,8 @@ export function clientClosed(): AuthMinderError {
 export function isRejection(error: unknown): error is AuthMinderError {
   return error instanceof AuthMinderError && error.code === 'rejected';
 }
+
+/** Whether a change to a credential failed in a way that leaves open if it was made. */
+export function mayHaveChanged(error: unknown): boolean {
+  return error instanceof AuthMinderError && error.outcomeUnknown === true;
+}

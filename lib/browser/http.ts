@@ -54,7 +54,7 @@ export function expect<T>(reply: Reply, fields: Record<keyof T & string, string>
 }
 
 /** A parameter of the strategy's `WWW-Authenticate` header. */
-export function announced({ response }: Reply, name: string): string | undefined {
+function announced({ response }: Reply, name: string): string | undefined {
   const header = response.headers.get('WWW-Authenticate') ?? '';
   try {
     const value = RegExp(`ArcotID (?:.*, )?${name}="([^"]+)"`).exec(header)?.[1];

@@ -1,10 +1,8 @@
 // Each reader gives a value that is within the limits, or ends the step with a 400.
 import { isXmlText } from '../authminder/soap/text';
 import { isObject } from '../objects';
+import { MAX_ANSWERS, MAX_LENGTH } from './limits';
 import { Refusal } from './refusal';
-
-const MAX_ANSWERS = 10;
-const MAX_LENGTH = 256;
 
 export function demand(condition: unknown): asserts condition {
   if (!condition) throw new Refusal('bad_request');

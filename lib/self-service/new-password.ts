@@ -1,6 +1,6 @@
 // What enrolment, password change and recovery share: checking a new password, and setting it.
 import type { AuthMinderClient } from '../authminder/client';
-import { AuthMinderError, badResponse, isRejection } from '../authminder/errors';
+import { badResponse, isRejection, mayHaveChanged } from '../authminder/errors';
 import { DEFAULT_ORG, EXACT_NAME } from '../authminder/messages/values';
 import type { CredentialRequest } from '../authminder/types';
 import { FUNCTION } from '../options';
@@ -55,9 +55,7 @@ export async function change<Req extends object>(
   const { arcotIDOutput } = await client[method]({ ...request, ...inputs }).catch(
     (cause: unknown) => {
       if (isRejection(cause)) throw new Refusal('not_accepted', { message, cause });
-      if (cause instanceof AuthMinderError && cause.outcomeUnknown) {
-        throw new Refusal('outcome_unknown', { cause });
-      }
+      if (mayHaveChanged(cause)) throw new Refusal('outcome_unknown', { cause });
       throw cause;
     },
   );

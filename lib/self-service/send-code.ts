@@ -1,6 +1,6 @@
 import type { Request } from 'express';
 import type { AuthMinderClient } from '../authminder/client';
-import { AuthMinderError, badResponse, isRejection } from '../authminder/errors';
+import { badResponse, isRejection, mayHaveChanged } from '../authminder/errors';
 import type { User } from '../authminder/types';
 import { belongsTo } from '../web/call-options';
 import { limitKey, reserveCode } from './code-limit';
@@ -30,7 +30,7 @@ export async function sendCode<Req extends object>(
   try {
     created = (await client.createCredential({ ...step.call, userName, otpInput: {} })).otpOutput;
   } catch (error) {
-    if (!(error instanceof AuthMinderError && error.outcomeUnknown)) takeBack();
+    if (!mayHaveChanged(error)) takeBack();
     if (!isRejection(error)) throw error;
     step.hiddenFailure = error;
     return;

@@ -1,15 +1,13 @@
 import { createHash } from 'node:crypto';
 import { check, NAME, required, rule } from '../options';
-import { orFunction } from '../web/call-options';
-
-type Demand<Req> = string | ((req: Req) => string | undefined | Promise<string | undefined>);
+import { orFunction, type PerRequest } from '../web/call-options';
 
 /** What a login must be, beyond valid. A function that gives nothing is an error. */
 export interface DemandOptions<Req> {
   /** The reply must name exactly this user. For step-up: `(req) => req.user.userName`. */
-  userName?: Demand<Req> | undefined;
+  userName?: PerRequest<string, Req> | undefined;
   /** What the challenge is for, such as `pay:42:100.00`. It can be answered for nothing else. */
-  purpose?: Demand<Req> | undefined;
+  purpose?: PerRequest<string, Req> | undefined;
 }
 
 export type Demands = Partial<Record<keyof DemandOptions<never>, string>>;

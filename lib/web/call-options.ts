@@ -3,7 +3,7 @@ import type { CallRequest, User, VerificationRequest } from '../authminder/types
 import { check, rule, type Rule } from '../options';
 
 /** A value, or a function of the request that gives one. */
-type PerRequest<T, Req> = T | ((req: Req) => T | undefined | Promise<T | undefined>);
+export type PerRequest<T, Req> = T | ((req: Req) => T | undefined | Promise<T | undefined>);
 
 /** What the calls to AuthMinder carry. None is ever read from the request by default. */
 export interface CallOptions<Req> {

@@ -3,6 +3,7 @@ import { mock } from 'node:test';
 import { MemoryChallengeStore, SessionChallengeStore } from 'passport-arcotid';
 import { SpentTickets } from '../../dist/challenges/spent-tickets.js';
 import { afterTest } from '../support/cleanup.mjs';
+import { movableClock } from '../support/clock.mjs';
 import { itKeepsTheStoreContract } from './store-contract.mjs';
 
 describe('SessionChallengeStore', () => {
@@ -52,12 +53,11 @@ describe('SessionChallengeStore, under load,', () => {
       await store.save(req, 'id', { expiresAt: Date.now() + 120_000, clientTxnId: 'txn' });
       return req;
     };
-    const { now } = Date;
-    afterTest(() => (Date.now = now));
-    Date.now = () => now() + 60_000;
+    const advance = movableClock();
+    advance(60_000);
     const ahead = [];
     while (ahead.length < 21_000) ahead.push(await issue());
-    Date.now = now;
+    advance(-60_000);
 
     for (const req of ahead) assert.ok(await store.take(structuredClone(req), 'id'));
     assert.ok(await store.take(await issue(), 'id'));

@@ -8,6 +8,7 @@ import { until } from '../support/events.mjs';
 import { runNode, startNode } from '../support/process.mjs';
 import { describeWithRedis, REDIS_CLIENTS, startRedis } from '../support/redis.mjs';
 import { developmentServer } from '../support/servers.mjs';
+import { tokenOf } from './express-app.mjs';
 
 const SERVER = ['examples/express/server.mjs'];
 const startExample = (env) => startNode(SERVER, /Open (http\S+)\n/, { env: { PORT: '0', ...env } });
@@ -87,7 +88,7 @@ describe('the example, given SENDER', () => {
     writeFileSync(sender, 'export default ({ userName, text }) => console.log(userName, text);');
     const { match, output } = await startExample({ SENDER: sender });
     const browser = supertest.agent(match[1]);
-    const [, token] = /name="csrfToken" value="(\w+)"/.exec((await browser.get('/login')).text);
+    const token = await tokenOf(browser);
     await browser
       .post('/recover')
       .set('X-CSRF-Token', token)

@@ -26,3 +26,7 @@ export async function startExampleApp({ users = [user], ...config } = {}) {
   });
   return { server, logged, ...(await serve(app)) };
 }
+
+/** The CSRF token of this browser's session. */
+export const tokenOf = async (browser) =>
+  /name="csrfToken" value="(\w+)"/.exec((await browser.get('/login')).text)[1];

@@ -1,8 +1,5 @@
 import assert from 'node:assert/strict';
-import { startExampleApp } from './express-app.mjs';
-
-const tokenOf = async (browser) =>
-  /name="csrfToken" value="(\w+)"/.exec((await browser.get('/login')).text)[1];
+import { startExampleApp, tokenOf } from './express-app.mjs';
 
 describe("the example's defences", () => {
   it('include a strict CSP, no caching and a guarded cookie', async () => {

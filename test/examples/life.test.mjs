@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { invitationPath } from '../../examples/express/invitations.mjs';
-import { movableClock } from '../self-service/routes.mjs';
 import { afterTest } from '../support/cleanup.mjs';
 import { describeWithEachClient } from '../support/clients.mjs';
-import { startExampleApp, user } from './express-app.mjs';
+import { movableClock } from '../support/clock.mjs';
+import { startExampleApp, tokenOf, user } from './express-app.mjs';
 
 let count = 0;
 
@@ -186,7 +186,7 @@ describe("the example's invitations", () => {
         .get(path)
         .redirects(1)
         .expect(/not valid/);
-      const [, token] = /name="csrfToken" value="(\w+)"/.exec((await browser.get('/login')).text);
+      const token = await tokenOf(browser);
       await browser
         .post('/enrol')
         .set('X-CSRF-Token', token)

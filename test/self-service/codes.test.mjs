@@ -1,8 +1,9 @@
 import assert from 'node:assert/strict';
 import { inspect } from 'node:util';
 import { roaming } from 'passport-arcotid';
+import { movableClock } from '../support/clock.mjs';
 import { clientFor } from '../support/servers.mjs';
-import { movableClock, newUser, startRoutes } from './routes.mjs';
+import { newUser, startRoutes } from './routes.mjs';
 
 const send = (userName) => ({ userName, send: 'otp' });
 

@@ -1,6 +1,5 @@
 import { enrolment, passwordChange, recovery, roaming } from 'passport-arcotid';
 import { startApp } from '../support/app.mjs';
-import { afterTest } from '../support/cleanup.mjs';
 import { collect } from '../support/events.mjs';
 import {
   clientFor,
@@ -19,15 +18,6 @@ export const newUser = (more) => ({
   questions: { 'Pet?': `rex${count}` },
   ...more,
 });
-
-/** Lets the test move `Date.now` forward. */
-export function movableClock() {
-  const { now } = Date;
-  let ahead = 0;
-  Date.now = () => now() + ahead;
-  afterTest(() => (Date.now = now));
-  return (milliseconds) => (ahead += milliseconds);
-}
 
 /**
  * All four routes, with these options. The header X-Invited stands for an invitation. `tamper`

@@ -7,7 +7,7 @@ import { challengeId, readSignedChallenge } from '../../challenges/signed-challe
 import type { Account, Kind } from './account';
 import type { Directory } from './directory';
 import { isSignedBy, type Keys, subjectOf } from './keys';
-import { type Answer, element, type Handlers, leaves, pairs } from './messages';
+import { type Answer, element, type Handlers, isSet, leaves, pairs } from './messages';
 import type { ServerSettings } from './options';
 import { refusal } from './refusals';
 
@@ -83,7 +83,7 @@ export function authenticationHandlers(
     GetQuestions(request) {
       const { qna } = namedUser(request);
       if (qna.length === 0) throw refusal('noQuestions');
-      const withAnswers = /^(true|1)$/.test(request.optionalText('fetchAnswers') ?? '');
+      const withAnswers = isSet(request, 'fetchAnswers');
       const shown = qna.map((each) => ({ ...each, answer: withAnswers ? each.answer : undefined }));
       return { xml: shown.map((each) => element('m:qna', leaves('a', each))).join('') };
     },

@@ -7,7 +7,7 @@ import type { ISSUANCE } from '../../authminder/messages/operations';
 import type { Account } from './account';
 import { type Credential, PROFILE_NAME } from './credential';
 import type { Directory } from './directory';
-import { type Answer, element, type Handlers, leaves } from './messages';
+import { type Answer, element, type Handlers, isSet, leaves } from './messages';
 import type { ServerSettings } from './options';
 import { refusal } from './refusals';
 
@@ -109,7 +109,7 @@ export function issuanceHandlers(
 
     FetchQnAConfiguration(request) {
       const orgName = directory.organization(request.optionalText('orgName'));
-      const wanted = /^(true|1)$/.test(request.optionalText('fetchQuestions') ?? '');
+      const wanted = isSet(request, 'fetchQuestions');
       const limits = { minQuestions: MIN_QUESTIONS, maxQuestions: MAX_QUESTIONS };
       const list = QUESTIONS.map((questions) => leaves('m', { questions })).join('');
       return {

@@ -22,6 +22,10 @@ export type Handlers<Service extends ServiceTable> = Record<
   (request: Fields, about: (userName: string | undefined) => void) => Answer | Promise<Answer>
 >;
 
+export function isSet(request: Fields, flag: string): boolean {
+  return /^(true|1)$/.test(request.optionalText(flag) ?? '');
+}
+
 export function element(name: string, ...children: string[]): string {
   return `<${name}>${children.join('')}</${name}>`;
 }
