@@ -44,7 +44,15 @@ export async function listen(server, port = 0) {
   return server.address().port;
 }
 
+function rethrow(reason) {
+  throw reason;
+}
+
 export const mochaHooks = {
+  beforeAll() {
+    // Mocha fails a run for an uncaught exception, but swallows an unhandled rejection.
+    process.off('unhandledRejection', rethrow).on('unhandledRejection', rethrow);
+  },
   async afterEach() {
     while (cleanups.length > 0) await cleanups.pop()();
   },
