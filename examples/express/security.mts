@@ -28,7 +28,8 @@ export function securityHeaders(): RequestHandler {
   });
 }
 
-export function sessions({ sessionSecret, sessionStore, production }: Config): RequestHandler {
+export function sessions(config: Config): RequestHandler {
+  const { sessionSecret, sessionStore, production, idleTimeout = 30 * MINUTE } = config;
   return session({
     name: production ? '__Host-session' : 'session',
     secret: sessionSecret,
@@ -36,7 +37,7 @@ export function sessions({ sessionSecret, sessionStore, production }: Config): R
     resave: false,
     saveUninitialized: false,
     rolling: true,
-    cookie: { httpOnly: true, sameSite: 'lax', secure: production || 'auto', maxAge: 30 * MINUTE },
+    cookie: { httpOnly: true, sameSite: 'lax', secure: production || 'auto', maxAge: idleTimeout },
   });
 }
 

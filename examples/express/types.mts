@@ -7,6 +7,8 @@ export interface Config {
   /** The paths of the vendor's three scripts, or of the stand-in. */
   scripts: string[];
   sessionSecret: string;
+  /** How long an unused session lasts, in milliseconds. Default 30 minutes. */
+  idleTimeout?: number;
   sessionStore?: Store;
   challengeStore?: ChallengeStore;
   production?: boolean;

@@ -49,6 +49,7 @@ export class Step<Req extends object> {
   hiddenFailure?: AuthMinderError | { code: 'limited' };
   /** What each call to AuthMinder carries, once `begin` has run. */
   call: CallValues = {};
+  body: Record<string, unknown> = {};
 
   constructor(
     readonly req: Req,
@@ -57,7 +58,7 @@ export class Step<Req extends object> {
   ) {}
 
   field(name: string): unknown {
-    return field(bodyOf(this.req), name);
+    return field(this.body, name);
   }
 
   has(...names: string[]): boolean {
@@ -102,6 +103,7 @@ export function route<Req extends object>(
       }));
 
     try {
+      step.body = await bodyOf(req);
       const result = await take(step);
       const { hiddenFailure } = step;
       report(hiddenFailure ? 'failure' : 'success', hiddenFailure?.code, hiddenFailure);

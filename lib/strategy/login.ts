@@ -36,7 +36,7 @@ export class Login<Req extends object> implements FreshLogin<Req> {
     const trail = new Trail();
     return trail.follow(async () => {
       // The body only: a query string ends up in access logs.
-      const answer = field(bodyOf(req), signedChallengeField);
+      const answer = field(await bodyOf(req), signedChallengeField);
       if (answer === undefined) {
         return sendChallenge(req, await this.issue(req, route, trail), onChallenge);
       }
@@ -58,18 +58,17 @@ export class Login<Req extends object> implements FreshLogin<Req> {
     } = await callValues(req, this.#settings, route);
 
     trail.call = { clientTxnId, additionalInput };
-    const { challenge } = await keepingUp(req, () => client.getChallenge(trail.call));
-    // Also what makes it safe in a header or a page.
-    const id = idOfIssued(challenge);
-    if (!id) throw unusableChallenge();
+    return keepingUp(req, async () => {
+      const { challenge } = await client.getChallenge(trail.call);
+      // Also what makes it safe in a header or a page.
+      const id = idOfIssued(challenge);
+      if (!id) throw unusableChallenge();
 
-    const pending = withoutUndefined({
-      expiresAt: Date.now() + challengeTtl,
-      clientTxnId,
-      orgName,
+      const expiresAt = Date.now() + challengeTtl;
+      const pending = withoutUndefined({ expiresAt, clientTxnId, orgName });
+      await store?.save(req, idForPurpose(id, purpose), pending);
+      return withoutUndefined({ challenge, expiresIn: challengeTtl, orgName });
     });
-    await store?.save(req, idForPurpose(id, purpose), pending);
-    return withoutUndefined({ challenge, expiresIn: challengeTtl, orgName });
   }
 
   /** The second request. */

@@ -1,6 +1,7 @@
 import type { Request } from 'express';
 import { AuthMinderClient } from '../authminder/client';
 import { CLIENT_RULES, type ClientOptions } from '../authminder/options';
+import { withFreshSession } from '../challenges/stores/foreign';
 import { SessionChallengeStore } from '../challenges/stores/session';
 import type { ChallengeStore } from '../challenges/store';
 import { BOOLEAN, checkOptions, DURATION, FUNCTION, NAME, withMethods } from '../options';
@@ -77,7 +78,7 @@ export function strategySettings<Req>(options: StrategyOptions<Req>): Settings<R
     client: clientFor(options),
     signedChallengeField,
     challengeTtl,
-    store: bindChallenge ? store : undefined,
+    store: bindChallenge ? withFreshSession(store) : undefined,
   };
 }
 

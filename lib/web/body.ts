@@ -1,27 +1,29 @@
-import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
+import { once } from 'node:events';
+import type { IncomingHttpHeaders } from 'node:http';
+import { Readable } from 'node:stream';
 import { isObject } from '../objects';
 
 /** Fastify keeps Node's own request in `raw`, and Koa in `req`. */
-interface AnyRequest extends Partial<Pick<IncomingMessage, 'readableDidRead'>> {
+interface AnyRequest {
   headers?: IncomingHttpHeaders;
   body?: unknown;
-  raw?: AnyRequest;
-  req?: AnyRequest;
+  raw?: unknown;
+  req?: unknown;
 }
 
 /** Room for `{}` with some white space, but for no field. */
 const LONGEST_EMPTY_BODY = 6;
 
 /** The parsed body. A body that no parser has read is an error, since it would pass for empty. */
-export function bodyOf(req: AnyRequest): Record<string, unknown> {
+export async function bodyOf(req: AnyRequest): Promise<Record<string, unknown>> {
   const { body } = req;
-  if (hasContent(req.headers) && !isParsed(req)) {
+  if (!isParsed(req) && (await hasContent(req))) {
     throw new Error(
       'ArcotID login got a request body that no body parser has read: add express.json() or ' +
         'express.urlencoded() before this route, whichever matches the Content-Type.',
     );
   }
-  return isObject(body) ? body : {};
+  return isObject(body) && !Buffer.isBuffer(body) ? body : {};
 }
 
 /** Never an inherited value. */
@@ -29,8 +31,21 @@ export function field(body: Record<string, unknown>, name: string): unknown {
   return Object.hasOwn(body, name) ? body[name] : undefined;
 }
 
-function hasContent(headers: IncomingHttpHeaders = {}): boolean {
-  return Number(headers['content-length']) > 0 || headers['transfer-encoding'] !== undefined;
+function streamOf(req: AnyRequest): Readable | undefined {
+  const stream = req.raw ?? req.req ?? req;
+  return stream instanceof Readable ? stream : undefined;
+}
+
+async function hasContent(req: AnyRequest): Promise<boolean> {
+  const { 'content-length': length, 'transfer-encoding': encoding } = req.headers ?? {};
+  if (encoding === undefined) return Number(length) > 0;
+
+  // A proxy may send no body in chunks too. Only the stream can tell, and it stays unread.
+  const stream = streamOf(req);
+  if (!stream || stream.readableDidRead || stream.readableLength > 0) return true;
+  const isComplete = (stream as { complete?: boolean }).complete ?? stream.readableEnded;
+  if (!isComplete && !stream.destroyed) await once(stream, 'readable');
+  return stream.readableLength > 0;
 }
 
 function isParsed(req: AnyRequest): boolean {
@@ -38,5 +53,5 @@ function isParsed(req: AnyRequest): boolean {
   if (typeof body !== 'object' || body === null || Buffer.isBuffer(body)) return false;
   if (Number(req.headers?.['content-length']) <= LONGEST_EMPTY_BODY) return true;
   // The parsers of Express 4 and Koa leave `{}` behind for a type that is not theirs.
-  return Object.keys(body).length > 0 || (req.raw ?? req.req ?? req).readableDidRead !== false;
+  return Object.keys(body).length > 0 || streamOf(req)?.readableDidRead !== false;
 }

@@ -11,14 +11,13 @@ import koaPassport from 'koa-passport';
 import koaSession from 'koa-session';
 import { Passport } from 'passport';
 import { roaming, Strategy } from 'passport-arcotid';
-import { serve, sessions, slowStore } from '../support/app.mjs';
+import { secret, serve, sessions, slowKoaStore, slowStore, withUsers } from '../support/app.mjs';
 import { closing } from '../support/cleanup.mjs';
 import { gateBefore } from '../support/gate.mjs';
 import { alice, developmentServer } from '../support/servers.mjs';
 import { fetchWithCookies } from '../support/tabs.mjs';
 
 export const carol = { userName: 'carol', password: 'pw' };
-const secret = 'a secret of thirty-two characters';
 
 const STEP_UP = {
   session: false,
@@ -37,12 +36,6 @@ const confirmed = ({ session, user, query }) => {
   if (query.note) session.note = query.note;
   return { confirmed: user.userName };
 };
-
-function withUsers(passport, strategy) {
-  passport.serializeUser((user, done) => done(null, user));
-  passport.deserializeUser((user, done) => done(null, user));
-  return passport.use(strategy);
-}
 
 export const onExpress =
   (options, before = []) =>
@@ -85,13 +78,7 @@ export async function onFastify(strategy) {
 export function onKoa(strategy) {
   const [app, router] = [new Koa({ keys: [secret] }), new Router()];
   const passport = withUsers(new koaPassport.KoaPassport(), strategy);
-  const stored = new Map();
-  const later = (work) => new Promise((resolve) => setTimeout(() => resolve(work()), 1));
-  const store = {
-    get: (key) => later(() => structuredClone(stored.get(key))),
-    set: (key, session) => later(() => stored.set(key, structuredClone(session))),
-    destroy: (key) => later(() => stored.delete(key)),
-  };
+  const store = slowKoaStore(1);
   const answer = (route) => (ctx) => {
     ctx.body = route({ session: ctx.session, user: ctx.state.user, query: ctx.query });
   };

@@ -1,4 +1,5 @@
 import { createServer } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
 import express from 'express';
 import session from 'express-session';
 import { Passport } from 'passport';
@@ -6,6 +7,8 @@ import { Strategy } from 'passport-arcotid';
 import supertest from 'supertest';
 import { closing, listen } from './cleanup.mjs';
 import { alice, developmentServer } from './servers.mjs';
+
+export const secret = 'a secret of thirty-two characters';
 
 export const sessions = (options) =>
   session({ secret: 'test', resave: false, saveUninitialized: false, ...options });
@@ -20,8 +23,20 @@ export function slowStore(delay) {
   return store;
 }
 
-function passportWith(strategy) {
-  const passport = new Passport();
+/** The same for koa-session. `sessions` has each one's data, and when the store may drop it. */
+export function slowKoaStore(delay) {
+  const sessions = new Map();
+  const later = (work) => sleep(delay).then(work);
+  return {
+    sessions,
+    get: (key) => later(() => structuredClone(sessions.get(key)?.data)),
+    set: (key, data, maxAge) =>
+      later(() => sessions.set(key, { data: structuredClone(data), ends: Date.now() + maxAge })),
+    destroy: (key) => later(() => sessions.delete(key)),
+  };
+}
+
+export function withUsers(passport, strategy) {
   passport.serializeUser((user, done) => done(null, user));
   passport.deserializeUser((user, done) => done(null, user));
   return passport.use(strategy);
@@ -51,7 +66,7 @@ export async function startApp({
   server ??= await developmentServer();
   const strategy = new Strategy({ endpoint: server.endpoint, ...options }, verify);
   closing(strategy.client);
-  const passport = passportWith(strategy);
+  const passport = withUsers(new Passport(), strategy);
   const errors = [];
 
   const app = framework();

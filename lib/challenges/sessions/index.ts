@@ -1,9 +1,13 @@
-// All that the rest of the package does with the application's session.
-import { calledBack, keeperOf, sessionOf, type SessionRequest } from './middleware';
+// All that the rest of the package does with the application's session. The tests hold what these
+// files assume of each middleware against the real package.
+import { connectKeeper } from './connect';
+import { type Callback, calledBack, type Session, sessionOf, type SessionRequest } from './keeper';
+import { koaContext, koaKeeper } from './koa';
 import { SharedSession } from './shared-session';
 import { inTurn } from './turns';
 
-export { sessionOf, type SessionRequest, storedId } from './middleware';
+export { storedId } from './connect';
+export { sessionOf, type SessionRequest } from './keeper';
 
 const known = new WeakMap<object, SharedSession | undefined>();
 
@@ -11,7 +15,8 @@ function sharedSessionOf(req: SessionRequest): SharedSession | undefined {
   const session = sessionOf(req);
   if (!session) return undefined;
   if (!known.has(session)) {
-    const keeper = keeperOf(req, session);
+    const ctx = koaContext(req);
+    const keeper = ctx ? koaKeeper(ctx) : connectKeeper(req);
     known.set(session, keeper && new SharedSession(session, keeper));
   }
   return known.get(session);
@@ -34,9 +39,22 @@ export async function updateSession(
   if (!value) return;
   // A whole top-level value, which is all that some sessions notice.
   session[key] = value;
+  await inTurn(session, () => saveUnshared(req, session));
+}
+
+/** express-session would save a new session only after its response. Koa's comes before it. */
+async function saveUnshared(req: SessionRequest, session: Session): Promise<unknown> {
+  const ctx = koaContext(req);
+  if (ctx) return ctx.sessionOptions.autoCommit === false && ctx.session.manuallyCommit();
+
   // Without `save` the session is a cookie, which leaves with the response.
-  if (typeof session.save !== 'function') return;
-  await inTurn(session, () => calledBack((done) => session.save?.(done)));
+  if (typeof session.save !== 'function') return undefined;
+  const save = session.save.bind(session) as (done: Callback) => unknown;
+  return calledBack((done) => {
+    const result = save(done);
+    // Some sessions answer with a promise in place of the callback.
+    return result instanceof Promise && result.then(() => done());
+  });
 }
 
 /** Call before waiting for AuthMinder, so that `catchUp` can tell what has changed. */
@@ -50,13 +68,14 @@ export async function catchUp(req: SessionRequest): Promise<void> {
   await sharedSessionOf(req)?.withLatest();
 }
 
-/** Waits for AuthMinder between those two. */
-export async function keepingUp<T>(req: SessionRequest, call: () => Promise<T>): Promise<T> {
+/** Waits for AuthMinder between those two. Work that ends in a write has caught up by itself. */
+export async function keepingUp<T>(req: SessionRequest, work: () => Promise<T>): Promise<T> {
   await noteSession(req);
+  const noted = sharedSessionOf(req)?.latest;
   try {
-    return await call();
+    return await work();
   } finally {
-    await catchUp(req);
+    if (sharedSessionOf(req)?.latest === noted) await catchUp(req);
   }
 }
 

@@ -1,8 +1,8 @@
-import type { Keeper, Session } from './middleware';
+import type { Keeper, Session } from './keeper';
 import { inTurn } from './turns';
 
-/** Each key's value as JSON. */
-type Snapshot = Map<string, string | undefined>;
+/** Each of the application's keys, with its value as JSON. */
+type Snapshot = Map<string, string>;
 
 const isOurs = (key: string): boolean => key.startsWith('arcotid:');
 
@@ -14,10 +14,12 @@ const isOurs = (key: string): boolean => key.startsWith('arcotid:');
 export class SharedSession {
   /** Whether another request has ended the session, or changed who is logged in. */
   loginChanged = false;
-  /** The stored session at our last read. */
+  /** The stored session at our last read or write. */
   latest?: Session;
   #stored?: Snapshot;
   #own: Snapshot;
+  /** The copy as we have just written it. While it stays so, a save has nothing to add. */
+  #justWritten?: string;
   #abandoned = false;
 
   constructor(
@@ -25,16 +27,18 @@ export class SharedSession {
     private readonly keeper: Keeper,
   ) {
     this.#own = snapshot(copy);
-    keeper.interceptSaves((save) =>
-      this.withLatest(() => {
+    keeper.interceptSaves(async (save) => {
+      if (this.#justWritten === fingerprint(copy)) return keeper.sendCookie?.();
+      await this.withLatest(() => {
         this.adoptOurKeys();
         return save();
-      }),
-    );
+      });
+    });
   }
 
   /** Reads the session, brings the copy up to date and runs `work`, unless the session has ended. */
   async withLatest(work?: (latest: Session) => unknown): Promise<void> {
+    this.#justWritten = undefined;
     if (this.#abandoned) return;
     try {
       await inTurn(this.keeper.id, async (isLate) => {
@@ -52,11 +56,18 @@ export class SharedSession {
     }
   }
 
-  /** Writes to the store alone: a change in the copy would make the middleware save all of it. */
+  /** Writes one key into the stored session, rather than saving the copy, which may be old. */
   update(key: string, change: (stored: unknown) => object | undefined): Promise<void> {
-    return this.withLatest((latest) => {
+    return this.withLatest(async (latest) => {
       const value = change(latest[key]);
-      return value && this.keeper.write((this.latest = { ...latest, [key]: value }));
+      if (!value) return;
+      await this.keeper.write((this.latest = { ...latest, [key]: value }));
+      // A changed copy makes the middleware renew its cookie, as after any write. If the two differ,
+      // this request or another has written already, and that has renewed it.
+      if (differences(snapshot(this.copy), snapshot(latest)).length > 0) return;
+      this.adoptOurKeys();
+      this.#justWritten = fingerprint(this.copy);
+      setImmediate(() => (this.#justWritten = undefined));
     });
   }
 
@@ -68,12 +79,11 @@ export class SharedSession {
 
   /** Takes each key that has changed in the store since our last read, and not in the copy. */
   #adoptChanges(latest: Session): void {
-    const [stored, own] = [snapshot(latest), snapshot(this.copy)];
-    const before = this.#stored ?? stored;
-    for (const key of new Set([...before.keys(), ...stored.keys()])) {
-      if (isOurs(key) || stored.get(key) === before.get(key)) continue;
+    const stored = snapshot(latest);
+    const changedHere = differences(this.#own, snapshot(this.copy));
+    for (const key of differences(this.#stored ?? stored, stored)) {
       if (key === 'passport') this.loginChanged = true;
-      else if (own.get(key) !== this.#own.get(key)) continue;
+      else if (changedHere.includes(key)) continue;
       if (stored.has(key)) this.copy[key] = latest[key];
       else Reflect.deleteProperty(this.copy, key);
     }
@@ -81,7 +91,7 @@ export class SharedSession {
   }
 
   #end(): void {
-    for (const key of snapshot(this.copy).keys()) Reflect.deleteProperty(this.copy, key);
+    for (const key of Object.keys(dataOf(this.copy))) Reflect.deleteProperty(this.copy, key);
     this.latest = undefined;
     this.loginChanged = true;
     this.#abandon();
@@ -93,7 +103,23 @@ export class SharedSession {
   }
 }
 
-function snapshot(session: Session): Snapshot {
+function dataOf(session: Session): Session {
   const { cookie, ...data } = JSON.parse(JSON.stringify(session)) as Session;
-  return new Map(Object.entries(data).map(([key, value]) => [key, JSON.stringify(value)]));
+  return data;
+}
+
+function snapshot(session: Session): Snapshot {
+  const entries = Object.entries(dataOf(session)).filter(([key]) => !isOurs(key));
+  return new Map(entries.map(([key, value]) => [key, JSON.stringify(value)]));
+}
+
+function differences(one: Snapshot, other: Snapshot): string[] {
+  const keys = new Set([...one.keys(), ...other.keys()]);
+  return [...keys].filter((key) => one.get(key) !== other.get(key));
+}
+
+/** The data and the lifetime in seconds, since express-session's milliseconds drift. */
+function fingerprint(session: Session): string {
+  const { originalMaxAge = session.maxAge } = (session.cookie ?? {}) as Session;
+  return JSON.stringify([dataOf(session), Math.round(Number(originalMaxAge) / 1000)]);
 }
