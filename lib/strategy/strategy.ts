@@ -5,6 +5,7 @@ import type { AuthMinderClient } from '../authminder/client';
 import { check, FUNCTION } from '../options';
 import { asError } from '../web/as-error';
 import { FRESH_LOGIN, type FreshLogin } from '../web/fresh-login';
+import { madeSafe } from './fastify';
 import { Login } from './login';
 import { type RouteOptions, type StrategyOptions, strategySettings } from './options';
 import type { IssuedChallenge } from './outcome';
@@ -53,9 +54,12 @@ export class Strategy<Req extends { headers: object } = Request> extends Passpor
   /** Called by Passport. */
   override authenticate(req: object, options?: object): void {
     // Captured now: on a shared instance, Passport overwrites them for the next request.
-    const success = this.success.bind(this);
-    const fail = this.fail.bind(this);
-    const error = this.error.bind(this);
+    const actions = {
+      success: this.success.bind(this),
+      fail: this.fail.bind(this),
+      error: this.error.bind(this),
+    };
+    const { success, fail, error } = madeSafe(actions, req, options as Record<string, unknown>);
     const { next = error } = req as Partial<Request>;
 
     this.login
