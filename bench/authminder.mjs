@@ -1,6 +1,6 @@
 // A child process that plays AuthMinder as cheaply as possible: the development server's replies,
 // with a fresh challenge each time and no signature check. The query asks for a delay, for notes,
-// or for a SAML token.
+// for a SAML token, or for every nth call to go unanswered.
 import { randomBytes } from 'node:crypto';
 import { createServer } from 'node:http';
 import { envelope, leaves, pairs, replyBody } from '../dist/testing/server/messages.js';
@@ -42,8 +42,13 @@ function authReply(noteCount) {
   return authReplies.get(noteCount);
 }
 
+const arrived = new Map();
 const server = createServer((req, res) => {
   const query = new URLSearchParams(req.url.split('?')[1]);
+  if (query.has('silent')) {
+    arrived.set(req.url, (arrived.get(req.url) ?? 0) + 1);
+    if (arrived.get(req.url) % Number(query.get('silent')) === 0) return;
+  }
   const body = req.headers['content-type'].includes('urn:GetArcotIDChallenge')
     ? challengeReply.replace('@', randomBytes(32).toString('base64'))
     : query.has('saml')

@@ -10,8 +10,10 @@ const LOADS = [0.5, 1, 2, 10];
 /** Seconds. Counting starts when the queue has long been as full as it gets. */
 const [WARM_UP, COUNTED] = [30, 20];
 
-async function successesPerSecond(endpoint, rate) {
-  const client = new AuthMinderClient({ endpoint: `${endpoint}?delay=${DELAY}` });
+async function successesPerSecond(endpoint, rate, query) {
+  const client = new AuthMinderClient({
+    endpoint: `${endpoint}?delay=${DELAY}&rate=${rate}${query}`,
+  });
   const start = performance.now();
   const seconds = () => (performance.now() - start) / 1000;
   let [started, succeeded] = [0, 0];
@@ -27,14 +29,21 @@ async function successesPerSecond(endpoint, rate) {
   return succeeded / COUNTED;
 }
 
+const SERVERS = { 'Successes per second': '', 'The same, if 1% go unanswered': '&silent=100' };
+
 export async function overload({ endpoint }) {
-  const rates = await Promise.all(
-    LOADS.map((load) => successesPerSecond(endpoint, load * CAPACITY)),
+  const rows = await Promise.all(
+    Object.values(SERVERS).map((query) =>
+      Promise.all(LOADS.map((load) => successesPerSecond(endpoint, load * CAPACITY, query))),
+    ),
   );
   table(
     ['Calls per second', ...LOADS.map((load) => `${load * CAPACITY} (${load}×)`)],
-    [['Successes per second', ...rates.map((rate) => rate.toFixed(1))]],
+    Object.keys(SERVERS).map((name, row) => [name, ...rows[row].map((rate) => rate.toFixed(1))]),
   );
-  const share = Math.min(...rates.filter((_, index) => LOADS[index] > 1)) / CAPACITY;
-  check(share > 0.9, `Past capacity, ${(share * 100).toFixed(0)}% of it succeeds (required: 90%)`);
+  const share = Math.min(...rows.flatMap((row) => row.slice(LOADS.indexOf(1)))) / CAPACITY;
+  check(
+    share > 0.9,
+    `From capacity on, ${(share * 100).toFixed(0)}% of it succeeds (required: 90%)`,
+  );
 }

@@ -5,6 +5,7 @@ import type { ClientSettings } from './options';
 import { loadSoap, type SoapEngine } from './soap/engine';
 import { Endpoint } from './transport/endpoint';
 import { FailOver } from './transport/fail-over';
+import { CallQueue } from './transport/queue';
 
 const ISSUANCE_WSDL = 'ArcotWebFortIssuanceSvc.wsdl';
 
@@ -12,6 +13,8 @@ const ISSUANCE_WSDL = 'ArcotWebFortIssuanceSvc.wsdl';
 export class Destination {
   readonly endpoints: Endpoint[];
   readonly failOver: FailOver;
+  /** Its own, so that trouble with the other service does not stop its calls. */
+  readonly queue: CallQueue;
   #soap?: Promise<SoapEngine>;
 
   constructor(
@@ -21,6 +24,12 @@ export class Destination {
     const urls = table === AUTHENTICATION ? settings.urls : settings.issuanceUrls;
     this.endpoints = urls.map((url) => new Endpoint(url, settings));
     this.failOver = new FailOver(this.endpoints, settings.endpointRest);
+    this.queue = new CallQueue(settings.maxConnections, settings.maxQueue, settings.timeout);
+  }
+
+  close(): void {
+    this.queue.close();
+    for (const endpoint of this.endpoints) endpoint.close();
   }
 
   /** Loads at the first call. A failure is not remembered: the files may be put right. */

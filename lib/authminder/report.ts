@@ -15,7 +15,7 @@ const publishCall = publisher<CallEvent>('call');
 /** Times one try at an endpoint, or the wait for one, and publishes how it ended. */
 export class Report {
   httpStatus?: number;
-  readonly #started = performance.now();
+  readonly started = performance.now();
 
   constructor(
     private readonly call: { operation: string; clientTxnId?: string },
@@ -45,7 +45,7 @@ export class Report {
     publishCall(() => ({
       operation: this.call.operation,
       endpoint: this.endpoint,
-      duration: performance.now() - this.#started,
+      duration: performance.now() - this.started,
       outcome,
       clientTxnId: this.call.clientTxnId,
       ...codesOf(codes),

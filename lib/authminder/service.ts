@@ -16,7 +16,6 @@ import { Report } from './report';
 import type { SoapEngine } from './soap/engine';
 import { askForHeaders, type HttpHeaders, secretsOf } from './transport/headers';
 import type { Limits } from './transport/limits';
-import { CallQueue } from './transport/queue';
 import type { CallRequest, Reply } from './types';
 
 interface Call<T> extends Limits, CheckedRequest {
@@ -34,14 +33,12 @@ export class Service {
   readonly #caller?: Caller;
   readonly #authentication: Destination;
   readonly #issuance: Destination;
-  readonly #queue: CallQueue;
 
   constructor(settings: ClientSettings) {
     this.#settings = settings;
     this.#caller = settings.credentials && new Caller(settings.credentials);
     this.#authentication = new Destination(AUTHENTICATION, settings);
     this.#issuance = new Destination(ISSUANCE, settings);
-    this.#queue = new CallQueue(settings.maxConnections, settings.maxQueue);
   }
 
   async call<T extends Reply>(
@@ -71,26 +68,23 @@ export class Service {
     try {
       const { headers } = this.#settings;
       call.headers = typeof headers === 'function' ? await askForHeaders(headers, call) : headers;
-      await this.#queue.enter(
+      await to.queue.enter(
         call,
         OPERATIONS[operation].effect === 'reads' ? to.endpoints.length : 1,
       );
     } catch (error) {
       throw waiting.failed(error);
     }
-    const entered = performance.now();
     try {
       return await this.#authenticated(call);
     } finally {
-      this.#queue.leave(performance.now() - entered);
+      to.queue.leave();
     }
   }
 
   close(): void {
-    this.#queue.close();
-    for (const { endpoints } of [this.#authentication, this.#issuance]) {
-      for (const endpoint of endpoints) endpoint.close();
-    }
+    this.#authentication.close();
+    this.#issuance.close();
   }
 
   /** With the application's token if there is one, then once with its credentials if that fails. */
@@ -123,10 +117,12 @@ export class Service {
     ];
 
     const { effect } = OPERATIONS[operation];
-    return call.to.failOver.deliver(call, effect === 'reads', async (endpoint, attempt) => {
+    const { failOver, queue } = call.to;
+    return failOver.deliver(call, effect === 'reads', async (endpoint, attempt) => {
       const report = new Report(call, endpoint.label);
       try {
         const http = await endpoint.post({ ...call.headers, ...headers }, body, attempt);
+        queue.pace.answered(report.started);
         report.httpStatus = http.status;
         const { header, reply } = openReply(http, soap.namespaces, { operation, secrets });
         const result = call.read(reply);
@@ -134,6 +130,8 @@ export class Service {
         report.succeeded(result);
         return result;
       } catch (error) {
+        const isSilence = error instanceof AuthMinderError && error.code === 'timeout';
+        if (isSilence && attempt.sent) queue.pace.timedOut(report.started);
         throw report.failed(error, effect === 'changes' && attempt.sent);
       }
     });

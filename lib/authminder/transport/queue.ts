@@ -1,5 +1,6 @@
 import { AuthMinderError, clientClosed } from '../errors';
 import { type Limits, watch } from './limits';
+import { Pace } from './pace';
 
 interface Waiter {
   deadline: number;
@@ -8,20 +9,23 @@ interface Waiter {
   end(error?: Error): void;
 }
 
+/** A call with this share of its time left is always tried, which is how we learn of a recovery. */
+const FRESH = 0.9;
+
 /**
- * Lets a fixed number of calls run and a fixed number wait. The rest are turned away at once, and
- * so is a call whose turn comes too late: sending it would waste a place and the user's attempt.
+ * Lets a fixed number of one service's calls run, and a fixed number wait. The rest are turned away
+ * at once, and so is a call whose turn comes so late that it probably cannot finish: sending it
+ * would waste a place and the user's attempt.
  */
 export class CallQueue {
+  readonly pace = new Pace();
   #running = 0;
   readonly #waiting = new Set<Waiter>();
-  /** How long calls take, as moving averages of the kind that TCP keeps (RFC 6298). */
-  #usual?: number;
-  #spread = 0;
 
   constructor(
     private readonly maxRunning: number,
     private readonly maxWaiting: number,
+    private readonly timeout: number,
   ) {}
 
   /** Resolves on the caller's turn, after which it must `leave`. */
@@ -39,15 +43,10 @@ export class CallQueue {
     }
   }
 
-  /** `duration` is how long the call held its place. */
-  leave(duration: number): void {
-    const difference = duration - (this.#usual ??= duration);
-    this.#usual += difference / 8;
-    this.#spread += (Math.abs(difference) - this.#spread) / 4;
-    const needed = 1.2 * this.#usual + 4 * this.#spread;
-
+  leave(): void {
     for (const waiter of this.#waiting) {
-      if (waiter.deadline - performance.now() >= needed * waiter.shares) return waiter.end();
+      const needed = Math.min(this.pace.needed * waiter.shares, FRESH * this.timeout);
+      if (waiter.deadline - performance.now() >= needed) return waiter.end();
       waiter.end(tooLate());
     }
     this.#running -= 1;
