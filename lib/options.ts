@@ -58,12 +58,26 @@ export function check(name: string, value: unknown, expectation: Rule): void {
   }
 }
 
+/** For an object that may hold others' options too: refuses only a near miss of one of ours. */
+export function checkSpelling(options: object, names: readonly string[], prefix = ''): void {
+  const bare = (name: string): string => name.replace(/[_-]/g, '').toLowerCase();
+  for (const given in options) {
+    const meant = !names.includes(given) && names.find((name) => bare(name) === bare(given));
+    if (meant) {
+      throw new TypeError(
+        `"${prefix}${given}" is not an option. Did you mean "${prefix}${meant}"?`,
+      );
+    }
+  }
+}
+
 /** Unknown names are refused too: a misspelt `orgName` would switch a check off in silence. */
 export function checkOptions(options: unknown, rules: Record<string, Rule>, path?: string): void {
   check(path ?? 'options', options, required(OBJECT));
   const given = options as Record<string, unknown>;
   const prefix = path ? `${path}.` : '';
 
+  checkSpelling(given, Object.keys(rules), prefix);
   for (const name of Object.keys(given)) {
     if (Object.hasOwn(rules, name) || given[name] === undefined) continue;
     const known = Object.keys(rules).join(', ');

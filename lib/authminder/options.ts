@@ -48,7 +48,7 @@ export interface ClientOptions {
   credentials?: Credentials | undefined;
   /** How long an endpoint that failed is the last choice, in milliseconds. Default 10000. */
   endpointRest?: number | undefined;
-  /** Calls in flight at once. Default 64. */
+  /** Calls in flight at once, for each of the two services. Default 64. */
   maxConnections?: number | undefined;
   /** Calls that may wait for a connection. One more rejects as `unavailable`. Default 1024. */
   maxQueue?: number | undefined;
@@ -104,16 +104,26 @@ export function clientSettings(options: ClientOptions): ClientSettings {
   const urlsOf = (name: string, given: Endpoints): URL[] =>
     [given].flat().map((url) => endpointUrl(name, url, allowInsecureHttp));
   const urls = urlsOf('endpoint', endpoint);
+  const issuanceUrls = issuanceEndpoint
+    ? urlsOf('issuanceEndpoint', issuanceEndpoint)
+    : urls.flatMap(issuanceBeside);
+  if (rest.agent) checkAgent(rest.agent, [...urls, ...issuanceUrls]);
   return {
     ...DEFAULTS,
     ...rest,
     tls: rest.tls && cleanTls(rest.tls),
     headers: typeof headers === 'function' ? headers : checkHeaders(headers),
     urls,
-    issuanceUrls: issuanceEndpoint
-      ? urlsOf('issuanceEndpoint', issuanceEndpoint)
-      : urls.flatMap(issuanceBeside),
+    issuanceUrls,
   };
+}
+
+/** Node's agents speak one protocol. A proxy agent for both has a getter there, which is not asked. */
+function checkAgent(agent: Agent, urls: URL[]): void {
+  const speaks: unknown = Object.getOwnPropertyDescriptor(agent, 'protocol')?.value;
+  const other = speaks ? urls.find(({ protocol }) => protocol !== speaks) : undefined;
+  const scheme = other?.protocol.slice(0, -1);
+  if (scheme) throw new TypeError(`"agent" must be an ${scheme}.Agent for an ${scheme} endpoint.`);
 }
 
 function isHttpUrl(value: unknown): boolean {

@@ -6,10 +6,10 @@ import { challengeId, idOfIssued, readSignedChallenge } from '../challenges/sign
 import { isLive, type PendingChallenge } from '../challenges/store';
 import { withoutUndefined } from '../objects';
 import { bodyOf, field } from '../web/body';
-import { belongsTo, callValues } from '../web/call-options';
+import { belongsTo, type CallValues, callValues } from '../web/call-options';
 import type { FreshLogin, Proven } from '../web/fresh-login';
 import { checkPurposeIsBound, type Demands, demandsOf, idForPurpose } from './demands';
-import type { RouteOptions, Settings } from './options';
+import { checkRouteOptions, type RouteOptions, type Settings } from './options';
 import { type IssuedChallenge, refuse, type Verdict } from './outcome';
 import { announceFailure, sendChallenge, type UnsentChallenge } from './respond';
 import { Trail } from './trail';
@@ -50,12 +50,12 @@ export class Login<Req extends object> implements FreshLogin<Req> {
   /** The first request. */
   async issue(req: Req, route?: RouteOptions<Req>, trail = new Trail()): Promise<IssuedChallenge> {
     const { client, store, challengeTtl } = this.#settings;
-    const { purpose } = await this.#demands(req, route);
+    const { userName, purpose } = await this.#demands(req, route);
     const {
       orgName,
       additionalInput,
       clientTxnId = randomUUID(),
-    } = await callValues(req, this.#settings, route);
+    } = await this.#values(req, route, userName);
 
     trail.call = { clientTxnId, additionalInput };
     return keepingUp(req, async () => {
@@ -90,7 +90,7 @@ export class Login<Req extends object> implements FreshLogin<Req> {
       if (!isLive(pending)) return refuse('unknown_challenge');
     }
 
-    const now = await callValues(req, this.#settings, route);
+    const now = await this.#values(req, route, userName);
     trail.call = {
       ...now,
       orgName: pending?.orgName ?? now.orgName,
@@ -131,9 +131,19 @@ export class Login<Req extends object> implements FreshLogin<Req> {
   }
 
   async #demands(req: Req, route: RouteOptions<Req> | undefined): Promise<Demands> {
+    checkRouteOptions(route);
     const demands = await demandsOf(req, this.#settings, route);
     checkPurposeIsBound(demands.purpose, this.isBound);
     return demands;
+  }
+
+  /** A user name means nothing without its organization, so a route cannot then drop ours. */
+  async #values(req: Req, route?: RouteOptions<Req>, userName?: string): Promise<CallValues> {
+    const values = await callValues(req, this.#settings, route);
+    if (userName !== undefined && typeof route?.orgName === 'function') {
+      values.orgName ??= (await callValues(req, { orgName: this.#settings.orgName })).orgName;
+    }
+    return values;
   }
 }
 

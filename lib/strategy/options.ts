@@ -4,7 +4,15 @@ import { CLIENT_RULES, type ClientOptions } from '../authminder/options';
 import { withFreshSession } from '../challenges/stores/foreign';
 import { SessionChallengeStore } from '../challenges/stores/session';
 import type { ChallengeStore } from '../challenges/store';
-import { BOOLEAN, checkOptions, DURATION, FUNCTION, NAME, withMethods } from '../options';
+import {
+  BOOLEAN,
+  checkOptions,
+  checkSpelling,
+  DURATION,
+  FUNCTION,
+  NAME,
+  withMethods,
+} from '../options';
 import { CALL_RULES, type CallOptions } from '../web/call-options';
 import { checkPurposeIsBound, DEMAND_RULES, type DemandOptions } from './demands';
 import type { IssuedChallenge } from './outcome';
@@ -55,6 +63,13 @@ const RULES = {
   onChallenge: FUNCTION,
   passReqToCallback: BOOLEAN,
 };
+
+const ROUTE_NAMES = Object.keys({ ...CALL_RULES, ...DEMAND_RULES });
+
+/** Passport's, Nest's and the application's own options are in the same object, and pass. */
+export function checkRouteOptions(options: object = {}): void {
+  checkSpelling(options, ROUTE_NAMES);
+}
 
 export function strategySettings<Req>(options: StrategyOptions<Req>): Settings<Req> {
   checkOptions(options, RULES);

@@ -1,5 +1,6 @@
 import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { type ConnectionOptions, createSecureContext } from 'node:tls';
+import { checkSpelling } from '../../options';
 
 type Content = string | Buffer;
 
@@ -8,12 +9,21 @@ const BLOCK = /-----BEGIN ([A-Z\d ]+)-----(.*?)-----END \1-----/gs;
 const KEY_HEADER = /(Proc-Type|DEK-Info): *\S+/g;
 /** 1.2.840.113549.1.7.2, with which a .p7b file begins. */
 const SIGNED_DATA = Buffer.from('2a864886f70d010702', 'hex');
+/** In a PKCS #10 request, version 0 is followed by a name. */
+const REQUEST = /^(30(81..|82....|[0-7].)){2}02010030(81..|[0-7].)31/;
+
+/** Those of `tls.connect` that bear on security. Node takes any other name without a word. */
+const TLS_NAMES =
+  `allowPartialTrustChain ALPNProtocols ca cert checkServerIdentity ciphers crl ecdhCurve key
+  maxVersion minDHSize minVersion passphrase pfx rejectUnauthorized secureContext secureOptions
+  secureProtocol servername sigalgs`.split(/\s+/);
 
 /**
  * A copy of the `tls` option with clean PEM in it. Finds a wrong passphrase, or a path in place of
  * a file's content, before the first login does.
  */
 export function cleanTls(given: ConnectionOptions): ConnectionOptions {
+  checkSpelling(given, TLS_NAMES, 'tls.');
   const tls = { ...given };
   if (Boolean(tls.cert) !== Boolean(tls.key)) {
     throw new TypeError('"tls.cert" and "tls.key" must be given together.');
@@ -65,6 +75,10 @@ function cureFor(content: Content): string {
   if (block?.label.endsWith('KEY')) {
     return 'It is a key, which belongs in "tls.key". To see the certificates that a server sends: openssl s_client -showcerts -connect HOST:PORT';
   }
+  if (REQUEST.test(der.toString('hex', 0, 16))) {
+    return 'It is a certificate request, which a CA has yet to sign. Ask for the certificate itself.';
+  }
+  if (block && !block.label.endsWith('CERTIFICATE')) return `It holds a ${block.label} instead.`;
   if (block) return 'It is damaged. Try: openssl x509 -in FILE';
   return 'Give the content of a PEM or DER file, not its path. To convert a .pfx: openssl pkcs12 -nokeys -in FILE -out certs.pem';
 }
