@@ -4,11 +4,17 @@ import forge from 'node-forge';
 const { pki } = forge;
 const DAY = 86_400_000;
 
-function issue(name, issuer, { altNames, days = 1, cA = !issuer, hash = 'sha256' } = {}) {
-  const pem = generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey.export({
-    type: 'pkcs1',
-    format: 'pem',
-  });
+function newKey() {
+  const { privateKey } = generateKeyPairSync('rsa', { modulusLength: 2048 });
+  return privateKey.export({ type: 'pkcs1', format: 'pem' });
+}
+
+export const LOOPBACK = [{ type: 7, ip: '127.0.0.1' }];
+
+/** With `keyOf`, it renews or cross-signs that certificate. */
+export function issue(name, issuer, options = {}) {
+  const { altNames, days = 1, cA = !issuer, hash = 'sha256', keyOf } = options;
+  const pem = keyOf?.pem.key ?? newKey();
   const privateKey = pki.privateKeyFromPem(pem);
   const certificate = Object.assign(pki.createCertificate(), {
     publicKey: pki.setRsaPublicKey(privateKey.n, privateKey.e),
@@ -31,7 +37,6 @@ function issue(name, issuer, { altNames, days = 1, cA = !issuer, hash = 'sha256'
 function create() {
   const authority = issue('Test CA');
   const client = issue('application', authority);
-  const loopback = [{ type: 7, ip: '127.0.0.1' }];
   const passphrase = 'pfx-passphrase';
   const pkcs12 = forge.pkcs12.toPkcs12Asn1(client.privateKey, [client.certificate], passphrase, {
     algorithm: '3des',
@@ -43,10 +48,10 @@ function create() {
     ca: authority.pem.cert,
     p7b: forge.pkcs7.messageToPem(bundle),
     intermediate: intermediate.pem.cert,
-    belowIntermediate: issue('server', intermediate, { altNames: loopback }).pem,
-    sha1: issue('server', authority, { altNames: loopback, hash: 'sha1' }).pem,
-    server: issue('server', authority, { altNames: loopback }).pem,
-    expired: issue('server', authority, { altNames: loopback, days: -1 }).pem,
+    belowIntermediate: issue('server', intermediate, { altNames: LOOPBACK }).pem,
+    sha1: issue('server', authority, { altNames: LOOPBACK, hash: 'sha1' }).pem,
+    server: issue('server', authority, { altNames: LOOPBACK }).pem,
+    expired: issue('server', authority, { altNames: LOOPBACK, days: -1 }).pem,
     otherHost: issue('server', authority, { altNames: [{ type: 2, value: 'auth.test' }] }).pem,
     client: client.pem,
     clientPfx: { pfx: Buffer.from(forge.asn1.toDer(pkcs12).getBytes(), 'latin1'), passphrase },
@@ -58,6 +63,16 @@ let made;
 
 /** A private CA and what it issued, made on first use. */
 export const certificates = () => (made ??= create());
+
+export function certificateRequest() {
+  const { privateKey, certificate } = issue('request');
+  const request = Object.assign(pki.createCertificationRequest(), {
+    publicKey: certificate.publicKey,
+  });
+  request.setSubject(certificate.subject.attributes);
+  request.sign(privateKey);
+  return pki.certificationRequestToPem(request);
+}
 
 /** What becomes of a PEM file on its way through an environment variable, YAML or Windows. */
 export const PEM_FORMS = {

@@ -1,17 +1,16 @@
 import * as http from 'node:http';
 import * as https from 'node:https';
 import type { Socket } from 'node:net';
-import { type ConnectionOptions, createSecureContext, TLSSocket } from 'node:tls';
+import { type ConnectionOptions, TLSSocket } from 'node:tls';
 import { urlToHttpOptions } from 'node:url';
 import { clientClosed } from '../errors';
 import { type Attempt, exchange, type Gate, type HttpReply } from './exchange';
 import { DEFAULT_HEADERS, type HttpHeaders } from './headers';
-import { Trust } from './trust';
+import { networkError } from './network-errors';
+import { createPool, IDLE_TIMEOUT, isMadeBy } from './pool';
+import { NEVER_JUDGED, Trust, withoutTls } from './trust';
 
-/** Under the 5 s after which common servers close an idle connection, so that we close it first. */
-const IDLE_TIMEOUT = 2000;
-
-// Two reasons to give a socket back unused and ask for another.
+// Reasons to give a socket back unused and ask for another.
 const IDLE_TOO_LONG = new Error('A firewall may have forgotten this connection.');
 const INTERCEPTED = new Error('A test tool wants the request before it will connect.');
 
@@ -49,7 +48,7 @@ export class Endpoint {
     const { protocol, hostname: host, port, path } = urlToHttpOptions(url);
     this.label = labelOf(url);
     this.#trust = protocol === 'https:' ? new Trust(host ?? '', tls, agent) : undefined;
-    this.#pool = agent ? undefined : createPool(this.#trust?.options, maxConnections);
+    this.#pool = agent ? undefined : createPool(this.#trust, maxConnections);
     this.#mayPassInterceptors = !agent && isLoopback(url);
     this.#target = {
       ...this.#trust?.options,
@@ -60,7 +59,7 @@ export class Endpoint {
   async post(headers: HttpHeaders, body: string, attempt: Attempt): Promise<HttpReply> {
     // The spreads come last, since V8 is several times slower when they come first.
     const all = { 'Content-Length': Buffer.byteLength(body), ...DEFAULT_HEADERS, ...headers };
-    const options = { headers: all, ...this.#target };
+    const options: https.RequestOptions = { headers: all, ...this.#target };
     // Looked up now, since tracing and proxy libraries replace it.
     let open = (): http.ClientRequest => (this.#trust ? https : http).request(options);
 
@@ -70,13 +69,17 @@ export class Endpoint {
       const request = open();
       this.#inFlight.push(request);
       try {
-        const reply = await exchange(request, body, attempt, this.#gate);
+        const reply = await exchange(request, body, attempt, this.#gate, this.#explain);
         if (request.socket) this.#idleSince.set(request.socket, Date.now());
         return reply;
       } catch (error) {
         // Node's own class, which no patch stands in front of.
         if (error === INTERCEPTED) open = () => new (classOf(request))(options);
-        else if (error !== IDLE_TOO_LONG) throw error;
+        else if (error === NEVER_JUDGED) {
+          if ('session' in options && !request.reusedSocket) throw withoutTls();
+          // Node's agents then resume none.
+          Object.assign(options, { session: undefined });
+        } else if (error !== IDLE_TOO_LONG) throw error;
       } finally {
         this.#inFlight.splice(this.#inFlight.indexOf(request), 1);
         if (attempt.stale) this.#dropIdleConnections();
@@ -95,7 +98,16 @@ export class Endpoint {
     if (Date.now() - (this.#idleSince.get(socket) ?? Infinity) > IDLE_TIMEOUT) then(IDLE_TOO_LONG);
     else if (!this.#trust) then();
     else if (this.#isMakeBelieve(socket)) then(INTERCEPTED);
-    else this.#trust.judge(socket, then);
+    else this.#trust.judge(socket, isMadeBy(this.#pool, socket), then);
+  };
+
+  readonly #explain = (error: Error, socket: Socket | null): Error => {
+    const { port, hostname } = error as { port?: number; hostname?: string };
+    const { host, port: ownPort = this.#trust ? 443 : 80 } = this.#target;
+    // A proxy agent hands over no socket until its tunnel stands.
+    const inAgent = !socket || (port ?? ownPort) !== ownPort || (hostname ?? host) !== host;
+    const wasRefused = socket instanceof TLSSocket && Boolean(socket.authorizationError);
+    return networkError(error, { inAgent, inOwnCheck: wasRefused && this.#trust?.hasOwnCheck });
   };
 
   /**
@@ -114,18 +126,4 @@ export class Endpoint {
 
 function classOf(request: http.ClientRequest): typeof http.ClientRequest {
   return request.constructor as typeof http.ClientRequest;
-}
-
-/** Node unrefs a pool's idle sockets, so an idle client never keeps the process alive. */
-function createPool(security: ConnectionOptions | undefined, maxSockets: number): http.Agent {
-  const pooling = {
-    keepAlive: true,
-    timeout: IDLE_TIMEOUT,
-    maxSockets,
-    maxFreeSockets: maxSockets,
-  };
-  if (!security) return new http.Agent(pooling);
-  // Keys and CAs are parsed once here, rather than for each connection.
-  const secureContext = security.secureContext ?? createSecureContext(security);
-  return new https.Agent({ ...security, ...pooling, secureContext });
 }

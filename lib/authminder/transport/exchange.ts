@@ -31,6 +31,7 @@ export function exchange(
   body: string,
   attempt: Attempt,
   gate: Gate,
+  explain: (error: Error, socket: Socket | null) => Error,
 ): Promise<HttpReply> {
   return new Promise((resolve, reject) => {
     let answered = false;
@@ -71,7 +72,7 @@ export function exchange(
     });
     request.on('error', (error: NodeJS.ErrnoException) => {
       const broke = error.code === 'ECONNRESET' || error.code === 'EPIPE';
-      fail(networkError(error), broke && request.reusedSocket && !answered);
+      fail(explain(error, request.socket), broke && request.reusedSocket && !answered);
     });
     request.on('response', (response) => {
       const { statusCode: status = 0, headers } = response;

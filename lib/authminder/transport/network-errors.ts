@@ -1,20 +1,35 @@
+import { isIP } from 'node:net';
+import type { PeerCertificate } from 'node:tls';
 import { AuthMinderError } from '../errors';
 
 const LOWER_LEVEL = `"tls.ciphers" to 'DEFAULT@SECLEVEL=0'`;
 
+type Causes = [RegExp, string][];
+
 /** Matched against Node's code and message; the first match wins. */
-const CAUSES: [RegExp, string][] = [
+const ROUTE_CAUSES: Causes = [
   [/ECONNREFUSED/, 'the connection was refused. Check the host and port in "endpoint"'],
   [/ENOTFOUND|EAI_AGAIN/, 'its host name does not resolve. Check "endpoint" and DNS'],
   [/UNREACH|ETIMEDOUT/, 'there is no route to it. Check firewalls; a proxy needs "agent"'],
+  [/ECONNRESET|EPIPE/, 'the connection was closed before the reply was complete'],
+];
+const TLS_CAUSES: Causes = [
   [
     /ALTNAME_INVALID/,
     'its certificate is for another host name. Put that name in "endpoint", or in "tls.servername"',
   ],
   [/CERT_HAS_EXPIRED|CERT_NOT_YET_VALID/, 'its certificate has expired or is not yet valid'],
   [
+    /UNABLE_TO_GET_ISSUER_CERT\b/,
+    'its certificate is not trusted, because "tls.ca" holds an intermediate CA without the root CA above it. Add the root\'s certificate',
+  ],
+  [
+    /DEPTH_ZERO_SELF_SIGNED/,
+    'its certificate is not trusted, because it is self-signed. Put that certificate itself in "tls.ca"',
+  ],
+  [
     /SELF_SIGNED|UNABLE_TO_(GET_ISSUER|VERIFY)|CERT_UNTRUSTED|CERT_SIGNATURE_FAILURE/,
-    'its certificate is not trusted. Put the certificate of the CA that issued it in "tls.ca"',
+    'its certificate is not trusted. Put the certificate of its root CA in "tls.ca", with any intermediate that the server does not send',
   ],
   [
     /alert.(certificate|bad.certificate|unknown.ca|decrypt.error)/i,
@@ -40,11 +55,22 @@ const CAUSES: [RegExp, string][] = [
     /legacy.renegotiation/i,
     'it lacks secure renegotiation. Until it is updated, set "tls.secureOptions" to crypto.constants.SSL_OP_LEGACY_SERVER_CONNECT',
   ],
-  [/ECONNRESET|EPIPE/, 'the connection was closed before the reply was complete'],
 ];
 
+const NO_NAMES =
+  'its certificate names no host: an IP address counts only in its subjectAltName. Have it reissued with one. ' +
+  'Until then, if "tls.ca" holds nothing but that certificate, set "tls.checkServerIdentity" to () => undefined';
+const IN_AGENT =
+  'the "agent" made no connection. Check the address of its proxy, that the proxy is running, and its user name and password';
+
+/** Where the error arose, as far as the caller can tell. */
+interface Place {
+  inAgent?: boolean;
+  inOwnCheck?: boolean;
+}
+
 /** Node's own error is not kept as a cause: a parser error holds the bytes that it choked on. */
-export function networkError(error: Error): AuthMinderError {
+export function networkError(error: Error, { inAgent, inOwnCheck }: Place = {}): AuthMinderError {
   if (error instanceof AuthMinderError) return error;
 
   const { code: networkCode = 'EUNKNOWN' } = error as NodeJS.ErrnoException;
@@ -52,15 +78,43 @@ export function networkError(error: Error): AuthMinderError {
     const message = `AuthMinder's reply is not HTTP (${networkCode}). Check the scheme and port in "endpoint".`;
     return new AuthMinderError('bad_response', message, { networkCode });
   }
-  // global-agent and the tunnel package give the proxy's answer only in their message.
-  const refusal = /(?:\(HTTP\/1\.\d |statusCode=)(\d{3})/.exec(error.message);
+  // Node's own proxy support, global-agent and the tunnel package give the proxy's answer only here.
+  const refusal = /(?:HTTP\/1\.\d |statusCode=)(\d{3})/.exec(error.message);
   if (refusal) return tunnelRefused(Number(refusal[1]));
 
-  const evidence = `${networkCode} ${error.message}`;
-  const cause = CAUSES.find(([pattern]) => pattern.test(evidence))?.[1] ?? 'the connection failed';
-  const reason = [networkCode, reasonOf(error, networkCode)].filter(Boolean).join(', ');
-  const message = `AuthMinder is unavailable (${reason}): ${cause}.`;
+  const find = (causes: Causes): string | undefined =>
+    causes.find(([pattern]) => pattern.test(`${networkCode} ${error.message}`))?.[1];
+  const tlsCause = namesNoHost(error) ? NO_NAMES : find(TLS_CAUSES);
+  if (tlsCause) return unavailable(networkCode, opensslReason(error, networkCode), tlsCause);
+  if (inOwnCheck) return identityRefused(error);
+  const cause = inAgent ? undefined : find(ROUTE_CAUSES);
+  if (cause) return unavailable(networkCode, undefined, cause);
+  return unavailable(networkCode, wordsOf(error), inAgent ? IN_AGENT : 'the connection failed');
+}
+
+/** For what a `checkServerIdentity` gave or threw, which need not be an error. */
+export function identityRefused(objection: unknown): AuthMinderError {
+  const error = Object(objection) as NodeJS.ErrnoException;
+  if (error.code === 'ERR_TLS_CERT_ALTNAME_INVALID') return networkError(error);
+  const cause = 'your "checkServerIdentity" function refused its certificate';
+  return unavailable(error.code ?? 'EUNKNOWN', wordsOf(error), cause);
+}
+
+function unavailable(
+  networkCode: string,
+  reason: string | undefined,
+  cause: string,
+): AuthMinderError {
+  const code = networkCode === 'EUNKNOWN' ? undefined : networkCode;
+  const known = [code, reason].filter(Boolean).join(', ');
+  const message = `AuthMinder is unavailable${known && ` (${known})`}: ${cause}.`;
   return new AuthMinderError('unavailable', message, { networkCode });
+}
+
+/** Node reads the common name only as a host name, so no "servername" could match this one. */
+function namesNoHost(error: Error): boolean {
+  const { cert } = error as { cert?: Partial<PeerCertificate> };
+  return cert !== undefined && !cert.subjectaltname && isIP(String(cert.subject?.CN)) !== 0;
 }
 
 /** Only the status is taken from a proxy: the rest of its answer could be anything. */
@@ -73,8 +127,18 @@ export function tunnelRefused(status?: number): AuthMinderError {
   );
 }
 
-/** OpenSSL's words, where the code does not say them. Other messages may name hosts or passwords. */
-function reasonOf({ message }: Error, code: string): string | undefined {
+/** OpenSSL's words, where the code does not say them. */
+function opensslReason({ message }: Error, code: string): string | undefined {
   if (code === 'UNSPECIFIED') return message === code ? undefined : message;
   return /SSL routines:\w*:([^:]+)/.exec(message)?.[1];
+}
+
+/** A message's plain words. An address, and with it any password in a URL, is left out. */
+function wordsOf({ message = '' }: Partial<Error>): string {
+  const withoutUrls = message.replace(/\w+:\/\/.*@/g, '');
+  const words = withoutUrls.split(/\s+/).filter((word) => /^[\p{L}\d'-]+[,.:]?$/u.test(word));
+  return words
+    .join(' ')
+    .slice(0, 120)
+    .replace(/[,.:]$/, '');
 }
