@@ -21,6 +21,9 @@ const FLAGS: [option: string, flags: string][] = [
 const CLIENT_CERTIFICATE =
   '"tls.cert" and "tls.key", or "tls.pfx" (here: --cert and --key, or --pfx)';
 
+export const ISSUANCE_ADVICE =
+  'Logins do not need this service. For self-service, check --org, and ask the administrator for access to it.';
+
 /** What a gateway said in place of SOAP. */
 export function evidenceOf({ pageTitle, wwwAuthenticate }: AuthMinderError): string {
   return (
@@ -54,6 +57,10 @@ export function adviceFor(
     return url.protocol === 'http:'
       ? 'That port may expect TLS: try https in "endpoint".'
       : `The server may want a client certificate that it trusts: ${CLIENT_CERTIFICATE}.`;
+  }
+  // The message itself has the cure for these two.
+  if (networkCode === 'UNABLE_TO_GET_ISSUER_CERT' || message.includes('subjectAltName')) {
+    return undefined;
   }
   if (tls?.ca && message.includes('"tls.ca"')) {
     return 'Your CA file does not lead to that issuer. Either it is the wrong CA, or the server does not send its intermediate certificate: then add that to the file, beside the root.';

@@ -1,16 +1,20 @@
 import type { SecureVersion } from 'node:tls';
-import { parseArgs } from 'node:util';
 import type { Credentials } from '../authminder/messages/credentials';
 import { AUTHENTICATION } from '../authminder/messages/operations';
+import { EXACT_NAME } from '../authminder/messages/values';
 import type { ClientOptions } from '../authminder/options';
+import { check } from '../options';
 import { parseJson, readBytes, readJson } from './files';
+import { ifGiven, readFlags, SWITCH, TEXT } from './flags';
 import { probe, type Report } from './probe';
 
 export const CHECK_HELP = `Usage: passport-arcotid check <endpoint> [options]
 
 Tries the connection, TLS, both SOAP versions and fetching a challenge. It never attempts a
-login, so it cannot lock anyone out.
+login, so it cannot lock anyone out. It then reads an organization's security questions from
+the issuance service, which only self-service needs. That result is for information.
 
+  --org <name>               The organization for that read                 (orgName)
   --ca <file>                Certificates to trust, PEM or DER              (tls.ca)
   --cert <file> --key <file> Client certificate and key, PEM or DER         (tls.cert, tls.key)
   --pfx <file>               The same as PKCS #12                           (tls.pfx)
@@ -34,8 +38,8 @@ Secrets come from files or from the environment:
 
 Exit codes: 0 a challenge was fetched with that SOAP version, 1 it was not, 2 bad usage.`;
 
-const TEXT = { type: 'string' } as const;
 const FLAGS = {
+  org: TEXT,
   ca: TEXT,
   cert: TEXT,
   key: TEXT,
@@ -49,16 +53,13 @@ const FLAGS = {
   'soap-version': TEXT,
   timeout: TEXT,
   wsdl: TEXT,
-  'allow-insecure-http': { type: 'boolean' },
-  json: { type: 'boolean' },
+  'allow-insecure-http': SWITCH,
+  json: SWITCH,
 } as const;
 
 export async function checkCommand(args: string[]): Promise<number> {
-  const { values: flags, positionals } = parseArgs({
-    args,
-    options: FLAGS,
-    allowPositionals: true,
-  });
+  const { values: flags, positionals } = readFlags(args, FLAGS);
+  check('--org', flags.org, EXACT_NAME);
   const [endpoint, extra] = positionals;
   if (!endpoint || extra) {
     throw new TypeError(`Give one endpoint, such as https://HOST:9744${AUTHENTICATION.path}.`);
@@ -95,14 +96,11 @@ export async function checkCommand(args: string[]): Promise<number> {
   };
   const report = await probe(
     options,
+    flags.org,
     ifGiven(flags.proxy ?? (env.AUTHMINDER_PROXY || undefined), proxyUrl),
   );
   console.log(flags.json ? JSON.stringify(report, undefined, 2) : format(report));
   return report.ok ? 0 : 1;
-}
-
-function ifGiven<T>(flag: string | undefined, read: (flag: string) => T): T | undefined {
-  return flag === undefined ? undefined : read(flag);
 }
 
 function proxyUrl(text: string): URL {
@@ -119,12 +117,14 @@ function credentialsIn(env: NodeJS.ProcessEnv): Partial<Credentials> | undefined
   return userID || credential ? { userID, orgName, credential } : undefined;
 }
 
-function format({ endpoint, ok, steps, warnings }: Report): string {
-  const lines = steps.flatMap(({ name, result, duration, detail, advice }) => {
-    const time = duration === undefined ? '' : `${duration} ms`;
-    const start = `${result.padEnd(8)}${name.padEnd(11)}${time.padStart(8)}  `;
-    return advice ? [start + detail, ' '.repeat(start.length) + advice] : [start + detail];
-  });
+function format({ endpoint, ok, steps, issuance, warnings }: Report): string {
+  const lines = [...steps, { ...issuance, result: 'info' }].flatMap(
+    ({ name, result, duration, detail, advice }) => {
+      const time = duration === undefined ? '' : `${duration} ms`;
+      const start = `${result.padEnd(8)}${name.padEnd(11)}${time.padStart(8)}  `;
+      return advice ? [start + detail, ' '.repeat(start.length) + advice] : [start + detail];
+    },
+  );
   const verdict = ok
     ? 'A challenge can be fetched. No login was attempted.'
     : 'Logins would fail with these settings.';

@@ -6,7 +6,7 @@ import type { SoapVersion } from '../authminder/soap/types';
 import { labelOf } from '../authminder/transport/endpoint';
 import { Trust } from '../authminder/transport/trust';
 import { idOfIssued } from '../challenges/signed-challenge';
-import { adviceFor, evidenceOf, type Setting, warningsFor } from './advice';
+import { adviceFor, evidenceOf, ISSUANCE_ADVICE, type Setting, warningsFor } from './advice';
 import { connect, hostOf, portOf, proxyAgent, type Route, shakeHands } from './connect';
 
 export interface Step {
@@ -22,12 +22,18 @@ export interface Report {
   endpoint: string;
   ok: boolean;
   steps: Step[];
+  /** Has no bearing on `ok`: a site that only logs in may have no access to this service. */
+  issuance: Step;
   warnings: string[];
 }
 
 /** Goes up the layers, and stops at the first on which nothing further can work. */
-export async function probe(options: ClientOptions, proxy?: URL): Promise<Report> {
-  const { urls, timeout, soapVersion, tls } = clientSettings(options);
+export async function probe(
+  options: ClientOptions,
+  orgName?: string,
+  proxy?: URL,
+): Promise<Report> {
+  const { urls, issuanceUrls, timeout, soapVersion, tls } = clientSettings(options);
   const url = urls[0] as URL;
   const route = { url, proxy, timeout };
   const agent = proxy && proxyAgent(route);
@@ -56,6 +62,11 @@ export async function probe(options: ClientOptions, proxy?: URL): Promise<Report
     soap[soapVersion].advice = `Set "soapVersion" to '${other}' (here: --soap-version ${other}).`;
   }
   const challenge = await step('challenge', spoken, () => fetchChallenge(clients[soapVersion]));
+  const issuance: Step =
+    issuanceUrls.length > 0
+      ? await step('issuance', reached, () => readIssuance(clients['1.2'], orgName))
+      : { name: 'issuance', result: 'skipped', detail: 'not tried: it needs "issuanceEndpoint"' };
+  if (issuance.result === 'failed') issuance.advice = ISSUANCE_ADVICE;
 
   await Promise.all(Object.values(clients).map((client) => client.close()));
   const steps = [connection, security, soap['1.2'], soap['1.1'], challenge];
@@ -63,6 +74,7 @@ export async function probe(options: ClientOptions, proxy?: URL): Promise<Report
     endpoint: labelOf(url),
     ok: challenge.result === 'ok',
     steps,
+    issuance,
     warnings: warningsFor(url),
   };
 }
@@ -134,4 +146,10 @@ async function fetchChallenge(client: AuthMinderClient): Promise<string> {
   const { challenge, transactionDetails } = await client.getChallenge();
   if (!idOfIssued(challenge)) throw unusableChallenge();
   return `fetched in transaction ${JSON.stringify(transactionDetails.transactionID)}`;
+}
+
+/** The one call of that service that names no user and changes nothing. */
+async function readIssuance(client: AuthMinderClient, orgName?: string): Promise<string> {
+  const reply = await client.fetchQnAConfiguration({ orgName });
+  return `answers for the organization ${JSON.stringify(reply.orgName)}`;
 }

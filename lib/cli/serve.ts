@@ -1,7 +1,8 @@
-import { parseArgs } from 'node:util';
+import { cleanTls } from '../authminder/transport/certificates';
 import { isObject } from '../objects';
 import { type AuthMinderOptions, type DevelopmentUser, startAuthMinder } from '../testing';
-import { readJson } from './files';
+import { readBytes, readJson } from './files';
+import { ifGiven, readFlags, SWITCH, TEXT } from './flags';
 
 const DEMO_USER: DevelopmentUser = {
   userName: 'alice',
@@ -16,6 +17,8 @@ Runs the development server on 127.0.0.1 until it is interrupted. Never use it i
   --users <file>        A JSON array of users like the one below. Default: that user
   --port <number>       Default 9744; 0 takes any free port
   --credentials <file>  JSON with the userID, orgName and credential to demand of applications
+  --cert <file>         With --key: serve HTTPS with this certificate, which must name 127.0.0.1
+  --key <file>          Its key. A passphrase comes from AUTHMINDER_TLS_PASSPHRASE.
   --quiet               Do not print a line for each call
 
 ${JSON.stringify([DEMO_USER])}
@@ -23,25 +26,26 @@ ${JSON.stringify([DEMO_USER])}
 A browser gets a user's ArcotID by answering the questions. For a user who must first enrol,
 set "password" to null.`;
 
+const FLAGS = { users: TEXT, port: TEXT, credentials: TEXT, cert: TEXT, key: TEXT, quiet: SWITCH };
+
 export async function serveCommand(args: string[]): Promise<number> {
-  const { values } = parseArgs({
-    args,
-    options: {
-      users: { type: 'string' },
-      port: { type: 'string', default: '9744' },
-      credentials: { type: 'string' },
-      quiet: { type: 'boolean' },
-    },
-  });
-  const users = values.users === undefined ? [DEMO_USER] : readUsers(values.users);
+  const { values, positionals } = readFlags(args, FLAGS);
+  if (positionals.length > 0) throw new TypeError('It takes only options. --help lists them.');
+  const { port = '9744', cert, key } = values;
+  if (!cert !== !key) throw new TypeError('--cert and --key must be given together.');
+  const users = ifGiven(values.users, readUsers) ?? [DEMO_USER];
   const server = await startAuthMinder({
     users,
     log: values.quiet ? undefined : console.log,
-    port: /^\d+$/.test(values.port) ? Number(values.port) : NaN,
-    credentials:
-      values.credentials === undefined
-        ? undefined
-        : (readJson(values.credentials) as AuthMinderOptions['credentials']),
+    port: /^\d+$/.test(port) ? Number(port) : NaN,
+    credentials: ifGiven(values.credentials, readJson) as AuthMinderOptions['credentials'],
+    tls: ifGiven(cert, (file) =>
+      cleanTls({
+        cert: readBytes(file),
+        key: ifGiven(key, readBytes),
+        passphrase: process.env.AUTHMINDER_TLS_PASSPHRASE,
+      }),
+    ) as AuthMinderOptions['tls'],
   });
   // Not `once`: npm and the terminal may each deliver the same interrupt.
   const interrupted = new Promise((resolve) =>

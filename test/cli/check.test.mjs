@@ -26,7 +26,7 @@ describe('passport-arcotid check', () => {
     ]);
     assert.deepEqual(
       Object.keys(server.calls).filter((name) => server.calls[name]),
-      ['GetArcotIDChallenge'],
+      ['GetArcotIDChallenge', 'FetchQnAConfiguration'],
     );
   });
 

@@ -73,7 +73,7 @@ describeWithNginx('passport-arcotid check, through nginx,', () => {
     const gateway = await behind({ tls: pki.server });
     const proxy = await startProxy();
     assert.ok((await check(gateway, [...files({ ca: pki.ca }), '--proxy', proxy.url])).ok);
-    assert.equal(proxy.tunnels.length, 5);
+    assert.equal(proxy.tunnels.length, 6);
     assert.match((await check(gateway, ['--proxy', proxy.url])).why, /^TLS: .*not trusted/);
 
     const { url } = await startProxy(() => httpAnswer(407));

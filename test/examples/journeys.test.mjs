@@ -15,6 +15,8 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
       sent.push(
         request
           .allHeaders()
+          // A request that is still under way when the page closes.
+          .catch(() => request.headers())
           .then((headers) => JSON.stringify([request.url(), headers, request.postData()])),
       ),
     );
