@@ -18,8 +18,10 @@ export { enrolment, type EnrolmentOptions } from './self-service/enrolment';
 export { passwordChange, type PasswordChangeOptions } from './self-service/password-change';
 export { recovery, type RecoveryOptions } from './self-service/recovery';
 export { roaming, type RoamingOptions } from './self-service/roaming';
-export type { SendOtp } from './self-service/send-code';
+export type { PasswordChanged } from './self-service/new-password';
+export type { RouteAnswer, SelfServiceRoute } from './self-service/route';
+export type { CodeRequest, SendOtp } from './self-service/send-code';
 
 export type { CallEvent } from './authminder/report';
-export type { CredentialEvent } from './self-service/route';
+export type { CredentialEvent } from './self-service/step';
 export type { LoginEvent } from './strategy/trail';

@@ -19,8 +19,8 @@ export interface SignOptions extends DeviceOptions {
   password: string;
 }
 
-/** Where an ArcotID is, and its organization as the client spells it. Absent means left out. */
-type Place = [storage: Storage, orgName?: string];
+/** Where an ArcotID is, and its names as the client spells them. Absent means left out. */
+type Place = [storage: Storage, userName: string, orgName?: string];
 
 /** Where there is a copy in each, the cookie's is the newer. */
 const BOTH: Storage[] = ['MEMORY', 'HD'];
@@ -38,14 +38,14 @@ export function storageOf(options: DeviceOptions): Storage | undefined {
 
 /** The signed challenge, for a form to post. A wrong password signs too: only the server can tell. */
 export function sign(options: SignOptions): string {
-  const { challenge, userName, password } = options;
+  const { challenge, password } = options;
   checkPassword(password);
   return withUser(options, (client) => {
     const place = find(client, options);
     if (!place) throw new ArcotIDError('no_arcotid');
     // The vendor's client would sign anything. 17 is its code for a bad challenge.
     if (!challenge || !/^[\w+/]{2,170}=*$/.test(challenge)) throw clientError(undefined, 17);
-    const [, ...orgName] = place;
+    const [, userName, ...orgName] = place;
     const signed = client.SignChallengeEx(challenge, userName, '', password, ...orgName);
     if (signed) return signed;
     const code = client.GetErrorCode();
@@ -83,7 +83,7 @@ export function keep(options: DeviceOptions, arcotID: string, remember: boolean 
     // An ArcotID need not name its organization.
     const place =
       imported && (find(client, options, [storage]) ?? find(client, { userName }, [storage]));
-    if (!place || !signsWith(client, userName, place, arcotID)) {
+    if (!place || !signsWith(client, place, arcotID)) {
       throw clientError('not_stored', code);
     }
     if (!usesCookiesOnly(client)) remove(client, options, [other]);
@@ -93,8 +93,7 @@ export function keep(options: DeviceOptions, arcotID: string, remember: boolean 
 /** An old copy looks just as available. But a signed challenge shows the certificate that was used. */
 function signsWith(
   client: ArcotClientLike,
-  userName: string,
-  [, ...orgName]: Place,
+  [, userName, ...orgName]: Place,
   arcotID: string,
 ): boolean {
   const signed = client.SignChallengeEx('AAAA', userName, '', 'probe', ...orgName);
@@ -122,11 +121,14 @@ function find(
       )
     : [['DEFAULTORG'], []];
 
-  for (const spelling of spellings) {
-    for (const storage of storages) {
-      // This works although it returns false.
-      client.SetAttribute('StorageType', storage);
-      if (client.isArcotIDAvailable(userName, ...spelling)) return [storage, ...spelling];
+  // A phone's keyboard adds a space, and an accent can be typed in two ways.
+  for (const name of [userName, ...['NFC', 'NFD'].map((form) => userName.trim().normalize(form))]) {
+    for (const spelling of spellings) {
+      for (const storage of storages) {
+        // This works although it returns false.
+        client.SetAttribute('StorageType', storage);
+        if (client.isArcotIDAvailable(name, ...spelling)) return [storage, name, ...spelling];
+      }
     }
   }
   return undefined;
@@ -138,8 +140,8 @@ function remove(client: ArcotClientLike, options: DeviceOptions, storages: Stora
   for (; find(client, options, storages); round++) {
     if (round > 50) throw clientError('not_removed');
     for (const storage of storages) {
-      const place = find(client, options, [storage]);
-      if (place) client.RemoveArcotID(options.userName, ...place);
+      const [, userName, ...orgName] = find(client, options, [storage]) ?? [];
+      if (userName) client.RemoveArcotID(userName, storage, ...orgName);
     }
   }
   return round > 0;

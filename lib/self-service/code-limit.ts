@@ -1,40 +1,49 @@
-import { DEFAULT_ORG } from '../authminder/messages/values';
+// How often this process makes a code for one user, whichever route is asked.
+import type { User } from '../authminder/types';
 import { ExpiringMap } from '../challenges/expiring-map';
+import { limitKey, type Names } from './names';
 
-const PAUSE = 30_000;
+export const PAUSE_SECONDS = 30;
 const HOUR = 3_600_000;
 const PER_HOUR = 5;
 
-/**
- * When each user's latest codes were made, for all routes of this process. It needs no bound, which
- * a flood of names could use to push a user out: only users that exist stay in it.
- */
-const made = new ExpiringMap<{ times: number[]; expiresAt: number }>(Infinity);
-
-/** The same for every spelling that a server might take for one user. */
-export function limitKey(userName: string, orgName = DEFAULT_ORG): string {
-  const fold = (name: string): string =>
-    name
-      .toUpperCase()
-      .normalize('NFKD')
-      .replace(/[\s\p{M}\p{Cf}]/gu, '')
-      .toLowerCase();
-  return `${fold(orgName)} ${fold(userName)}`;
+interface Code {
+  madeAt: number;
+  state: 'reserved' | 'undelivered' | 'delivered';
 }
 
 /**
- * Counts a code before it is made, so that parallel requests cannot all pass. Gives the function
- * that takes the count back, or nothing if the user has had enough.
+ * Each user's latest codes, oldest first. It needs no bound, which a flood of names could use to
+ * push a user out: only users whom AuthMinder has named are in it.
  */
-export function reserveCode(key: string): (() => void) | undefined {
-  const now = Date.now();
-  const earlier = made.get(key)?.times.filter((time) => time > now - HOUR) ?? [];
-  if (earlier.length >= PER_HOUR || earlier.some((time) => time > now - PAUSE)) return undefined;
+const made = new ExpiringMap<{ codes: Code[]; expiresAt: number }>(Infinity);
 
-  made.set(key, { times: [...earlier, now], expiresAt: now + HOUR });
-  return () => {
-    const entry = made.take(key);
-    const times = entry?.times.filter((time) => time !== now) ?? [];
-    if (entry && times.length > 0) made.set(key, { ...entry, times });
+export interface Reservation {
+  /** For a code that has certainly not been made. */
+  cancel(): void;
+  mark(state: Code['state']): void;
+}
+
+/** Counts a code before it is made, so that parallel requests cannot all pass. */
+export function reserveCode(user: User): Reservation | undefined {
+  const [key, now] = [limitKey(user), Date.now()];
+  const earlier = made.get(key)?.codes.filter(({ madeAt }) => madeAt > now - HOUR) ?? [];
+  const isTooSoon = earlier.some(({ madeAt }) => madeAt > now - PAUSE_SECONDS * 1000);
+  if (earlier.length >= PER_HOUR || isTooSoon) return undefined;
+
+  const code: Code = { madeAt: now, state: 'reserved' };
+  made.set(key, { codes: [...earlier, code], expiresAt: now + HOUR });
+  return {
+    cancel() {
+      const entry = made.get(key);
+      if (entry) entry.codes = entry.codes.filter((other) => other !== code);
+    },
+    mark: (state) => (code.state = state),
   };
+}
+
+/** Whether AuthMinder may now hold a code, made since that time, which the user has not been sent. */
+export function hasUndeliveredCode(user: Names, since: number): boolean {
+  const latest = made.get(limitKey(user))?.codes.findLast(({ state }) => state !== 'reserved');
+  return latest?.state === 'undelivered' && latest.madeAt >= since;
 }

@@ -1,12 +1,13 @@
 import type { Request } from 'express';
-import type { AuthMinderClient } from '../authminder/client';
 import { DEFAULT_ORG, EXACT_NAME, FILLED_TEXT } from '../authminder/messages/values';
-import { check, checkOptions, FUNCTION, required, withMethods } from '../options';
+import { check, checkOptions, FUNCTION, required } from '../options';
 import { belongsTo } from '../web/call-options';
 import { readAnswers } from './body';
 import { change, NEW_PASSWORD_RULES, newPassword, type NewPasswordOptions } from './new-password';
 import { Refusal } from './refusal';
-import { type Middleware, route, type Step } from './route';
+import { route, type SelfServiceRoute } from './route';
+import { sourceOf, type SourceOptions, sourceRules } from './source';
+import type { Step } from './step';
 
 interface Invitee {
   userName: string;
@@ -14,15 +15,15 @@ interface Invitee {
 }
 type MaybeInvitee = Invitee | false | null | undefined;
 
-export interface EnrolmentOptions<Req = Request> extends NewPasswordOptions<Req> {
-  client: AuthMinderClient;
+export interface EnrolmentOptions<Req = Request>
+  extends NewPasswordOptions<Req>, SourceOptions<Req> {
   /** Whom your application has identified, by an invitation for instance. This is the only guard. */
   user: (req: Req) => MaybeInvitee | Promise<MaybeInvitee>;
 }
 
 const RULES = {
   ...NEW_PASSWORD_RULES,
-  client: required(withMethods('an AuthMinderClient', 'createCredential')),
+  ...sourceRules('createCredential'),
   user: required(FUNCTION),
 };
 
@@ -33,9 +34,9 @@ const message =
 /** Middleware that creates a user's first ArcotID. It never replaces one. */
 export function enrolment<Req extends object = Request>(
   options: EnrolmentOptions<Req>,
-): Middleware<Req> {
+): SelfServiceRoute<Req> {
   checkOptions(options, RULES);
-  const { client, user: userOf } = options;
+  const { user: userOf } = options;
 
   async function invitee(step: Step<Req>): Promise<Invitee> {
     const found = await userOf(step.req);
@@ -49,11 +50,11 @@ export function enrolment<Req extends object = Request>(
     return { userName, orgName };
   }
 
-  return route(options, 'enrol', async (step) => {
+  return route(sourceOf(options), options, 'enrol', async (step) => {
     if (!step.has('password', 'qna')) {
       await step.begin('questions');
       const { orgName } = await invitee(step);
-      const { questions, minQuestions, maxQuestions } = await client.fetchQnAConfiguration({
+      const { questions, minQuestions, maxQuestions } = await step.client.fetchQnAConfiguration({
         ...step.call,
         orgName,
         fetchQuestions: true,
@@ -63,7 +64,7 @@ export function enrolment<Req extends object = Request>(
 
     const qnaInput = step.has('qna')
       ? {
-          qna: readAnswers(step.field('qna'), 'question').map(([question, answer]) => ({
+          qna: readAnswers(step.field('qna'), 'qna', 'question').map(([question, answer]) => ({
             question,
             answer,
           })),
@@ -72,7 +73,7 @@ export function enrolment<Req extends object = Request>(
     const arcotIDInput = await newPassword(step, options);
     await step.begin();
     const user = await invitee(step);
-    return change(step, client, {
+    return change(step, options, {
       method: 'createCredential',
       user,
       arcotIDInput,

@@ -1,17 +1,25 @@
 // What enrolment, password change and recovery share: checking a new password, and setting it.
-import type { AuthMinderClient } from '../authminder/client';
 import { badResponse, isRejection, mayHaveChanged } from '../authminder/errors';
 import { DEFAULT_ORG, EXACT_NAME } from '../authminder/messages/values';
-import type { CredentialRequest } from '../authminder/types';
+import type { CredentialRequest, CredentialResponse, User } from '../authminder/types';
 import { FUNCTION } from '../options';
 import { belongsTo, sameName } from '../web/call-options';
 import { readPassword } from './body';
+import { limitKey } from './names';
+import { oneAtATime } from './one-at-a-time';
 import { Refusal } from './refusal';
-import { type Answer, ROUTE_RULES, type SelfServiceOptions, type Step } from './route';
+import type { Answer } from './route';
+import { type ChangeAction, ROUTE_RULES, type SelfServiceOptions, type Step } from './step';
+
+export interface PasswordChanged extends User {
+  action: ChangeAction;
+}
 
 export interface NewPasswordOptions<Req> extends SelfServiceOptions<Req> {
-  /** Gives a message to refuse the password. Runs before any proof is spent. */
+  /** Gives a message to refuse the password. Runs before any proof, so it must know no user. */
   checkPassword?: ((password: string, req: Req) => unknown) | undefined;
+  /** Awaited when the change was made or may have been. End the user's other sessions here. */
+  onChange?: ((req: Req, change: PasswordChanged) => unknown) | undefined;
   /** The ArcotID profile, which holds AuthMinder's own rules. Default: the server's choice. */
   profileName?: string | undefined;
 }
@@ -19,6 +27,7 @@ export interface NewPasswordOptions<Req> extends SelfServiceOptions<Req> {
 export const NEW_PASSWORD_RULES = {
   ...ROUTE_RULES,
   checkPassword: FUNCTION,
+  onChange: FUNCTION,
   profileName: EXACT_NAME,
 };
 
@@ -45,31 +54,42 @@ interface Change extends Pick<CredentialRequest, 'arcotIDInput' | 'qnaInput'> {
   afterwards?: () => Promise<unknown>;
 }
 
-/** Makes the change, once, and answers with the new ArcotID. */
+/** Makes the change, once, tells the application, and answers with the new ArcotID. */
 export async function change<Req extends object>(
   step: Step<Req>,
-  client: AuthMinderClient,
+  { onChange }: NewPasswordOptions<Req>,
   { method, user, message, afterwards, ...inputs }: Change,
 ): Promise<Answer> {
+  const { client } = step;
   const request = { ...step.call, ...user };
-  const { arcotIDOutput } = await client[method]({ ...request, ...inputs }).catch(
-    (cause: unknown) => {
-      if (isRejection(cause)) throw new Refusal('not_accepted', { message, cause });
-      if (mayHaveChanged(cause)) throw new Refusal('outcome_unknown', { cause });
-      throw cause;
-    },
-  );
+  /** Set once the new password may be in force. From then on, nothing may look like "unchanged". */
+  let changed: User | undefined;
 
-  // The new password is in force now, so nothing that goes wrong may look like "unchanged".
-  try {
-    const { userName, orgName = DEFAULT_ORG } = arcotIDOutput ?? user;
-    if (!sameName(userName, user.userName) || !belongsTo({ orgName }, user.orgName)) {
+  async function makeAndDownload(): Promise<Answer> {
+    const asked = { userName: user.userName, orgName: user.orgName ?? DEFAULT_ORG };
+    const { arcotIDOutput } = await client[method]({ ...request, ...inputs }).catch(
+      (cause: unknown): CredentialResponse => {
+        if (mayHaveChanged(cause)) changed = asked;
+        throw isRejection(cause) ? new Refusal('not_accepted', { message, cause }) : cause;
+      },
+    );
+    changed = asked;
+    const named = arcotIDOutput ?? asked;
+    if (!sameName(named.userName, user.userName) || !belongsTo(named, user.orgName)) {
       throw badResponse('is about another user');
     }
+    changed = step.named(named);
     await afterwards?.();
     const arcotID = arcotIDOutput?.arcotID?.trim() || (await client.getArcotID(request)).arcotID;
-    return [200, { arcotID, userName, orgName }];
+    return [200, { arcotID, ...changed }];
+  }
+
+  try {
+    // In turn, or the download could bring the ArcotID of another request's password.
+    return await oneAtATime(limitKey(user), makeAndDownload).finally(
+      () => changed && onChange?.(step.req, { ...changed, action: step.action as ChangeAction }),
+    );
   } catch (cause) {
-    throw new Refusal('outcome_unknown', { cause });
+    throw changed ? new Refusal('outcome_unknown', { cause }) : cause;
   }
 }

@@ -1,41 +1,51 @@
 // The second authentication that roaming and recovery share: a code, security questions or both.
-import type { AuthMinderClient } from '../authminder/client';
 import type { OtpKind, User } from '../authminder/types';
-import { belongsTo, type CallValues } from '../web/call-options';
-import { demand, readAnswers, readText } from './body';
+import { belongsTo } from '../web/call-options';
+import { demand, readAnswers, readCode, readUserName } from './body';
+import { BoundCode, type Check } from './bound-code';
 import { orRejected, Refusal } from './refusal';
-import type { Answer, Step } from './route';
-import { type SendOtp, sendCode } from './send-code';
+import type { Answer } from './route';
+import { type CodeOptions, type CodeRequest, sendCode } from './send-code';
+import type { Step } from './step';
 
 export type ProofKind = 'otp' | 'questions';
 
-/** A proof that has been read from the body. Verifying it spends it. */
-type Proof = (call: CallValues) => Promise<User>;
-
-export interface ProofSettings<Req> {
-  client: AuthMinderClient;
+export interface ProofSettings<Req> extends CodeOptions<Req>, Pick<CodeRequest, 'action'> {
   /** The kinds that the route takes. */
   kinds: readonly ProofKind[];
   otpKind?: OtpKind;
-  sendOtp?: SendOtp<Req>;
+}
+
+/** A proof that has been read from the body. Verifying it spends it. */
+interface Proof {
+  verify(check: Check): Promise<User>;
+  /** Whose code it is said to be. */
+  userName?: string;
 }
 
 /** The two steps that come before a proof: sending a code, and showing the questions. */
 export async function prepareProof<Req extends object>(
   step: Step<Req>,
-  { client, kinds, sendOtp }: ProofSettings<Req>,
+  settings: ProofSettings<Req>,
 ): Promise<Answer> {
-  const userName = readText(step.field('userName'));
+  const { kinds, sendOtp } = settings;
+  const userName = readUserName(step.field('userName'));
   if (step.has('send')) {
-    demand(step.field('send') === 'otp' && kinds.includes('otp') && sendOtp);
+    demand(
+      kinds.includes('otp') && sendOtp,
+      'This route sends no codes: it has no "sendOtp", or takes none.',
+    );
+    demand(step.field('send') === 'otp', `"send" must be 'otp'.`);
     await step.begin('send_otp');
-    await sendCode(step, client, userName, sendOtp);
+    const send = (beforeMaking?: () => Promise<unknown>): Promise<User | undefined> =>
+      sendCode(step, { ...settings, sendOtp, userName, beforeMaking });
+    await (boundCode(step, settings, userName)?.issue(send) ?? send());
     return [202, {}];
   }
 
-  demand(kinds.includes('questions'));
+  demand(kinds.includes('questions'), 'This route asks no questions: it wants "otp".');
   await step.begin('questions');
-  const { qna } = await client
+  const { qna } = await step.client
     .getQuestions({ ...step.call, userName, fetchAnswers: false })
     .catch(orRejected);
   if (qna.length === 0) throw new Refusal('rejected');
@@ -44,31 +54,59 @@ export async function prepareProof<Req extends object>(
 
 export function readProof<Req extends object>(
   step: Step<Req>,
-  { client, kinds, otpKind }: ProofSettings<Req>,
+  { kinds, otpKind }: ProofSettings<Req>,
   kind: ProofKind,
 ): Proof {
-  demand(kinds.includes(kind) && !step.has('send'));
+  const { client } = step;
+  demand(kinds.includes(kind), `This route takes no "${kind === 'otp' ? 'otp' : 'answers'}".`);
+  demand(!step.has('send'), '"send" is a step of its own, which takes only "userName".');
   if (kind === 'otp') {
-    const [userName, otp] = [readText(step.field('userName')), readText(step.field('otp'))];
-    return (call) => client.verifyOtp({ ...call, userName, otp, kind: otpKind });
+    const [userName, otp] = [readUserName(step.field('userName')), readCode(step.field('otp'))];
+    const verify = (): Promise<User> =>
+      client.verifyOtp({ ...step.call, userName, otp, kind: otpKind });
+    return { userName, verify: (check) => check(otp, verify) };
   }
-  const qna = readAnswers(step.field('answers'), 'id').map(([questionID, answer]) => ({
+  const qna = readAnswers(step.field('answers'), 'answers', 'id').map(([questionID, answer]) => ({
     questionID,
     answer,
   }));
-  return (call) => client.verifyAnswers({ ...call, qna });
+  return { verify: () => client.verifyAnswers({ ...step.call, qna }) };
 }
 
-/** The user whom AuthMinder names for every one of the proofs. The request's own name never counts. */
-export async function prove<Req extends object>(step: Step<Req>, proofs: Proof[]): Promise<User> {
-  let proven: User | undefined;
-  for (const verify of proofs) {
-    const named = await verify(step.call).catch(orRejected);
-    proven ??= named;
-    // Exactly, since we do not know whether two names that differ in case are one user.
-    const isSame = named.userName === proven.userName && named.orgName === proven.orgName;
-    if (!isSame || !belongsTo(named, step.call.orgName)) throw new Refusal('rejected');
+/**
+ * Runs `work` for the user whom AuthMinder names for every one of the proofs. The request's own
+ * name never counts.
+ */
+export async function withProof<Req extends object>(
+  step: Step<Req>,
+  settings: ProofSettings<Req>,
+  proofs: Proof[],
+  work: (user: User) => Promise<Answer>,
+): Promise<Answer> {
+  async function prove(check: Check): Promise<Answer> {
+    let proven: User | undefined;
+    for (const proof of proofs) {
+      const named = await proof.verify(check).catch(orRejected);
+      proven ??= step.named(named);
+      // Exactly, since we do not know whether two names that differ in case are one user.
+      const isSame = named.userName === proven.userName && named.orgName === proven.orgName;
+      if (!isSame || !belongsTo(named, step.call.orgName)) throw new Refusal('rejected');
+    }
+    if (!proven) throw new Refusal('rejected');
+    return work(await step.admit(proven));
   }
-  demand(proven);
-  return step.admit(proven);
+
+  await step.begin();
+  const claimed = proofs.find(({ userName }) => userName)?.userName;
+  const bound = claimed === undefined ? undefined : boundCode(step, settings, claimed);
+  return bound ? bound.attempt(prove) : prove((_otp, verify) => verify());
+}
+
+/** Only a code that the route sends is bound, and only through a strategy's store. */
+function boundCode<Req extends object>(
+  { req, store, call }: Step<Req>,
+  { sendOtp, action }: ProofSettings<Req>,
+  userName: string,
+): BoundCode | undefined {
+  return store && sendOtp && new BoundCode(req, store, action, { userName, orgName: call.orgName });
 }

@@ -1,24 +1,24 @@
 import type { Request } from 'express';
-import type { AuthMinderClient } from '../authminder/client';
 import { STATUS } from '../authminder/messages/values';
-import { checkOptions, FUNCTION, required, rule, withMethods } from '../options';
+import { checkOptions, required, rule } from '../options';
 import { change, NEW_PASSWORD_RULES, newPassword, type NewPasswordOptions } from './new-password';
-import { prepareProof, type ProofKind, prove, readProof } from './proofs';
+import { prepareProof, type ProofKind, readProof, withProof } from './proofs';
 import { orRejected, Refusal } from './refusal';
-import { type Middleware, route } from './route';
-import type { SendOtp } from './send-code';
+import { route, type SelfServiceRoute } from './route';
+import { CODE_RULES, type CodeOptions } from './send-code';
+import { sourceOf, type SourceOptions, sourceRules } from './source';
+import { isOpen } from './standing';
 
-export interface RecoveryOptions<Req = Request> extends NewPasswordOptions<Req> {
-  client: AuthMinderClient;
+export interface RecoveryOptions<Req = Request>
+  extends NewPasswordOptions<Req>, SourceOptions<Req>, CodeOptions<Req> {
   /** All must pass, in this order, and name the same user. Whoever passes owns the account. */
   proofs: readonly ProofKind[];
-  /** Lets users ask for a one-time password, which you deliver. */
-  sendOtp?: SendOtp<Req> | undefined;
 }
 
 const RULES = {
   ...NEW_PASSWORD_RULES,
-  client: required(withMethods('an AuthMinderClient', 'resetCredential')),
+  ...CODE_RULES,
+  ...sourceRules('resetCredential'),
   proofs: required(
     rule(
       "['otp', 'questions'], or an array with one of them",
@@ -28,44 +28,41 @@ const RULES = {
         ['otp', 'questions'].filter((kind) => proofs.includes(kind)).length === proofs.length,
     ),
   ),
-  sendOtp: FUNCTION,
 };
-
-/** Never an ArcotID that an administrator has disabled, nor one in a state that we do not know. */
-const RECOVERABLE: unknown[] = [STATUS.active, STATUS.locked, STATUS.expired];
 
 /** Middleware that sets a new password for a user who has forgotten theirs. Rate-limit it. */
 export function recovery<Req extends object = Request>(
   options: RecoveryOptions<Req>,
-): Middleware<Req> {
+): SelfServiceRoute<Req> {
   checkOptions(options, RULES);
-  const { client, sendOtp } = options;
-  const settings = { client, kinds: [...options.proofs], sendOtp };
+  const { sendOtp, allowCode, proofs: kinds } = options;
+  const source = sourceOf(options, sendOtp && kinds.includes('otp') ? '"sendOtp"' : undefined);
+  const settings = { action: 'recover', kinds: [...kinds], sendOtp, allowCode } as const;
+  const { client } = source;
 
-  return route(options, 'recover', async (step) => {
+  return route(source, options, 'recover', async (step) => {
     if (!step.has('otp', 'answers', 'password')) return prepareProof(step, settings);
 
     const proofs = settings.kinds.map((kind) => readProof(step, settings, kind));
     const arcotIDInput = await newPassword(step, options);
-    await step.begin();
-    const user = await prove(step, proofs);
+    return withProof(step, settings, proofs, async (user) => {
+      const theArcotID = { ...step.call, ...user, arcotIDInput: {} };
+      const { arcotIDOutput: before } = await client.fetchCredential(theArcotID).catch(orRejected);
+      if (!before || !isOpen(before)) throw new Refusal('rejected');
+      // The status of one that is both locked and expired shows only one of the two.
+      const isExpired =
+        before.status === STATUS.expired || Number(before.validityEndTime) < Date.now();
 
-    const theArcotID = { ...step.call, ...user, arcotIDInput: {} };
-    const { arcotIDOutput: before } = await client.fetchCredential(theArcotID).catch(orRejected);
-    if (!before || !RECOVERABLE.includes(before.status)) throw new Refusal('rejected');
-    // The status of one that is both locked and expired shows only one of the two.
-    const isExpired =
-      before.status === STATUS.expired || Number(before.validityEndTime) < Date.now();
-
-    async function unlock(): Promise<void> {
-      const { arcotIDOutput: now } = await client.fetchCredential(theArcotID);
-      if (now?.status === STATUS.locked) await client.enableCredential(theArcotID);
-    }
-    return change(step, client, {
-      method: isExpired ? 'reissueCredential' : 'resetCredential',
-      user,
-      arcotIDInput,
-      afterwards: before.status === STATUS.active ? undefined : unlock,
+      async function unlock(): Promise<void> {
+        const { arcotIDOutput: now } = await client.fetchCredential(theArcotID);
+        if (now?.status === STATUS.locked) await client.enableCredential(theArcotID);
+      }
+      return change(step, options, {
+        method: isExpired ? 'reissueCredential' : 'resetCredential',
+        user,
+        arcotIDInput,
+        afterwards: before.status === STATUS.active ? undefined : unlock,
+      });
     });
   });
 }

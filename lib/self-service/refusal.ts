@@ -1,11 +1,7 @@
 import { isRejection } from '../authminder/errors';
-import { MAX_ANSWERS, MAX_LENGTH } from './limits';
 
 const ANSWERS = {
-  bad_request: {
-    status: 400,
-    message: `Send a step that this route offers, with 1 to ${MAX_ANSWERS} answers to different questions, and texts of 1 to ${MAX_LENGTH} characters.`,
-  },
+  bad_request: { status: 400, message: 'The request is not well-formed.' },
   // One answer for every cause, so that the browser learns nothing more of the account.
   rejected: { status: 401, message: 'The request was refused.' },
   not_accepted: { status: 422, message: 'That password was not accepted. Please choose another.' },

@@ -1,54 +1,54 @@
 import type { Request } from 'express';
-import type { AuthMinderClient } from '../authminder/client';
 import { OTP_KIND } from '../authminder/messages/operations';
 import type { OtpKind } from '../authminder/types';
-import { BOOLEAN, checkOptions, FUNCTION, required, withMethods } from '../options';
+import { BOOLEAN, checkOptions } from '../options';
 import { demand } from './body';
-import { prepareProof, type ProofKind, prove, readProof } from './proofs';
+import { prepareProof, type ProofKind, readProof, withProof } from './proofs';
 import { orRejected } from './refusal';
-import { type Middleware, route, ROUTE_RULES, type SelfServiceOptions } from './route';
-import type { SendOtp } from './send-code';
+import { route, type SelfServiceRoute } from './route';
+import { CODE_RULES, type CodeOptions } from './send-code';
+import { sourceOf, type SourceOptions, sourceRules } from './source';
+import { ROUTE_RULES, type SelfServiceOptions } from './step';
 
-export interface RoamingOptions<Req = Request> extends SelfServiceOptions<Req> {
-  client: AuthMinderClient;
-  /** Also accepts a one-time password of this kind. */
+export interface RoamingOptions<Req = Request>
+  extends SelfServiceOptions<Req>, SourceOptions<Req>, CodeOptions<Req> {
+  /** Also accepts a one-time password of this kind. `sendOtp` implies `'otp'`. */
   otp?: OtpKind | undefined;
   /** False switches security questions off, which leaves `otp`. Default true. */
   questions?: boolean | undefined;
-  /** Lets users ask for a one-time password, which you deliver. Implies `otp: 'otp'`. */
-  sendOtp?: SendOtp<Req> | undefined;
 }
 
 const RULES = {
   ...ROUTE_RULES,
-  client: required(withMethods('an AuthMinderClient', 'getArcotID')),
+  ...CODE_RULES,
+  ...sourceRules('getArcotID'),
   otp: OTP_KIND,
   questions: BOOLEAN,
-  sendOtp: FUNCTION,
 };
 
 /** Middleware that hands out a user's ArcotID after a second authentication. Rate-limit it. */
 export function roaming<Req extends object = Request>(
   options: RoamingOptions<Req>,
-): Middleware<Req> {
+): SelfServiceRoute<Req> {
   checkOptions(options, RULES);
-  const { client, sendOtp, otp: otpKind = sendOtp && 'otp', questions = true } = options;
+  const { sendOtp, allowCode, otp: otpKind = sendOtp && 'otp', questions = true } = options;
   if (sendOtp && otpKind !== 'otp') throw new TypeError(`With "sendOtp", "otp" can only be 'otp'.`);
   if (!questions && !otpKind) {
     throw new TypeError('"questions" can only be false when "otp" or "sendOtp" is set.');
   }
   const kinds: ProofKind[] = questions ? ['questions'] : [];
   if (otpKind) kinds.push('otp');
-  const settings = { client, kinds, otpKind, sendOtp };
+  const source = sourceOf(options, sendOtp && '"sendOtp"');
+  const settings = { action: 'download', kinds, otpKind, sendOtp, allowCode } as const;
 
-  return route(options, 'download', async (step) => {
+  return route(source, options, 'download', async (step) => {
     if (!step.has('otp', 'answers')) return prepareProof(step, settings);
 
-    demand(!step.has('otp') || !step.has('answers'));
+    demand(!step.has('otp') || !step.has('answers'), 'Send "otp" or "answers", not both.');
     const proof = readProof(step, settings, step.has('otp') ? 'otp' : 'questions');
-    await step.begin();
-    const user = await prove(step, [proof]);
-    const { arcotID } = await client.getArcotID({ ...step.call, ...user }).catch(orRejected);
-    return [200, { arcotID, ...user }];
+    return withProof(step, settings, [proof], async (user) => {
+      const { arcotID } = await step.client.getArcotID({ ...step.call, ...user }).catch(orRejected);
+      return [200, { arcotID, ...user }];
+    });
   });
 }

@@ -1,53 +1,104 @@
 import type { Request } from 'express';
-import type { AuthMinderClient } from '../authminder/client';
 import { badResponse, isRejection, mayHaveChanged } from '../authminder/errors';
-import type { User } from '../authminder/types';
-import { belongsTo } from '../web/call-options';
-import { limitKey, reserveCode } from './code-limit';
-import type { Step } from './route';
+import { STATUS } from '../authminder/messages/values';
+import type { CredentialOutput, User } from '../authminder/types';
+import { FUNCTION } from '../options';
+import { belongsTo, sameName } from '../web/call-options';
+import { reserveCode } from './code-limit';
+import { isOpen } from './standing';
+import type { Step } from './step';
+
+/** Who a code is for, and what it will let them do. */
+export interface CodeRequest extends User {
+  action: 'download' | 'recover';
+}
 
 /** Delivers a code to an address that you hold for that user, never to one from the request. */
-export type SendOtp<Req = Request> = (req: Req, code: User & { otp: string }) => unknown;
+export type SendOtp<Req = Request> = (req: Req, code: CodeRequest & { otp: string }) => unknown;
+
+export interface CodeOptions<Req> {
+  /** Lets users ask for a one-time password, which you deliver. */
+  sendOtp?: SendOtp<Req> | undefined;
+  /** Asked before a code is made, within our own limit. Falsy makes none. For a shared limit. */
+  allowCode?: ((req: Req, request: CodeRequest) => unknown) | undefined;
+}
+
+export const CODE_RULES = { sendOtp: FUNCTION, allowCode: FUNCTION };
+
+interface Order<Req> extends CodeOptions<Req>, Pick<CodeRequest, 'action'> {
+  sendOtp: SendOtp<Req>;
+  userName: string;
+  beforeMaking?: () => Promise<unknown>;
+}
 
 /**
- * Makes a one-time password and has it sent, if that user exists and has not had too many. A new
- * code lifts the lock on wrong ones, so the limit is all that keeps five digits from being guessed.
+ * Makes a one-time password and has it sent. Gives the user who got it, if anyone did. A new code
+ * lifts the lock on wrong ones and revives a disabled credential, so every guard comes first.
  */
 export async function sendCode<Req extends object>(
   step: Step<Req>,
-  client: AuthMinderClient,
-  userName: string,
-  sendOtp: SendOtp<Req>,
-): Promise<void> {
-  const key = limitKey(userName, step.call.orgName);
-  const takeBack = reserveCode(key);
-  if (!takeBack) {
-    step.hiddenFailure = { code: 'limited' };
-    return;
-  }
+  { userName, action, sendOtp, allowCode = () => true, beforeMaking }: Order<Req>,
+): Promise<User | undefined> {
+  const user = await recipient(step, userName);
+  if (!user) return undefined;
 
+  const reservation = reserveCode(user);
   let created;
   try {
-    created = (await client.createCredential({ ...step.call, userName, otpInput: {} })).otpOutput;
+    if (!reservation || !(await allowCode(step.req, { ...user, action }))) {
+      reservation?.cancel();
+      step.hiddenFailure = { code: 'limited' };
+      return undefined;
+    }
+    await beforeMaking?.();
+    reservation.mark('undelivered');
+    const request = { ...step.call, userName: user.userName, otpInput: {} };
+    created = (await step.client.createCredential(request)).otpOutput;
   } catch (error) {
-    if (!mayHaveChanged(error)) takeBack();
+    if (!mayHaveChanged(error)) reservation?.cancel();
     if (!isRejection(error)) throw error;
     step.hiddenFailure = error;
-    return;
+    return undefined;
   }
-  if (!created?.otp || !belongsTo(created, step.call.orgName)) {
+  if (
+    !created?.otp ||
+    !sameName(created.userName, user.userName) ||
+    !belongsTo(created, user.orgName)
+  ) {
     throw badResponse('has no one-time password for that user');
   }
 
-  // The server may know the user by another name, which has a limit too.
-  const ownKey = limitKey(created.userName, created.orgName);
-  if (ownKey !== key && !reserveCode(ownKey)) {
-    step.hiddenFailure = { code: 'limited' };
-    return;
-  }
-  await sendOtp(step.req, {
-    userName: created.userName,
-    orgName: created.orgName,
-    otp: created.otp,
-  });
+  await sendOtp(step.req, { ...user, otp: created.otp, action });
+  reservation.mark('delivered');
+  return user;
+}
+
+/** Asks AuthMinder whose name this is, since no list of ours can know every spelling of it. */
+async function recipient<Req extends object>(
+  step: Step<Req>,
+  userName: string,
+): Promise<User | undefined> {
+  const fetch = async (kind: 'arcotID' | 'otp'): Promise<CredentialOutput | undefined> => {
+    const request = { ...step.call, userName, [`${kind}Input`]: {} };
+    try {
+      const output = (await step.client.fetchCredential(request))[`${kind}Output`];
+      if (output && belongsTo(output, step.call.orgName)) return output;
+    } catch (error) {
+      if (!isRejection(error)) throw error;
+      if (kind === 'arcotID') step.hiddenFailure = error;
+      return undefined;
+    }
+    throw badResponse('is not about that user');
+  };
+
+  const arcotID = await fetch('arcotID');
+  if (!arcotID) return undefined;
+  const user = step.named(arcotID);
+  // By itself, since it is refused for a user who has never had a code.
+  const code = await fetch('otp');
+  // A code that has been used may show as verified.
+  const status = code?.status === STATUS.verified ? STATUS.active : code?.status;
+  if (isOpen(arcotID) && (!code || isOpen({ ...code, status }))) return user;
+  step.hiddenFailure = { code: 'disabled' };
+  return undefined;
 }

@@ -6,14 +6,14 @@ import { challengeId, idOfIssued, readSignedChallenge } from '../challenges/sign
 import { isLive, type PendingChallenge } from '../challenges/store';
 import { withoutUndefined } from '../objects';
 import { bodyOf, field } from '../web/body';
-import { belongsTo, type CallValues, callValues } from '../web/call-options';
+import { belongsTo, callValues } from '../web/call-options';
 import type { FreshLogin, Proven } from '../web/fresh-login';
 import { checkPurposeIsBound, type Demands, demandsOf, idForPurpose } from './demands';
 import { checkRouteOptions, type RouteOptions, type Settings } from './options';
 import { type IssuedChallenge, refuse, type Verdict } from './outcome';
 import { announceFailure, sendChallenge, type UnsentChallenge } from './respond';
 import { Trail } from './trail';
-import type { Admit, Profile } from './verify';
+import type { Admit } from './verify';
 
 const MAX_ANSWER_BYTES = 16 * 1024;
 
@@ -55,7 +55,7 @@ export class Login<Req extends object> implements FreshLogin<Req> {
       orgName,
       additionalInput,
       clientTxnId = randomUUID(),
-    } = await this.#values(req, route, userName);
+    } = await callValues(req, this.#settings, route, userName !== undefined);
 
     trail.call = { clientTxnId, additionalInput };
     return keepingUp(req, async () => {
@@ -90,7 +90,7 @@ export class Login<Req extends object> implements FreshLogin<Req> {
       if (!isLive(pending)) return refuse('unknown_challenge');
     }
 
-    const now = await this.#values(req, route, userName);
+    const now = await callValues(req, this.#settings, route, userName !== undefined);
     trail.call = {
       ...now,
       orgName: pending?.orgName ?? now.orgName,
@@ -118,32 +118,27 @@ export class Login<Req extends object> implements FreshLogin<Req> {
     return this.#admit(req, reply);
   }
 
-  get isBound(): boolean {
-    return this.#settings.store !== undefined;
+  get store(): Settings<Req>['store'] {
+    return this.#settings.store;
+  }
+
+  get defaults(): FreshLogin<Req>['defaults'] {
+    return { orgName: this.#settings.orgName, additionalInput: this.#settings.additionalInput };
   }
 
   /** The second request, for `passwordChange`. */
   async prove(req: Req, answer: unknown, route: RouteOptions<Req>): Promise<Proven> {
     const trail = new Trail();
     const verdict = await trail.follow(() => this.#check(req, answer, route, trail));
-    if (verdict.kind === 'success') return { profile: trail.profile as Profile, call: trail.call };
-    return verdict.status === 400 ? 'bad_request' : 'rejected';
+    const status = verdict.kind === 'success' ? 200 : verdict.status;
+    return { status, profile: trail.profile, call: trail.call };
   }
 
   async #demands(req: Req, route: RouteOptions<Req> | undefined): Promise<Demands> {
     checkRouteOptions(route);
     const demands = await demandsOf(req, this.#settings, route);
-    checkPurposeIsBound(demands.purpose, this.isBound);
+    checkPurposeIsBound(demands.purpose, this.store !== undefined);
     return demands;
-  }
-
-  /** A user name means nothing without its organization, so a route cannot then drop ours. */
-  async #values(req: Req, route?: RouteOptions<Req>, userName?: string): Promise<CallValues> {
-    const values = await callValues(req, this.#settings, route);
-    if (userName !== undefined && typeof route?.orgName === 'function') {
-      values.orgName ??= (await callValues(req, { orgName: this.#settings.orgName })).orgName;
-    }
-    return values;
   }
 }
 

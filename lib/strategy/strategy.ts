@@ -41,7 +41,7 @@ export class Strategy<Req extends { headers: object } = Request> extends Passpor
     this.login = new Login(settings, admitWith(verify, options.passReqToCallback ?? false));
   }
 
-  /** For `passwordChange`. */
+  /** For the self-service routes. */
   get [FRESH_LOGIN](): FreshLogin<Req> {
     return this.login;
   }

@@ -9,13 +9,17 @@ interface AnyRequest {
   body?: unknown;
   raw?: unknown;
   req?: unknown;
+  request?: AnyRequest;
+  response?: unknown;
 }
 
 /** Room for `{}` with some white space, but for no field. */
 const LONGEST_EMPTY_BODY = 6;
 
 /** The parsed body. A body that no parser has read is an error, since it would pass for empty. */
-export async function bodyOf(req: AnyRequest): Promise<Record<string, unknown>> {
+export async function bodyOf(given: AnyRequest): Promise<Record<string, unknown>> {
+  // The `body` of Koa's context is that of the response.
+  const req = given.response && given.request ? given.request : given;
   const { body } = req;
   if (!isParsed(req) && (await hasContent(req))) {
     throw new Error(

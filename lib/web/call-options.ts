@@ -32,18 +32,24 @@ export const CALL_RULES = Object.fromEntries(
   NAMES.map((name) => [name, orFunction(VALUES[name])]),
 ) as Record<keyof typeof VALUES, Rule>;
 
-/** This request's values, in a new object. A route's option replaces the general one. */
+/**
+ * This request's values, in a new object. A route's option replaces the general one. But a user's
+ * name means nothing without an organization, so where one is named a route cannot drop ours.
+ */
 export async function callValues<Req>(
   req: Req,
   general: CallOptions<Req>,
   route: CallOptions<Req> = {},
+  namesUser = false,
 ): Promise<CallValues> {
+  const valueOf = (option: unknown): unknown =>
+    typeof option === 'function' ? (option as (req: Req) => unknown)(req) : option;
   const values: Record<string, unknown> = {};
   for (const name of NAMES) {
-    const option = route[name] ?? general[name];
-    const value = (typeof option === 'function' ? await option(req) : option) ?? undefined;
-    check(name, value, VALUES[name]);
-    values[name] = value;
+    let value = await valueOf(route[name] ?? general[name]);
+    if (namesUser && name === 'orgName' && route.orgName) value ??= await valueOf(general.orgName);
+    values[name] = value ?? undefined;
+    check(name, values[name], VALUES[name]);
   }
   return values;
 }

@@ -1,18 +1,27 @@
 import type { AuthResponse } from '../authminder/types';
+import type { ChallengeStore } from '../challenges/store';
 import type { CallOptions, CallValues } from './call-options';
 
-/** The key under which a strategy lends its two requests to `passwordChange`. Not public API. */
+/** The key under which a strategy lends itself to the self-service routes. Not public API. */
 export const FRESH_LOGIN = Symbol('freshLogin');
 
 type Purposeful<Req> = CallOptions<Req> & { purpose: string };
 
-/** The signer and what the verification carried, or why there is none. */
-export type Proven = { profile: AuthResponse; call: CallValues } | 'bad_request' | 'rejected';
+export interface Proven {
+  /** 200 if the login has passed, and otherwise the status of its failure. */
+  status: number;
+  /** The signer, if AuthMinder named one. */
+  profile?: AuthResponse;
+  /** What the verification carried. */
+  call: CallValues;
+}
 
-/** A whole login, `verify` included, that Passport does not hear of. */
 export interface FreshLogin<Req> {
-  /** Whether challenges are stored, which a purpose needs. */
-  readonly isBound: boolean;
+  /** Absent when challenges are not bound. */
+  readonly store: ChallengeStore | undefined;
+  /** What a route takes over, unless it has its own. */
+  readonly defaults: Pick<CallOptions<Req>, 'orgName' | 'additionalInput'>;
+  // A whole login, `verify` included, that Passport does not hear of.
   issue(req: Req, route: Purposeful<Req>): Promise<object>;
   prove(req: Req, answer: unknown, route: Purposeful<Req>): Promise<Proven>;
 }

@@ -3,9 +3,7 @@ import { inspect } from 'node:util';
 import { roaming } from 'passport-arcotid';
 import { movableClock } from '../support/clock.mjs';
 import { clientFor } from '../support/servers.mjs';
-import { newUser, startRoutes } from './routes.mjs';
-
-const send = (userName) => ({ userName, send: 'otp' });
+import { newUser, send, startRoutes } from './routes.mjs';
 
 describe('sending a code', () => {
   it("delivers it to the user whom AuthMinder names, and it earns that user's ArcotID", async () => {
@@ -14,7 +12,8 @@ describe('sending a code', () => {
     await post('/arcotid', send(user.userName.toUpperCase()))
       .expect(202, {})
       .expect('Cache-Control', 'no-store');
-    const [{ otp, ...names }] = outbox;
+    const [{ otp, action, ...names }] = outbox;
+    assert.equal(action, 'download');
     assert.deepEqual(names, { userName: user.userName, orgName: 'DEFAULTORG' });
     await post('/arcotid', { userName: user.userName, otp }).expect(200, {
       arcotID: server.arcotID(user),
@@ -23,7 +22,7 @@ describe('sending a code', () => {
     assert.deepEqual(
       events.map(({ action, outcome, userName }) => [action, outcome, userName]),
       [
-        ['send_otp', 'success', undefined],
+        ['send_otp', 'success', user.userName],
         ['download', 'success', user.userName],
       ],
     );
@@ -64,9 +63,10 @@ describe('sending a code', () => {
   it('counts a code whose reply was lost, and not one that AuthMinder could not make', async () => {
     const user = newUser();
     let lose = false;
-    const tamper = (request, pass, res) => (lose ? void res.destroy() : pass(request));
+    const tamper = (request, pass, res) =>
+      lose && request.operation === 'CreateCredential' ? void res.destroy() : pass(request);
     const { post, server, changes } = await startRoutes([user], { tamper });
-    server.misbehave({ fault: { responseCode: 1000 } });
+    server.misbehave({ operation: 'CreateCredential', fault: { responseCode: 1000 } });
     await post('/arcotid', send(user.userName)).expect(502);
     lose = true;
     await post('/arcotid', send(user.userName)).expect(503);

@@ -112,10 +112,7 @@ describe('roaming', () => {
         { answers: [{ ...one, id: text }] },
       ]),
     ]) {
-      assert.match(
-        (await post(body).expect(400)).body.message,
-        /1 to 10 answers.*1 to 256 characters/,
-      );
+      assert.match((await post(body).expect(400)).body.message, /"(userName|otp|answers)"/);
     }
     assert.equal(server.requests.length, 0);
   });

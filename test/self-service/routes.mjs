@@ -21,11 +21,20 @@ export const newUser = (more) => ({
 
 /**
  * All four routes, with these options. The header X-Invited stands for an invitation. `tamper`
- * gets each SOAP request and the function that passes it on.
+ * gets each SOAP request and the function that passes it on. With `bound`, the routes get the
+ * strategy in place of its client.
  */
 export async function startRoutes(
   users,
-  { tamper, proofs = ['otp', 'questions'], app: more, roamingOptions, ...options } = {},
+  {
+    tamper,
+    proofs = ['otp', 'questions'],
+    app: more,
+    roamingOptions,
+    codeOptions,
+    bound,
+    ...options
+  } = {},
 ) {
   const server = await developmentServer({ users, ...more?.serverOptions });
   const pass = forwardTo(server);
@@ -38,13 +47,14 @@ export async function startRoutes(
     ...more,
     server: { ...server, endpoint: wire.endpoint },
     routes(app, passport, strategy) {
-      const { client } = strategy;
+      const source = bound ? { strategy } : { client: strategy.client };
+      const codes = { ...source, sendOtp, ...codeOptions };
       const { allow, orgName } = options;
       const user = (req) => req.get('X-Invited') && JSON.parse(req.get('X-Invited'));
-      app.post('/arcotid', roaming({ client, sendOtp, allow, orgName, ...roamingOptions }));
-      app.post('/enrol', enrolment({ client, user, ...options }));
+      app.post('/arcotid', roaming({ ...codes, allow, orgName, ...roamingOptions }));
+      app.post('/enrol', enrolment({ ...source, user, ...options }));
       app.post('/password', passwordChange({ strategy, ...options }));
-      app.post('/recover', recovery({ client, proofs, sendOtp, ...options }));
+      app.post('/recover', recovery({ ...codes, proofs, ...options }));
     },
   });
   const [browser, admin] = [app.browser(), clientFor(server)];
@@ -91,5 +101,7 @@ export async function startRoutes(
         .filter((name) => /^(?!Fetch).*Credential$/.test(name)),
   };
 }
+
+export const send = (userName) => ({ userName, send: 'otp' });
 
 export const REJECTED = { code: 'rejected', message: 'The request was refused.' };

@@ -5,6 +5,8 @@ export type Session = Record<string, unknown>;
 
 export interface SessionRequest {
   session?: unknown;
+  /** Koa's request leaves the session to its context. */
+  ctx?: { session?: unknown };
 }
 
 /** The way to a session that is kept on the server, where the browser's other requests reach it. */
@@ -23,7 +25,8 @@ export interface Keeper {
 }
 
 export function sessionOf(req: SessionRequest): Session | undefined {
-  return isObject(req.session) ? req.session : undefined;
+  const session = req.session ?? req.ctx?.session;
+  return isObject(session) ? session : undefined;
 }
 
 /** The callback gives the result. An `async` method's promise counts only if it rejects. */

@@ -1,0 +1,113 @@
+// Ties a code to the user, the action and the browser that asked, through the strategy's store.
+// The code itself is not in the record: five digits could be worked out from any trace of them.
+import { createHash, randomBytes } from 'node:crypto';
+import type { User } from '../authminder/types';
+import { ExpiringMap } from '../challenges/expiring-map';
+import { type ChallengeStore, isLive } from '../challenges/store';
+import { hasUndeliveredCode } from './code-limit';
+import { type Names, spellingKey } from './names';
+import { oneAtATime } from './one-at-a-time';
+import { Refusal } from './refusal';
+
+const LIFETIME = 600_000;
+const TRIES = 5;
+
+/** Stored as JSON in `clientTxnId`, which an application's own store is sure to keep. */
+type State = [
+  nonce: string,
+  triesLeft: number,
+  /** A digest of the names that AuthMinder gave when the code was made. */
+  owner: string,
+  /** Once the code has passed: its digest, and the user whom it proved. */
+  passed?: [code: string, user: User],
+];
+
+/** The tries that this process has seen, since an old session cookie brings an old record back. */
+const triesSeen = new ExpiringMap<{ count: number; expiresAt: number }>(Infinity);
+
+const digest = (...parts: unknown[]): string =>
+  createHash('sha256').update(JSON.stringify(parts)).digest('base64url');
+
+/** No challenge has such an ID: base64 never has 45 characters, and a purpose's begins with `p-`. */
+const idOf = (...parts: string[]): string => `c-${digest(...parts)}`;
+
+/** Stands in for the record of a code that was not sent. Nothing ever looks for it. */
+const DECOY = idOf('none');
+
+/** One request's view of the record of one code. `asked` is the user as the request names them. */
+export class BoundCode {
+  readonly #id: string;
+
+  constructor(
+    private readonly req: object,
+    private readonly store: ChallengeStore,
+    action: string,
+    private readonly asked: Names,
+  ) {
+    this.#id = idOf(action, spellingKey(asked));
+  }
+
+  /**
+   * `send` gives the user to whom a code was delivered, if any. The store is tried first, and is
+   * written either way, so that the response's cookie does not show which it was.
+   */
+  async issue(send: (voidOld: () => Promise<unknown>) => Promise<User | undefined>): Promise<void> {
+    await this.store.take(this.req, DECOY);
+    const user = await send(() => this.store.take(this.req, this.#id));
+    const nonce = randomBytes(9).toString('base64url');
+    const state: State = [nonce, TRIES, digest(nonce, user?.userName, user?.orgName)];
+    await this.#save(user ? this.#id : DECOY, state, Date.now() + LIFETIME);
+  }
+
+  /**
+   * Spends a try on `work`, or refuses. The record is out of the store meanwhile, so no other
+   * instance can use it, and it returns only if the step has failed and tries are left.
+   */
+  attempt<T>(work: (check: Check) => Promise<T>): Promise<T> {
+    return oneAtATime(this.#id, async () => {
+      const pending = await this.store.take(this.req, this.#id);
+      if (!isLive(pending)) throw new Refusal('rejected');
+      const { expiresAt } = pending;
+      const state = JSON.parse(pending.clientTxnId) as State;
+      const count = (triesSeen.get(state[0])?.count ?? 0) + 1;
+      if (count > TRIES || !(state[1]-- > 0)) throw new Refusal('rejected');
+      triesSeen.set(state[0], { count, expiresAt });
+
+      try {
+        const result = await work(this.#checkFor(state, expiresAt - LIFETIME));
+        state[1] = 0;
+        return result;
+      } catch (error) {
+        if (error instanceof Refusal && error.code === 'outcome_unknown') state[1] = 0;
+        throw error;
+      } finally {
+        if (state[1] > 0) await this.#save(this.#id, state, expiresAt);
+        else triesSeen.set(state[0], { count: TRIES, expiresAt });
+      }
+    });
+  }
+
+  /** AuthMinder takes a code once, so the record remembers that it has passed. */
+  #checkFor(state: State, sentAt: number): Check {
+    const [nonce, , owner, passed] = state;
+    return async (otp, verify) => {
+      if (passed?.[0] === digest(nonce, otp)) return passed[1];
+      if (hasUndeliveredCode(this.asked, sentAt)) throw new Refusal('rejected');
+      const { userName, orgName } = await verify();
+      const isOwner = digest(nonce, userName, orgName) === owner;
+      // Again by AuthMinder's names, in case the request's is an alias.
+      if (!isOwner || hasUndeliveredCode({ userName, orgName }, sentAt)) {
+        throw new Refusal('rejected');
+      }
+      state[3] = [digest(nonce, otp), { userName, orgName }];
+      return { userName, orgName };
+    };
+  }
+
+  #save(id: string, state: State, expiresAt: number): Promise<void> {
+    return this.store.save(this.req, id, { expiresAt, clientTxnId: JSON.stringify(state) });
+  }
+}
+
+/** Gives the user whom the code proves. `verify` asks AuthMinder. */
+export type Check = (otp: string, verify: () => Promise<User>) => Promise<User>;
