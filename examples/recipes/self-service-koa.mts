@@ -1,0 +1,33 @@
+import { bodyParser } from '@koa/bodyparser';
+import Router from '@koa/router';
+import Koa from 'koa';
+import koaPassport from 'koa-passport';
+import session from 'koa-session';
+import { Strategy } from 'passport-arcotid';
+import { type Hooks, selfService } from './self-service.mjs';
+
+export function createApp(endpoint: string, secret: string, hooks: Hooks<Koa.Request>): Koa {
+  const [app, router] = [new Koa({ keys: [secret] }), new Router()];
+  const passport = new koaPassport.KoaPassport();
+  const strategy = new Strategy<Koa.Request>({ endpoint });
+  passport.use(strategy);
+  passport.serializeUser((user, done) => done(null, user));
+  passport.deserializeUser((user: Express.User, done) => done(null, user));
+
+  app.use(bodyParser()).use(session(app));
+  app.use(passport.initialize()).use(passport.session());
+  router.post('/login', passport.authenticate('arcotid'), (ctx) => (ctx.body = ctx.state.user));
+
+  const routes = selfService(strategy, hooks);
+  for (const [path, route] of Object.entries(routes)) {
+    router.post(path, async (ctx) => {
+      const { status, headers, body } = await route.answer(ctx.request);
+      ctx.set(headers);
+      ctx.status = status;
+      ctx.body = body;
+    });
+  }
+
+  app.use(router.routes());
+  return app;
+}
