@@ -2,14 +2,16 @@ import express, { type ErrorRequestHandler, type Express as App, type Request } 
 import { Passport } from 'passport';
 import { AuthMinderClient, type IssuedChallenge, type Profile, Strategy } from 'passport-arcotid';
 import { serveFiles } from './files.mjs';
+import { limitByAddress } from './limits.mjs';
 import { payments } from './payments.mjs';
+import { memoryRecords } from './records.mjs';
 import {
   csrfProtection,
-  limit,
   loggedIn,
   noStore,
   securityHeaders,
   sessions,
+  warnOfPlainHttp,
 } from './security.mjs';
 import { isOutdated, selfService } from './self-service.mjs';
 import type { Account, Config } from './types.mjs';
@@ -18,27 +20,35 @@ import { errorPage, outboxPage } from './views/layout.mjs';
 import { classicPage, loginPage } from './views/login.mjs';
 
 export function createApp(config: Config): App {
-  const { orgName, challengeStore: store, outbox } = config;
+  const { orgName, challengeStore: store, outbox, records = memoryRecords() } = config;
   const client = new AuthMinderClient(config.clientOptions);
-  const strategy = new Strategy({ client, orgName, store }, toAccount);
+  const options = { client, orgName, store, passReqToCallback: true } as const;
+  const strategy = new Strategy(options, toAccount);
   const onChallenge = (req: Request, issued: IssuedChallenge) =>
     req.res?.send(classicPage(req, issued));
 
   const passport = new Passport();
   passport.use(strategy);
-  passport.use('arcotid-classic', new Strategy({ client, orgName, store, onChallenge }, toAccount));
+  passport.use('arcotid-classic', new Strategy({ ...options, onChallenge }, toAccount));
   passport.serializeUser((user, done) => done(null, user));
-  passport.deserializeUser((user: Account, done) => done(null, !isOutdated(user) && user));
+  passport.deserializeUser((user: Account, done) => {
+    isOutdated(user, records).then((outdated) => done(null, !outdated && user), done);
+  });
 
   const app = express();
   app.set('trust proxy', config.proxies ?? 0);
   app.locals.config = config;
   app.use(securityHeaders(), serveFiles(config.scripts));
 
-  app.use(noStore);
-  app.use(['/login', '/classic', '/payments'], limit({ requests: 60, minutes: 1 }));
-  for (const path of ['/arcotid', '/enrol', '/password', '/recover']) {
-    app.post(path, limit({ requests: 20, minutes: 15 }));
+  app.use(noStore, warnOfPlainHttp(config), (_req, res, next) => {
+    res.locals.arrivedAt = Date.now();
+    next();
+  });
+  const logins = { name: 'login', requests: 60, minutes: 1 };
+  app.use(['/login', '/classic', '/payments'], limitByAddress(config, logins));
+  app.get('/enrol', limitByAddress(config, { ...logins, name: 'invitation' }));
+  for (const name of ['arcotid', 'enrol', 'password', 'recover']) {
+    app.post(`/${name}`, limitByAddress(config, { name, requests: 20, minutes: 15 }));
   }
   app.use(express.json({ limit: '32kb' }), express.urlencoded({ limit: '32kb' }));
   app.use(sessions(config), csrfProtection(), passport.session());
@@ -58,16 +68,17 @@ export function createApp(config: Config): App {
     req.logout((error) => (error ? next(error) : res.redirect('/login')));
   });
 
-  app.use(selfService(strategy, config));
-  app.use('/payments', loggedIn, payments(passport));
+  app.use(selfService(strategy, config, records));
+  app.use('/payments', loggedIn, payments(passport, records));
   if (outbox) app.get('/outbox', (req, res) => res.send(outboxPage(req, outbox)));
 
+  app.use((req, res) => res.status(404).send(errorPage(req, 404)));
   app.use(showError);
   return app;
 }
 
 /** Picked by name, so that the reply's token stays out of the session. */
-function toAccount(profile: Profile): Account {
+function toAccount(req: Request, profile: Profile): Account {
   const { userName, orgName, expiry, daysLeftToExpire, profileName } = profile;
   const credential = {
     expiry,
@@ -77,7 +88,8 @@ function toAccount(profile: Profile): Account {
     lastLogin: profile.lastSuccessAuthAttemptTime?.toISOString(),
     failures: profile.numberOfFailedAuthAttempts,
   };
-  return { userName, orgName, loggedInAt: Date.now(), credential };
+  // From before the signature was checked, so that a change of password meanwhile ends it too.
+  return { userName, orgName, loggedInAt: req.res?.locals.arrivedAt, credential };
 }
 
 const showError: ErrorRequestHandler = (error, req, res, next) => {

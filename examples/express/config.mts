@@ -9,8 +9,7 @@ type Env = NodeJS.ProcessEnv;
 
 /** The vendor's scripts, in the order that they must load. */
 const VENDOR_SCRIPTS = ['arcotclient.js', 'arcotjsclient_jso.js', 'sha1.js'];
-/** Where `passport-arcotid serve` listens. */
-const DEVELOPMENT_SERVER = /^http:\/\/(127\.0\.0\.1|localhost):\d+\/[^,]*$/;
+const MIN_SECRET_LENGTH = 32;
 
 export async function configure(env: Env): Promise<Config> {
   const production = env.NODE_ENV === 'production';
@@ -19,7 +18,12 @@ export async function configure(env: Env): Promise<Config> {
   }
   const endpoint = env.AUTHMINDER_ENDPOINT;
   const sessionSecret = env.SESSION_SECRET || randomBytes(32).toString('hex');
-  const isDevelopment = !endpoint || (!production && DEVELOPMENT_SERVER.test(endpoint));
+  if (production && sessionSecret.length < MIN_SECRET_LENGTH) {
+    throw new Error(`Set SESSION_SECRET to at least ${MIN_SECRET_LENGTH} random characters.`);
+  }
+  // Never guessed from the address: the outbox would show a real AuthMinder's codes to anyone.
+  const isDevelopment = !endpoint || env.DEMO === '1';
+  if (production && isDevelopment) throw new Error('DEMO cannot be set in production.');
 
   const config: Config = {
     production,
@@ -32,7 +36,7 @@ export async function configure(env: Env): Promise<Config> {
     },
     scripts: env.ARCOT_CLIENT_DIR || !isDevelopment ? vendorScripts(env.ARCOT_CLIENT_DIR) : [],
     send: env.SENDER ? await loadSender(env.SENDER) : undefined,
-    ...(env.REDIS_URL && (await (await import('./redis.mjs')).redisStores(env.REDIS_URL))),
+    ...(env.REDIS_URL && (await (await import('./redis.mjs')).sharedThroughRedis(env.REDIS_URL))),
   };
   return isDevelopment ? (await import('./demo.mjs')).forDevelopment(config, !endpoint) : config;
 }
@@ -40,7 +44,9 @@ export async function configure(env: Env): Promise<Config> {
 function vendorScripts(folder = ''): string[] {
   const scripts = VENDOR_SCRIPTS.map((name) => resolve(folder, name));
   if (folder && scripts.every(existsSync)) return scripts;
-  throw new Error(`Set ARCOT_CLIENT_DIR to the folder that holds ${VENDOR_SCRIPTS.join(', ')}.`);
+  throw new Error(
+    `Set ARCOT_CLIENT_DIR to the folder that holds ${VENDOR_SCRIPTS.join(', ')}. For "passport-arcotid serve", set DEMO=1.`,
+  );
 }
 
 async function loadSender(path: string): Promise<Send> {

@@ -19,7 +19,8 @@ export function invitee(
   token: string | undefined,
   secret: string,
 ): { userName: string } | undefined {
-  const [content = '', signature = ''] = token?.split('.') ?? [];
+  // Strictly, since Node's decoder would skip any amount of padding.
+  const [, content = '', signature = ''] = /^([\w-]+)\.([\w-]{43})$/.exec(token ?? '') ?? [];
   const [given, wanted] = [Buffer.from(signature, 'base64url'), signatureOf(content, secret)];
   if (given.length !== wanted.length || !timingSafeEqual(given, wanted)) return undefined;
 

@@ -1,7 +1,6 @@
-// What stands in front of the login: headers, the session cookie, CSRF tokens and rate limits.
+// What stands in front of the login: headers, the session cookie and CSRF tokens.
 import { csrfSync } from 'csrf-sync';
 import type { Request, RequestHandler } from 'express';
-import { rateLimit } from 'express-rate-limit';
 import session from 'express-session';
 import helmet from 'helmet';
 import type { Config } from './types.mjs';
@@ -48,22 +47,18 @@ export function csrfProtection(): RequestHandler {
   return csrfSync({ getTokenFromRequest }).csrfSynchronisedProtection;
 }
 
-/** Counts by address, in this process. A login takes two requests, and so does a download. */
-export function limit({
-  requests,
-  minutes,
-}: {
-  requests: number;
-  minutes: number;
-}): RequestHandler {
-  return rateLimit({
-    limit: requests,
-    windowMs: minutes * MINUTE,
-    standardHeaders: true,
-    legacyHeaders: false,
-    handler: (_req, _res, next) =>
-      next(Object.assign(new Error('Too many requests'), { status: 429 })),
-  });
+/** In production the cookie is sent only over HTTPS, and without it every form has "expired". */
+export function warnOfPlainHttp({ production }: Config): RequestHandler {
+  let isDue = production;
+  return (req, _res, next) => {
+    if (isDue && !req.secure) {
+      isDue = false;
+      console.error(
+        'A request does not look like HTTPS, so it gets no session cookie. Set TRUSTED_PROXIES to the number of proxies in front, and have them send X-Forwarded-Proto.',
+      );
+    }
+    next();
+  };
 }
 
 export const noStore: RequestHandler = (_req, res, next) => {

@@ -1,52 +1,87 @@
 // Setting up a device, enrolment, changing a password and recovering from a forgotten one.
 import { type Request, Router } from 'express';
 import {
+  type CodeRequest,
   enrolment,
   passwordChange,
+  type PasswordChanged,
   recovery,
   roaming,
-  type SendOtp,
   type Strategy,
   type User,
 } from 'passport-arcotid';
 import { invitee } from './invitations.mjs';
+import { limitCodes } from './limits.mjs';
+import { userKey } from './records.mjs';
 import { loggedIn } from './security.mjs';
-import type { Account, Config } from './types.mjs';
-import { enrolPage, passwordPage, recoverPage } from './views/self-service.mjs';
+import type { Account, Config, Records } from './types.mjs';
+import {
+  closedInvitationPage,
+  enrolPage,
+  passwordPage,
+  recoverPage,
+} from './views/self-service.mjs';
 
-export function selfService(strategy: Strategy, { orgName, sessionSecret, send }: Config): Router {
+const CODE_PURPOSES = {
+  download: 'It sets up a new device for your account.',
+  recover: 'It sets a new password for your account.',
+};
+const CHANGES = {
+  enrol: 'Your ArcotID was created.',
+  change_password: 'Your password was changed.',
+  renew: 'Your ArcotID was renewed, with a new password.',
+  recover: 'Your account was recovered, with a new password.',
+};
+
+export function selfService(strategy: Strategy, config: Config, records: Records): Router {
+  const { orgName, sessionSecret, send } = config;
+  const mayHaveCode = limitCodes(config);
+  const codes = send && {
+    allowCode: (_req: Request, user: User) => mayHaveCode(user),
+    sendOtp: (_req: Request, { otp, action, ...user }: CodeRequest & { otp: string }) =>
+      send({ ...user, text: `Your code is ${otp}. ${CODE_PURPOSES[action]} Never share it.` }),
+  };
+
+  /** Whoever knew the old password must not stay logged in, and the user must hear of it. */
+  async function onChange(_req: Request, { action, ...user }: PasswordChanged): Promise<void> {
+    const text = `${CHANGES[action]} If that was not you, call us at once.`;
+    // A message that fails is logged. It must not make a change that is made look doubtful.
+    const tell = async () => send?.({ ...user, text });
+    await Promise.all([
+      records.set(`changed:${userKey(user)}`, String(Date.now())),
+      tell().catch(() => console.error('A notice of a new password could not be sent.')),
+    ]);
+  }
+  const passwords = { strategy, checkPassword, onChange };
+
   const router = Router();
-  const { client } = strategy;
-  const sendOtp: SendOtp<Request> | undefined =
-    send &&
-    ((_req, { otp, ...user }) => send({ ...user, text: `Your code is ${otp}. Never share it.` }));
-  const invited = (req: Request) => invitee(req.session.invitation, sessionSecret);
-
-  router.post('/arcotid', roaming({ client, orgName, sendOtp }));
+  router.post('/arcotid', roaming({ strategy, ...codes }));
 
   // The token moves into the session, so that it does not stay in the address bar.
   router.get('/invitation/:token', (req, res) => {
-    req.session.invitation = req.params.token;
+    const { token } = req.params;
+    req.session.invitation = invitee(token, sessionSecret) && token;
     res.redirect('/enrol');
   });
-  router.get('/enrol', (req, res) => res.send(enrolPage(req, invited(req)?.userName)));
-  router.post('/enrol', enrolment({ client, orgName, user: invited, checkPassword }));
+  const invited = (req: Request) => invitee(req.session.invitation, sessionSecret);
+  router.get('/enrol', async (req, res) => {
+    const user = invited(req);
+    if (!user) return res.send(closedInvitationPage(req, 'invalid'));
+    const isEnrolled = await strategy.client
+      .fetchCredential({ ...user, orgName, arcotIDInput: {} })
+      .catch((error) => (error.code === 'rejected' ? false : Promise.reject(error)));
+    res.send(isEnrolled ? closedInvitationPage(req, 'used') : enrolPage(req, user.userName));
+  });
+  router.post('/enrol', enrolment({ ...passwords, user: invited }));
 
-  const isOwn = (req: Request, user: User): boolean =>
-    user.userName === req.user?.userName &&
-    user.orgName === req.user.orgName &&
-    endSessions(req, user);
+  const isOwn = (req: Request, user: User) => req.user && userKey(user) === userKey(req.user);
   router.get('/password', loggedIn, (req, res) => res.send(passwordPage(req)));
-  router.post('/password', loggedIn, passwordChange({ strategy, checkPassword, allow: isOwn }));
+  router.post('/password', loggedIn, passwordChange({ ...passwords, allow: isOwn }));
 
   // Questions alone are too easy to guess, so without a sender there is no recovery.
-  if (sendOtp) {
-    const proofs = ['otp', 'questions'] as const;
+  if (codes) {
     router.get('/recover', (req, res) => res.send(recoverPage(req)));
-    router.post(
-      '/recover',
-      recovery({ client, orgName, proofs, sendOtp, checkPassword, allow: endSessions }),
-    );
+    router.post('/recover', recovery({ ...passwords, ...codes, proofs: ['otp', 'questions'] }));
   }
   return router;
 }
@@ -55,18 +90,6 @@ function checkPassword(password: string): string | undefined {
   return password.length < 10 ? 'Please choose a password of at least 10 characters.' : undefined;
 }
 
-/** When each user's password last changed. With several instances, keep this in your database. */
-const changedAt = new Map<string, number>();
-const keyOf = ({ userName, orgName }: User): string => JSON.stringify([orgName, userName]);
-
-/** Whoever knew the old password must not stay logged in. A 502 may be a change too. */
-function endSessions({ res }: Request, user: User): true {
-  res?.once('close', () => {
-    if (res.statusCode === 200 || res.statusCode === 502) changedAt.set(keyOf(user), Date.now());
-  });
-  return true;
-}
-
-export function isOutdated(account: Account): boolean {
-  return account.loggedInAt < (changedAt.get(keyOf(account)) ?? 0);
+export async function isOutdated(account: Account, records: Records): Promise<boolean> {
+  return account.loggedInAt < Number((await records.get(`changed:${userKey(account)}`)) ?? 0);
 }

@@ -1,7 +1,29 @@
+import type { Store as AddressStore } from 'express-rate-limit';
 import type { Store } from 'express-session';
 import type { ChallengeStore, ClientOptions, Profile, User } from 'passport-arcotid';
+import type { RateLimiterAbstract } from 'rate-limiter-flexible';
 
-export interface Config {
+/** What several instances must have in common. By default each part is kept in the process. */
+export interface Shared {
+  sessionStore?: Store;
+  challengeStore?: ChallengeStore;
+  addressStore?: (name: string) => AddressStore;
+  codeLimiter?: (limit: {
+    keyPrefix: string;
+    points: number;
+    duration: number;
+  }) => RateLimiterAbstract;
+  records?: Records;
+}
+
+export interface Records {
+  get(key: string): Promise<string | undefined>;
+  set(key: string, value: string): Promise<unknown>;
+  /** In one step, and only if the key is new. */
+  add(key: string, value: string): Promise<boolean>;
+}
+
+export interface Config extends Shared {
   clientOptions: ClientOptions;
   orgName?: string;
   /** The paths of the vendor's three scripts, or of the stand-in. */
@@ -9,8 +31,6 @@ export interface Config {
   sessionSecret: string;
   /** How long an unused session lasts, in milliseconds. Default 30 minutes. */
   idleTimeout?: number;
-  sessionStore?: Store;
-  challengeStore?: ChallengeStore;
   production?: boolean;
   proxies?: number;
   /** Without it there are no codes, and so no recovery. */
@@ -62,6 +82,7 @@ declare module 'express-session' {
     invitation: string;
     /** Entered, and not yet confirmed. */
     draft: Payment;
-    paid: Payment[];
+    /** The latest that was made. */
+    paid: Payment;
   }
 }

@@ -73,7 +73,7 @@ describeWithRedis('the example, given REDIS_URL', () => {
     const { match } = await startExample({ REDIS_URL: redis.url });
     assert.equal((await fetch(`${match[1]}/classic`)).status, 200);
     const keys = await (await REDIS_CLIENTS.ioredis(redis.url)).keys('*');
-    assert.deepEqual(keys.map((key) => key.split(':')[0]).sort(), ['arcotid', 'sess']);
+    assert.deepEqual(keys.map((key) => key.split(':')[0]).sort(), ['arcotid', 'rate', 'sess']);
 
     redis.child.kill('SIGSTOP');
     assert.equal((await fetch(`${match[1]}/classic`)).status, 500);

@@ -11,13 +11,13 @@ export const user = {
 };
 
 /** The example in this process, against a development server that the test controls. */
-export async function startExampleApp({ users = [user], ...config } = {}) {
+export async function startExampleApp({ users = [user], server, ...config } = {}) {
   const logged = [];
   const { error } = console;
   console.error = (line) => logged.push(line);
   afterTest(() => (console.error = error));
 
-  const server = await developmentServer({ users, maxFailures: 3 });
+  server ??= await developmentServer({ users, maxFailures: 3 });
   const app = createApp({
     clientOptions: { endpoint: server.endpoint },
     scripts: [arcotClientScript()],

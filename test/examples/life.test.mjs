@@ -165,7 +165,8 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
     await submit({ 'Current password': user.password });
     await sees('status', 'new password is in force');
     assert.equal(server.calls.ResetCredential, 1);
-    assert.equal((await page.goto(confirmation)).status(), 404);
+    await page.goto(confirmation);
+    await sees('heading', 'Already paid');
   });
 });
 

@@ -75,7 +75,7 @@ describeInChromium('from the tarball,', (openPage) => {
     });
     await succeed(folder, 'npm', 'install', '--engine-strict', tarball);
     await succeed(folder, 'npm', 'run', 'check');
-    await succeed(folder, 'npm', 'uninstall', 'redis', 'connect-redis');
+    await succeed(folder, 'npm', 'uninstall', 'redis', 'connect-redis', 'rate-limit-redis');
     assert.ok(!existsSync(join(folder, 'node_modules/redis')));
 
     const endpoint = await keepRunning(
@@ -85,6 +85,7 @@ describeInChromium('from the tarball,', (openPage) => {
     );
     const url = await keepRunning(folder, 'npm start', /(?<=Open )\S+(?=\n)/, {
       AUTHMINDER_ENDPOINT: endpoint,
+      DEMO: '1',
       PORT: '0',
     });
     const page = await openPage();

@@ -9,7 +9,7 @@ export const root = fileURLToPath(new URL('../..', import.meta.url));
 export const environment = (env) => ({
   ...Object.fromEntries(
     Object.entries(process.env).filter(
-      ([name]) => !/^(AUTHMINDER_|ARCOT_|REDIS_URL|NODE_ENV|HOST$)/.test(name),
+      ([name]) => !/^(AUTHMINDER_|ARCOT_|REDIS_URL|DEMO$|NODE_ENV|HOST$)/.test(name),
     ),
   ),
   ...env,

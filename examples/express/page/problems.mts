@@ -26,7 +26,8 @@ export const PROBLEMS = new Map<unknown, string>([
   ],
   ['client_error', 'This browser could not use the ArcotID. Please clear this site’s data.'],
   [403, 'This page has expired. Please reload it.'],
-  [404, 'There is nothing here any more.'],
+  [404, 'There is no such page.'],
+  [409, 'This payment has already been made.'],
   [429, 'Too many attempts. Please wait a few minutes.'],
 ]);
 

@@ -14,7 +14,7 @@ const NEWS = new Map<unknown, string>([
 export function accountPage(req: Request): string {
   const account = req.user as Account;
   const { userName, orgName, credential } = account;
-  const [latest] = req.session.paid ?? [];
+  const latest = req.session.paid;
   const news =
     req.query.done === 'payment' && latest
       ? `You have paid ${latest.amount} to ${latest.payee}.`

@@ -29,3 +29,9 @@ export function confirmPage(req: Request, { id, payee, amount }: Payment): strin
   </form>`;
   return page(req, { title: 'Confirm this payment', script: 'payment', content });
 }
+
+export function paidPage(req: Request, { payee, amount }: Payment): string {
+  const content = html`<dl>${[row('Payee', payee), row('Amount', amount)]}</dl>
+    <p class="aside"><a href="/">Back to your account</a></p>`;
+  return page(req, { title: 'Already paid', content });
+}

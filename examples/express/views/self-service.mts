@@ -14,12 +14,17 @@ import { page } from './layout.mjs';
 
 const toLogin = html`<p class="aside"><a href="/login">Back to the login</a></p>`;
 
-export function enrolPage(req: Request, userName: string | undefined): string {
-  const title = 'Create your ArcotID';
-  if (userName === undefined) {
-    const problem = 'This invitation is not valid, or has expired. Please ask for a new one.';
-    return page(req, { title, problem, content: toLogin });
-  }
+const title = 'Create your ArcotID';
+const CLOSED = {
+  invalid: 'This invitation is not valid, or has expired. Please ask for a new one.',
+  used: 'This invitation has already been used. Log in with the password that you chose.',
+};
+
+export function closedInvitationPage(req: Request, why: keyof typeof CLOSED): string {
+  return page(req, { title, problem: CLOSED[why], content: toLogin });
+}
+
+export function enrolPage(req: Request, userName: string): string {
   const content = html`<form id="enrol" method="post" action="/enrol">
     <p class="lead">
       Welcome, <strong>${userName}</strong>. Choose a password, and the questions with which you can
