@@ -25,7 +25,7 @@ export interface UserOptions extends RequestOptions {
 }
 
 export interface ImportOptions extends ClientOptions {
-  /** True keeps the ArcotID for good. Default: until the browser closes. */
+  /** True keeps the ArcotID in localStorage. Default: until the browser closes. */
   remember?: boolean | undefined;
 }
 

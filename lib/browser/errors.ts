@@ -7,8 +7,9 @@ const MESSAGES = {
   bad_response: 'The route gave an unexpected answer. It must answer in JSON, and not redirect.',
 };
 
-/** The reasons that the page finds out by itself, with their messages. */
+/** The reasons that have a message of their own. */
 const REASONS = new Map<unknown, string>([
+  ['outcome_unknown', 'The new password was sent, and may be in force.'],
   ['no_sha1', "The vendor's sha1.js script is missing."],
   ['no_challenge', 'The route gave no challenge. See "challengeUrl".'],
   ['no_cookies', 'Cookies and site data are blocked.'],
@@ -19,8 +20,18 @@ const REASONS = new Map<unknown, string>([
 
 export type ArcotIDErrorCode = keyof typeof MESSAGES;
 
+/** A route's JSON. Ours say why they refused in `code` and `message`. */
+export interface ErrorBody {
+  code?: string;
+  message?: string;
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- so that it can be cast to your type
+  [field: string]: any;
+}
+
 export class ArcotIDError extends Error {
   override readonly name = 'ArcotIDError';
+  /** The route's JSON, if it sent any. */
+  readonly body: ErrorBody | undefined;
 
   constructor(
     readonly code: ArcotIDErrorCode,
@@ -30,10 +41,12 @@ export class ArcotIDError extends Error {
     readonly clientCode?: number,
     /** More exact than `code`: the server's own code, such as `unknown_challenge`, or the page's. */
     readonly reason?: string,
-    /** The route's JSON, if it sent any. */
-    readonly body?: unknown,
+    body?: unknown,
   ) {
-    super(REASONS.get(reason) ?? MESSAGES[code]);
+    // A route that has said what is wrong, with a weak password for instance, has answered well.
+    const own: unknown = code === 'bad_response' && (body as ErrorBody | undefined)?.message;
+    super(REASONS.get(reason) ?? (typeof own === 'string' ? own : MESSAGES[code]));
+    this.body = body as ErrorBody | undefined;
   }
 }
 

@@ -8,7 +8,7 @@ export {
   type Owner,
   type Question,
 } from './download';
-export { ArcotIDError, type ArcotIDErrorCode } from './errors';
+export { ArcotIDError, type ArcotIDErrorCode, type ErrorBody } from './errors';
 export { login, type LoginOptions } from './login';
 export {
   changePassword,

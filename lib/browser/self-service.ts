@@ -8,9 +8,12 @@ import {
   receive,
   type UserOptions,
 } from './download';
-import { checkPassword } from './errors';
+import { ArcotIDError, checkPassword } from './errors';
 import { expect, post, type RequestOptions } from './http';
 import { answerChallenge, type PasswordOptions } from './login';
+
+const UNKNOWN = 'outcome_unknown';
+const UNCHANGED = /^(unavailable|timeout|server_error|bad_response|rejected)$/;
 
 /** The questions that a user can choose from, and how many must be answered. */
 export interface QuestionChoice {
@@ -98,5 +101,11 @@ async function setPassword(
   checkRoom(options, options.remember);
   const proofs = await gatherProofs();
   checkRoom(options, options.remember);
-  return receive(options, await post(options, { ...proofs, password }, 'outcome_unknown'));
+  const reply = await post(options, { ...proofs, password }, UNKNOWN);
+  const { status } = reply.response;
+  // A gateway cannot know whether the change was made. An AuthMinderError's code says it was not.
+  if (status >= 500 && !UNCHANGED.test(String(reply.body?.code))) {
+    throw new ArcotIDError('unavailable', status, undefined, UNKNOWN, reply.body);
+  }
+  return receive(options, reply);
 }

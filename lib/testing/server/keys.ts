@@ -7,7 +7,7 @@ import {
   sign,
 } from 'node:crypto';
 import { promisify } from 'node:util';
-import { DerReader, TAG } from '../../challenges/der';
+import { DerReader, MalformedDer, TAG } from '../../challenges/der';
 import type { SignedChallengeParts } from '../../challenges/layout';
 import { type ArcotID, camouflage } from '../formats/arcotid';
 import { concat, fromBigInt, toBigInt, utf8 } from '../formats/bytes';
@@ -66,16 +66,12 @@ export function isSignedBy(
   // The length's value may be wrong and leading zeros missing, so only the length's form is used.
   const lengthBytes = Math.max(0, (signature[1] ?? 0) - 0x80);
   const value = signature.subarray(3 + lengthBytes);
-  if (value.length > size) return false;
+  const modulus = Buffer.from(publicKey.export({ format: 'jwk' }).n ?? '', 'base64url');
+  if (value.length > size || toBigInt(value) >= toBigInt(modulus)) return false;
 
-  try {
-    const padded = fromBigInt(toBigInt(value), size);
-    const encoded = publicDecrypt({ key: publicKey, padding: constants.RSA_NO_PADDING }, padded);
-    return encoded.equals(encodePss(challenge, saltOf(encoded, sha1), keyBits, sha1));
-  } catch {
-    // The value is not below the modulus.
-    return false;
-  }
+  const padded = fromBigInt(toBigInt(value), size);
+  const encoded = publicDecrypt({ key: publicKey, padding: constants.RSA_NO_PADDING }, padded);
+  return encoded.equals(encodePss(challenge, saltOf(encoded, sha1), keyBits, sha1));
 }
 
 /** The user whom one of our certificates names. */
@@ -88,8 +84,9 @@ export function subjectOf(certificate: Uint8Array): string | undefined {
     const name = body.enter().enter(SET).enter();
     name.read(TAG.OID);
     return Buffer.from(name.read(UTF8_STRING)).toString();
-  } catch {
-    return undefined;
+  } catch (error) {
+    if (error instanceof MalformedDer) return undefined;
+    throw error;
   }
 }
 

@@ -73,9 +73,9 @@ export async function answer(
     parts.log?.(`${subject}: ok`);
     send(200, envelope(version, body, replyHeader, service));
   } catch (error) {
-    const why =
-      error instanceof Fault ? error.explanation : 'this server does not know that request';
-    parts.log?.(`${subject}: refused (${why})`);
+    const end =
+      error instanceof Fault ? `refused (${error.explanation})` : `failed (${String(error)})`;
+    parts.log?.(`${subject}: ${end}`);
     send(FAULT_STATUS[version], envelope(version, faultBody(version, error, service), '', service));
   }
 }
