@@ -12,7 +12,7 @@ const folders = (...names) => `\\./(${names.join('|')})(/|$)`;
 
 const XML = '^(soap|saxes)$';
 const SOCKETS = '^node:(net|tls|https?)$';
-const ABOVE_WEB = folders('testing', 'cli', 'browser', 'strategy', 'self-service');
+const ABOVE_WEB = folders('testing', 'cli', 'browser', 'element', 'strategy', 'self-service');
 const ABOVE_CLIENT = [ABOVE_WEB, folders('web', 'challenges'), '^passport', '^express'].join('|');
 /** Of the client's own files, its folders may use only the two that import nothing. */
 const CLIENT = '^\\.\\./(?!(errors|types)$)[\\w-]+$';
@@ -25,6 +25,7 @@ export default defineConfig(
     rules: { eqeqeq: 'error', curly: ['error', 'multi-line'] },
   },
   { files: ['test/**'], languageOptions: { globals: { ...globals.mocha, ...globals.browser } } },
+  { files: ['test/**/*.jsx'], languageOptions: { parserOptions: { ecmaFeatures: { jsx: true } } } },
   { files: ['{examples,test}/**/*.{ts,mts}'], extends: [ts.configs.recommended] },
   {
     files: ['lib/**/*.ts'],
@@ -50,4 +51,5 @@ export default defineConfig(
   layer(['lib/authminder/soap/**'], ABOVE_CLIENT, CLIENT, folders('messages'), SOCKETS),
   layer(['lib/authminder/transport/**'], ABOVE_CLIENT, CLIENT, folders('messages', 'soap'), XML),
   layer(['lib/browser/**'], '^(?!\\./)'),
+  layer(['lib/element/**'], '^(?!\\./|\\.\\./browser$)'),
 );

@@ -2,6 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import {
   chmodSync,
+  copyFileSync,
   mkdirSync,
   readdirSync,
   readFileSync,
@@ -12,7 +13,7 @@ import {
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { buildSync } from 'esbuild';
+import { build, buildSync } from 'esbuild';
 
 const { resolve } = createRequire(import.meta.url);
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -23,15 +24,26 @@ if (tsc.status !== 0) process.exit(1);
 
 chmodSync('dist/cli/main.js', 0o755);
 
-// One file, so that a plain module script can load it. Left readable for whoever reviews the page.
-buildSync({
-  entryPoints: ['lib/browser/index.ts'],
-  outfile: 'dist/browser/index.mjs',
-  bundle: true,
-  format: 'esm',
-  target: 'es2022',
-});
-writeFileSync('dist/browser/index.d.mts', "export * from './index.js';\n");
+/** One module for a page. The element gets the browser entry from `entryPath`, and has no copy. */
+function bundle(folder, outfile, { entryPath, minify }) {
+  const toEntry = () => ({ path: entryPath, external: true });
+  return build({
+    entryPoints: [`lib/${folder}/index.ts`],
+    plugins: [
+      { name: 'entry', setup: (on) => on.onResolve({ filter: /^\.\.\/browser$/ }, toEntry) },
+    ],
+    ...{ outfile, minify, bundle: true, format: 'esm', target: 'es2022' },
+  });
+}
+
+for (const folder of ['browser', 'element']) {
+  // For bundlers, and left readable for whoever reviews the page.
+  await bundle(folder, `dist/${folder}/index.mjs`, { entryPath: '../browser/index.mjs' });
+  writeFileSync(`dist/${folder}/index.d.mts`, "export * from './index.js';\n");
+  // For browserFiles.
+  await bundle(folder, `dist/served/${folder}.js`, { entryPath: './browser.js', minify: true });
+}
+copyFileSync('lib/element/element.css', 'dist/served/element.css');
 
 const sha1Licence = readFileSync(
   join(dirname(resolve('@noble/hashes/legacy.js')), 'LICENSE'),

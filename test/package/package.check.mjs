@@ -166,7 +166,7 @@ describe('the package', () => {
   it('holds only what users need', () => {
     const others = files
       .map(({ path }) => path)
-      .filter((path) => !/^(dist\/.*\.(m?js|d\.m?ts)|docs\/.*\.(md|png))$/.test(path));
+      .filter((path) => !/^(dist\/.*\.(m?js|d\.m?ts|css)|docs\/.*\.(md|png))$/.test(path));
     assert.deepEqual(others.sort(), ['LICENSE', 'README.md', 'package.json']);
   });
 

@@ -1,0 +1,26 @@
+/**
+ * Tells the application of the login, and loads a new page unless it cancels the event: the
+ * vendor's client leaves the private key in this one. Says whether the page is being left.
+ */
+export function leave(host: HTMLElement, detail: unknown): boolean {
+  const init = { detail, bubbles: true, composed: true, cancelable: true };
+  if (!host.dispatchEvent(new CustomEvent('arcotid-login', init))) return false;
+
+  const target = ownPage(host.getAttribute('next')) ?? location.href;
+  const isThisPage = target.split('#')[0] === location.href.split('#')[0];
+  // Not `assign`, after which the Back button would bring this page back, key and all.
+  location.replace(target);
+  // Going to a fragment of this page loads nothing.
+  if (isThisPage && target.includes('#')) location.reload();
+  return true;
+}
+
+/** `next` often comes from a query string, so it must not lead to another site or run a script. */
+function ownPage(next: string | null): string | undefined {
+  try {
+    const url = new URL(next || location.href, document.baseURI);
+    return url.protocol === location.protocol && url.host === location.host ? url.href : undefined;
+  } catch {
+    return undefined;
+  }
+}

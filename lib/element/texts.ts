@@ -1,0 +1,106 @@
+// All the words that a customer reads. `{userName}` and `{seconds}` are filled in.
+import type { ArcotIDError } from '../browser';
+
+const WORDS = {
+  logInTitle: 'Log in',
+  userName: 'User name',
+  password: 'Password',
+  showPassword: 'Show password',
+  hidePassword: 'Hide password',
+  logIn: 'Log in',
+  setUpAgain: 'Set up this device again',
+  forgot: 'Forgot your password?',
+  back: 'Back',
+  continue: 'Continue',
+
+  setUpTitle: 'Set up this device',
+  setUpLead: 'To log in here as {userName}, please confirm that it is you.',
+  remember: 'Remember this device',
+  rememberHint: 'Leave this off on a shared computer.',
+  useCode: 'Send me a code instead',
+  useQuestions: 'Answer questions instead',
+  code: 'Code',
+  codeHint: 'We are sending you a code. If none arrives, go back and check your user name.',
+  codeWait:
+    'You have only just been sent a code for something else. Please ask for a new one below.',
+  resend: 'Send another code',
+  resendIn: 'Send another code in {seconds} s',
+
+  recoverTitle: 'Recover your account',
+  recoverIntro: 'Once you have confirmed that it is you, you can choose a new password.',
+  recoverLead: 'Choose a new password for {userName}.',
+  newPassword: 'New password',
+  repeatPassword: 'Repeat it',
+  setPassword: 'Set my password',
+
+  working: 'One moment…',
+  loggingIn: 'Logging in…',
+  loggedIn: 'You are logged in.',
+  codeResent: 'We are sending another code. Please use the newest.',
+  deviceReady: 'This device is now set up. Please enter your password.',
+  passwordSet: 'Your new password is in force.',
+
+  loginRefused:
+    'We could not log you in. Please check your password. Repeated failures lock your account.',
+  loginRefusedAgain:
+    'That did not work either. If you have changed your password on another device, set up this one again first. More failures may lock your account.',
+  answersRefused: 'Those answers were not accepted. Repeated failures lock your account.',
+  codeRefused: 'That code was not accepted. Please check it, or ask for another.',
+  proofsRefused: 'The code or the answers were not accepted. Please check both.',
+  cannotSetUp: 'This device cannot be set up for that user. Please check the user name.',
+  cannotRecover: 'That account cannot be recovered here. Please check the user name.',
+  passwordsDiffer: 'The two passwords differ.',
+};
+
+/** By an error's `reason`, its HTTP status or its `code`, whichever is found first. */
+const PROBLEMS = {
+  rejected: 'That was not accepted. Repeated failures lock your account.',
+  denied: 'You cannot log in here with this account.',
+  unknown_challenge: 'That took too long, or cookies are blocked. Please try again.',
+  bad_request: 'Please check what you have entered.',
+  not_accepted: 'That password was not accepted. Please choose another.',
+  outcome_unknown:
+    'We could not confirm the change. Set up this device again, and try your new password. If that is refused, the old one still holds.',
+  unavailable: 'We cannot reach the login service. Please try again in a few minutes.',
+  no_arcotid: 'This device has not been set up for that user.',
+  no_client: 'Part of this page did not load. Please reload it.',
+  no_cookies: 'Please allow cookies and site data for this site.',
+  no_local_storage:
+    'This browser cannot remember the device, because its storage is full or blocked.',
+  not_stored:
+    'This browser did not keep the set-up. Please set it up again, and let it remember this device.',
+  not_removed:
+    'An old set-up is still on this device. Please clear this site’s data in your browser.',
+  client_error: 'This browser could not use its set-up. Please clear this site’s data.',
+  forbidden: 'This page has expired. Please reload it.',
+  too_many: 'Too many attempts. Please wait a few minutes.',
+  bad_response: 'Something went wrong. Please try again.',
+};
+
+const STATUSES: Record<number, string> = { 403: 'forbidden', 429: 'too_many' };
+
+/** The English words, as a starting point for a translation. */
+export const defaultTexts: Readonly<Record<TextName, string>> = { ...WORDS, ...PROBLEMS };
+
+export type TextName = keyof typeof WORDS | keyof typeof PROBLEMS;
+
+/** Any of the words, and sentences for the codes of your own `verify`. */
+export type Texts = Partial<Record<TextName | (string & {}), string>>;
+
+/** The sentence that a customer should read for an error of the browser entry. */
+export function textFor(error: unknown, texts?: Texts): string {
+  const { code, reason, status = 0, body } = Object(error) as Partial<ArcotIDError>;
+  const problems: Texts = { ...PROBLEMS, ...texts };
+  // A message from checkPassword or verify is written for the customer. Others are not.
+  const isVerifys = status === 401 && reason && (reason === 'denied' || !(reason in problems));
+  const isOwn = reason === 'not_accepted' || isVerifys;
+  const own = isOwn && body?.code === reason && body.message;
+  // The route's general sentence is ours, and can be translated.
+  if (typeof own === 'string' && own && own !== PROBLEMS.not_accepted) return own;
+
+  const names = [reason, STATUSES[status], code].filter((name) => name && !(name in WORDS));
+  const found = names
+    .map((name) => problems[name as string])
+    .find((text) => typeof text === 'string');
+  return found ?? problems.bad_response ?? PROBLEMS.bad_response;
+}
