@@ -1,7 +1,15 @@
+import { dirname } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import express, { type ErrorRequestHandler, type Express as App, type Request } from 'express';
 import { Passport } from 'passport';
-import { AuthMinderClient, type IssuedChallenge, type Profile, Strategy } from 'passport-arcotid';
-import { serveFiles } from './files.mjs';
+import {
+  AuthMinderClient,
+  AuthMinderError,
+  browserFiles,
+  type IssuedChallenge,
+  type Profile,
+  Strategy,
+} from 'passport-arcotid';
 import { limitByAddress } from './limits.mjs';
 import { payments } from './payments.mjs';
 import { memoryRecords } from './records.mjs';
@@ -18,6 +26,8 @@ import type { Account, Config } from './types.mjs';
 import { accountPage } from './views/account.mjs';
 import { errorPage, outboxPage } from './views/layout.mjs';
 import { classicPage, loginPage } from './views/login.mjs';
+
+const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
 export function createApp(config: Config): App {
   const { orgName, challengeStore: store, outbox, records = memoryRecords() } = config;
@@ -38,7 +48,10 @@ export function createApp(config: Config): App {
   const app = express();
   app.set('trust proxy', config.proxies ?? 0);
   app.locals.config = config;
-  app.use(securityHeaders(), serveFiles(config.scripts));
+  app.use(securityHeaders(), express.static(here('public')));
+  const [script, ...others] = config.scripts;
+  app.use('/page', browserFiles({ client: others.length > 0 ? dirname(script) : script }));
+  app.use('/page', express.static(here('page')));
 
   app.use(noStore, warnOfPlainHttp(config), (_req, res, next) => {
     res.locals.arrivedAt = Date.now();
@@ -97,5 +110,8 @@ const showError: ErrorRequestHandler = (error, req, res, next) => {
   const status: number = error.status ?? 500;
   // Not the 4xx errors: a body parser's holds the body, and with it a password or answers.
   if (status >= 500) console.error(error.stack);
-  res.status(status).send(errorPage(req, status));
+  // This code tells the page that no password was changed.
+  if (error instanceof AuthMinderError && req.is('json')) {
+    res.status(status).json({ code: error.code });
+  } else res.status(status).send(errorPage(req, status));
 };

@@ -15,12 +15,7 @@ import { limitCodes } from './limits.mjs';
 import { userKey } from './records.mjs';
 import { loggedIn } from './security.mjs';
 import type { Account, Config, Records } from './types.mjs';
-import {
-  closedInvitationPage,
-  enrolPage,
-  passwordPage,
-  recoverPage,
-} from './views/self-service.mjs';
+import { closedInvitationPage, enrolPage, passwordPage } from './views/self-service.mjs';
 
 const CODE_PURPOSES = {
   download: 'It sets up a new device for your account.',
@@ -80,7 +75,6 @@ export function selfService(strategy: Strategy, config: Config, records: Records
 
   // Questions alone are too easy to guess, so without a sender there is no recovery.
   if (codes) {
-    router.get('/recover', (req, res) => res.send(recoverPage(req)));
     router.post('/recover', recovery({ ...passwords, ...codes, proofs: ['otp', 'questions'] }));
   }
   return router;

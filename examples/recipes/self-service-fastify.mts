@@ -2,12 +2,13 @@ import cookie from '@fastify/cookie';
 import { Authenticator } from '@fastify/passport';
 import session from '@fastify/session';
 import fastify, { type FastifyInstance, type FastifyRequest } from 'fastify';
-import { Strategy } from 'passport-arcotid';
+import { browserFiles, Strategy } from 'passport-arcotid';
 import { type Hooks, selfService } from './self-service.mjs';
 
 export async function createApp(
   endpoint: string,
   secret: string,
+  client: string,
   hooks: Hooks<FastifyRequest>,
 ): Promise<FastifyInstance> {
   const [app, passport] = [fastify(), new Authenticator()];
@@ -27,6 +28,12 @@ export async function createApp(
       return reply.code(status).headers(headers).send(body);
     });
   }
+
+  const files = browserFiles({ client });
+  app.get('/arcotid/*', ({ raw }, reply) => {
+    raw.url = raw.url?.slice('/arcotid'.length);
+    files(raw, reply.raw, () => reply.callNotFound());
+  });
 
   await app.ready();
   return app;

@@ -3,10 +3,15 @@ import Router from '@koa/router';
 import Koa from 'koa';
 import koaPassport from 'koa-passport';
 import session from 'koa-session';
-import { Strategy } from 'passport-arcotid';
+import { browserFiles, Strategy } from 'passport-arcotid';
 import { type Hooks, selfService } from './self-service.mjs';
 
-export function createApp(endpoint: string, secret: string, hooks: Hooks<Koa.Request>): Koa {
+export function createApp(
+  endpoint: string,
+  secret: string,
+  client: string,
+  hooks: Hooks<Koa.Request>,
+): Koa {
   const [app, router] = [new Koa({ keys: [secret] }), new Router()];
   const passport = new koaPassport.KoaPassport();
   const strategy = new Strategy<Koa.Request>({ endpoint });
@@ -27,6 +32,13 @@ export function createApp(endpoint: string, secret: string, hooks: Hooks<Koa.Req
       ctx.body = body;
     });
   }
+
+  const files = browserFiles({ client });
+  router.get('/arcotid/:name', (ctx) => {
+    ctx.respond = false;
+    ctx.req.url = `/${ctx.params.name}`;
+    files(ctx.req, ctx.res, () => (ctx.respond = true));
+  });
 
   app.use(router.routes());
   return app;

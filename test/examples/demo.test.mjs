@@ -47,8 +47,9 @@ describe('the example, given a real endpoint', () => {
     });
 
     const page = await (await fetch(`${match[1]}/login`)).text();
-    assert.deepEqual(page.match(/(?<=\/vendor\/)[\w.]+/g), names);
-    assert.equal(await (await fetch(`${match[1]}/vendor/sha1.js`)).text(), '// sha1.js');
+    assert.match(page, /src="\/page\/client\.js"/);
+    const client = await (await fetch(`${match[1]}/page/client.js`)).text();
+    assert.deepEqual(client.match(/(?<=\/\/ )[\w.]+/g), names);
     assert.doesNotMatch(page + output(), /alice/);
     await fetch(`${match[1]}/classic`);
     assert.equal(server.calls.GetArcotIDChallenge, 1);

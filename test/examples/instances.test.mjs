@@ -8,7 +8,7 @@ import { temporaryFolder } from '../support/cleanup.mjs';
 import { until } from '../support/events.mjs';
 import { runNode, startNode } from '../support/process.mjs';
 import { describeWithRedis, startRedis } from '../support/redis.mjs';
-import { developmentServer } from '../support/servers.mjs';
+import { developmentServer, forwardTo, scriptedServer } from '../support/servers.mjs';
 import { fetchWithCookies } from '../support/tabs.mjs';
 import { startExampleApp, user } from './express-app.mjs';
 
@@ -101,16 +101,25 @@ describe('the example', () => {
   });
 
   it('ends a login that was under way while the password changed', async () => {
-    const { server, url } = await startExampleApp();
+    const server = await developmentServer({ users: [user] });
+    let [isHolding, release] = [false, undefined];
+    const { endpoint } = await scriptedServer(async (request) => {
+      const reply = await forwardTo(server)(request);
+      if (!isHolding || !request.operation.startsWith('Verify')) return reply;
+      isHolding = false;
+      return new Promise((resolve) => (release = () => resolve(reply)));
+    });
+    const { url } = await startExampleApp({ server, clientOptions: { endpoint } });
     const [thief, owner] = [browserFor(server), browserFor(server)];
     await owner.logIn(url);
+    isHolding = true;
+    const login = thief.logIn(url);
+    await until(() => release);
     const body = { ...(await owner.signed(`${url}/password`)), password: 'a new password' };
-    server.misbehave({ operation: 'GetArcotID', delay: 300 });
-    server.misbehave({ operation: 'ResetCredential', delay: 300 });
-    const change = owner.post(`${url}/password`, body);
-    await until(() => server.calls.ResetCredential === 1);
-    await thief.logIn(url);
-    assert.deepEqual([(await change).status, (await thief.get(url)).status], [200, 302]);
+    assert.equal((await owner.post(`${url}/password`, body)).status, 200);
+    release();
+    await login;
+    assert.equal((await thief.get(url)).status, 302);
   });
 
   it('has no outbox for an AuthMinder on this host, unless it is asked for', async () => {

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { verifications } from '../support/app.mjs';
-import { afterTest } from '../support/cleanup.mjs';
+import { afterTest, temporaryFile } from '../support/cleanup.mjs';
 import { describeWithEachClient } from '../support/clients.mjs';
 import { startExampleApp as startWithScripts, user } from './express-app.mjs';
 
@@ -127,7 +127,7 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
       await person.logOut('Forget this device');
       await person.logIn();
       await person.heading('Set up this device');
-      await person.press('Cancel');
+      await person.press('Back');
       await person.heading('Log in');
     });
   }
@@ -155,7 +155,7 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
   it('refuses a wrong password once, then takes the right one', async () => {
     const { person, server } = await returningUser();
     await person.logIn('zebra-wrong');
-    await person.alert('refused');
+    await person.alert('could not log you in');
     await person.enterPassword(user.password);
     await person.heading('Welcome, alice');
     assert.equal(verifications(server), 3);
@@ -166,7 +166,7 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
     for (const password of ['zebra-1', 'zebra-2', 'zebra-3', user.password]) {
       await person.page.reload();
       await person.logIn(password);
-      await person.alert('The login was refused.');
+      await person.alert('We could not log you in.');
     }
     assert.equal(verifications(server), 5);
   });
@@ -175,8 +175,8 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
     const { person, server } = await returningUser();
     await server.resetPassword({ userName: 'alice', password: 'zebra-new' });
     await person.logIn('zebra-new');
-    await person.alert('refused');
-    await person.press('Download my ArcotID again');
+    await person.alert('could not log you in');
+    await person.press('Set up this device again');
     await person.answer('rex');
     await person.status('enter your password');
     assert.equal(verifications(server), 2);
@@ -197,7 +197,7 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
     const { person, server, logged } = await returningUser();
     server.misbehave({ drop: true, times: Infinity });
     await person.logIn();
-    await person.alert('service is down');
+    await person.alert('cannot reach the login service');
     assert.match(logged.join(), /AuthMinder is unavailable/);
     server.behave();
     await person.press('Log in');
@@ -205,22 +205,22 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
   });
 
   it("says when the vendor's script is missing", async () => {
-    const person = await visit(await startExampleApp({ scripts: [] }));
+    const person = await visit(await startExampleApp({ scripts: [temporaryFile('')] }));
     await person.logIn();
-    await person.alert('software did not load');
+    await person.alert('did not load');
   });
 
   it('logs in through the classic form, after no ArcotID, an outage and a wrong password', async () => {
     const { person, server, url } = await returningUser();
     await person.page.goto(`${url}/classic`);
     await person.logIn(user.password, 'other');
-    await person.alert('no ArcotID');
+    await person.alert('not been set up');
     server.misbehave({ fault: { responseCode: 1000 } });
     await person.page.reload();
-    await person.alert('service is down');
+    await person.alert('cannot reach the login service');
     await person.page.reload();
     await person.logIn('zebra-wrong');
-    await person.alert('refused');
+    await person.alert('could not log you in');
     await person.logIn();
     await person.heading('Welcome, alice');
   });

@@ -33,7 +33,7 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
       /** Tabs forward until that control has the focus. */
       async function tabTo(control) {
         await control.waitFor();
-        await page.locator('body:not(.busy)').waitFor();
+        await page.locator('body:not(.busy, :has([data-busy]))').waitFor();
         for (
           let presses = 0;
           !(await control.evaluate((node) => node === document.activeElement));
@@ -95,11 +95,11 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
 
     const phone = await device();
     await phone.logIn('first password');
-    await phone.sees('paragraph', `the ArcotID of ${userName}`);
+    await phone.sees('paragraph', `as ${userName}`);
     await phone.press('button', 'Send me a code instead');
-    await phone.sees('paragraph', 'on its way');
+    await phone.sees('paragraph', 'sending you a code');
     await phone.submit({ Code: await latestCode() });
-    await phone.sees('status', 'This device is now set up.');
+    await phone.sees('heading', `Welcome, ${userName}`);
 
     await laptop.press('link', 'Renew it now');
     await laptop.sees('heading', 'Renew your ArcotID');
@@ -120,15 +120,15 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
     for (let attempt = 0; attempt < 3; attempt++) {
       await phone.page.goto(new URL('/', phone.page.url()).href);
       await phone.logIn('second password');
-      await phone.sees('alert', 'download your ArcotID again');
+      await phone.sees('button', 'Set up this device again');
     }
     await laptop.press('button', 'Log out');
     await laptop.sees('heading', 'Log in');
     await laptop.logIn('second password');
-    await laptop.sees('alert', 'refused');
+    await laptop.sees('alert', 'could not log you in');
 
     advance(30_001);
-    await laptop.press('link', 'Forgot your password, or locked out?');
+    await laptop.press('button', 'Forgot your password?');
     await laptop.sees('heading', 'Recover your account');
     await laptop.submit({ 'User name': userName });
     await laptop.sees('paragraph', `new password for ${userName}`);

@@ -53,7 +53,7 @@ describeWithEachClient('the recipe', (openPage, scripts) => {
     await build(config);
     const built = closing(await preview({ ...config, preview: await address() }));
     for (const [{ resolvedUrls }, script] of [
-      [development, '/stand-in.js'],
+      [development, '/arcotid/client.js'],
       [built, '/vendor/arcotclient.js'],
     ]) {
       const page = await openPage();

@@ -5,7 +5,7 @@ import { FastifyAdapter } from '@nestjs/platform-fastify';
 import Koa from 'koa';
 import { roaming } from 'passport-arcotid';
 import * as page from 'passport-arcotid/browser';
-import { ArcotClient } from 'passport-arcotid/testing';
+import { ArcotClient, arcotClientScript } from 'passport-arcotid/testing';
 import * as fastify from '../../examples/recipes/self-service-fastify.mjs';
 import * as koa from '../../examples/recipes/self-service-koa.mjs';
 import { newUser } from '../self-service/routes.mjs';
@@ -24,9 +24,11 @@ async function nest(endpoint, hooks, ...adapter) {
 
 const RECIPES = {
   Fastify: async (endpoint, hooks) =>
-    closing(await fastify.createApp(endpoint, secret, hooks)).routing,
+    closing(await fastify.createApp(endpoint, secret, arcotClientScript(), hooks)).routing,
   Koa: (endpoint, hooks) =>
-    Object.assign(koa.createApp(endpoint, secret, hooks), { silent: true }).callback(),
+    Object.assign(koa.createApp(endpoint, secret, arcotClientScript(), hooks), {
+      silent: true,
+    }).callback(),
   async 'NestJS on Express'(endpoint, hooks) {
     return (await (await nest(endpoint, hooks)).use(sessions()).init())
       .getHttpAdapter()
@@ -96,6 +98,19 @@ for (const [name, create] of Object.entries(RECIPES)) {
 
       server.misbehave({ drop: true, times: Infinity });
       await assert.rejects(page.getQuestions(phone.at('/device')), { status: 503 });
+    });
+  });
+}
+
+for (const name of ['Fastify', 'Koa']) {
+  describe(`the recipe for ${name}`, () => {
+    it("serves the page's files, and no others", async () => {
+      const hooks = { sendOtp() {}, invitee() {} };
+      const { browser } = await serve(await RECIPES[name]('http://127.0.0.1:1/', hooks));
+      await browser()
+        .get('/arcotid/element.js?v=1')
+        .expect(200, /arcotid-login/);
+      await browser().get('/arcotid/other.js').expect(404);
     });
   });
 }

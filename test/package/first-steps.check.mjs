@@ -27,45 +27,50 @@ async function logIn(page, url) {
   await page.getByLabel('User name').fill('alice');
   await page.getByLabel('Password').fill('correct horse');
   await page.keyboard.press('Enter');
+  await page.getByLabel('First pet?').fill('rex');
+  await page.keyboard.press('Enter');
 }
 
 describeInChromium('from the tarball,', (openPage) => {
-  it("the README's quick start compiles, and its login survives a reload", async () => {
-    const section = /## Quick start(.*?)\n## /s.exec(
-      readFileSync(join(root, 'README.md'), 'utf8'),
-    )[1];
-    const [install, server, html, commands] = [...section.matchAll(/```\w+\n(.*?)\n```/gs)].map(
-      ([, code]) => code,
-    );
-    assert.ok(`${server}\n${html}`.split('\n').length < 50);
+  for (const manager of ['npm', 'pnpm']) {
+    it(`the README's quick start compiles under ${manager}, and its login survives a reload`, async () => {
+      const section = /## Quick start(.*?)\n## /s.exec(
+        readFileSync(join(root, 'README.md'), 'utf8'),
+      )[1];
+      const [install, server, html, commands] = [...section.matchAll(/```\w+\n(.*?)\n```/gs)].map(
+        ([, code]) => code,
+      );
+      assert.ok(`${server}\n${html}`.split('\n').filter((line) => line.trim()).length <= 30);
 
-    const folder = temporaryFolder();
-    await pack(folder);
-    await succeed(folder, 'sh', '-ec', install);
-    mkdirSync(join(folder, 'public'));
-    writeFileSync(join(folder, 'server.mts'), server);
-    writeFileSync(join(folder, 'public/index.html'), html);
-    await succeed(
-      folder,
-      'npx',
-      'tsc',
-      '--strict',
-      '--noEmit',
-      '--module',
-      'nodenext',
-      'server.mts',
-    );
+      const folder = temporaryFolder();
+      await pack(folder);
+      const pnpm = `${join(root, 'node_modules/.bin/pnpm')} add`;
+      const lines = manager === 'npm' ? install : install.replaceAll('npm install', pnpm);
+      await succeed(folder, 'sh', '-ec', lines);
+      mkdirSync(join(folder, 'public'));
+      writeFileSync(join(folder, 'server.mts'), server);
+      writeFileSync(join(folder, 'public/index.html'), html);
+      await succeed(
+        folder,
+        'npx',
+        'tsc',
+        '--strict',
+        '--noEmit',
+        '--module',
+        'nodenext',
+        'server.mts',
+      );
 
-    const [serve, start] = commands.split('\n');
-    await keepRunning(folder, serve, /development only/);
-    const url = await keepRunning(folder, start, /(?<=Open )\S+(?=\n)/);
-    const page = await openPage();
-    page.on('dialog', (dialog) => dialog.accept('rex'));
-    await logIn(page, url);
-    await page.getByText('Hello, alice').waitFor();
-    await page.reload();
-    await page.getByText('Hello, alice').waitFor();
-  });
+      const [serve, start] = commands.split('\n');
+      await keepRunning(folder, serve, /development only/);
+      const url = await keepRunning(folder, start, /(?<=Open )\S+(?=\n)/);
+      const page = await openPage();
+      await logIn(page, url);
+      await page.getByText('Hello, alice').waitFor();
+      await page.reload();
+      await page.getByText('Hello, alice').waitFor();
+    });
+  }
 
   it("a copy of the example runs against serve without Redis's packages, and checks its types with them", async () => {
     const [folder, { tarball }] = [temporaryFolder(), await pack(temporaryFolder())];
@@ -90,8 +95,6 @@ describeInChromium('from the tarball,', (openPage) => {
     });
     const page = await openPage();
     await logIn(page, url);
-    await page.getByLabel('First pet?').fill('rex');
-    await page.keyboard.press('Enter');
     await page.getByRole('heading', { name: 'Welcome, alice' }).waitFor();
 
     const invitation = await succeed(

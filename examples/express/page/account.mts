@@ -1,4 +1,4 @@
-import { forget } from './arcotid.mjs';
+import { forget } from './browser.js';
 import { LEAVING, on } from './feedback.mjs';
 import { element, to } from './fields.mjs';
 

@@ -1,4 +1,4 @@
-import { sign } from './arcotid.mjs';
+import { sign } from './browser.js';
 import { LEAVING, on } from './feedback.mjs';
 import { element, input, to } from './fields.mjs';
 

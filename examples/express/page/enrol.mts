@@ -1,9 +1,16 @@
-import { ArcotIDError, enrol, type QuestionChoice } from './arcotid.mjs';
+import { ArcotIDError, enrol, type QuestionChoice } from './browser.js';
 import { on, run } from './feedback.mjs';
-import { answerField, create, element, input, to } from './fields.mjs';
+import { element, input, to } from './fields.mjs';
 import { setNewPassword } from './new-password.mjs';
 
 const menus: HTMLSelectElement[] = [];
+
+function create<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  properties: Partial<HTMLElementTagNameMap[Tag]>,
+): HTMLElementTagNameMap[Tag] {
+  return Object.assign(document.createElement(tag), properties);
+}
 
 /** Two questions, unless AuthMinder wants more or allows fewer. */
 async function offerQuestions(): Promise<void> {
@@ -18,8 +25,19 @@ async function offerQuestions(): Promise<void> {
     menu.append(...questions.map((text, place) => new Option(text, text, false, place === index)));
     menu.addEventListener('change', markRepeats);
     menus.push(menu);
-    const label = create('label', { htmlFor: menu.id, textContent: `Question ${index + 1}` });
-    element('questions').append(label, menu, ...answerField(index, `Answer ${index + 1}`));
+    const id = `answer${index}`;
+    element('questions').append(
+      create('label', { htmlFor: menu.id, textContent: `Question ${index + 1}` }),
+      menu,
+      create('label', { htmlFor: id, textContent: `Answer ${index + 1}` }),
+      create('input', {
+        id,
+        required: true,
+        maxLength: 256,
+        autocomplete: 'off',
+        spellcheck: false,
+      }),
+    );
   }
 }
 

@@ -1,6 +1,6 @@
-import { ArcotIDError } from './arcotid.mjs';
+import { ArcotIDError } from './browser.js';
+import { textFor } from './element.js';
 import { element } from './fields.mjs';
-import { problemFor } from './problems.mjs';
 
 /** Both are live regions, so screen readers announce them. */
 export const showProgress = (text: string): string => (element('progress').textContent = text);
@@ -13,8 +13,7 @@ export function showProblem(text: string, fieldId?: string): void {
 /** What a task gives when it navigates away, so that the page stays busy until then. */
 export const LEAVING = Symbol('leaving');
 
-/** A task may end with a text for the user. */
-export type Result = string | typeof LEAVING | void;
+export type Result = typeof LEAVING | void;
 
 /** Runs one task at a time: a double click must not be two attempts. */
 export async function run(progress: string, task: () => Result | Promise<Result>): Promise<void> {
@@ -28,11 +27,11 @@ export async function run(progress: string, task: () => Result | Promise<Result>
   try {
     result = await task();
   } catch (error) {
-    showProblem(problemFor(error instanceof ArcotIDError ? error : {}));
+    showProblem(textFor(error, { already_paid: 'This payment has already been made.' }));
   }
   if (result === LEAVING) return;
   classList.remove('busy');
-  showProgress(result ?? '');
+  showProgress('');
 }
 
 /** Runs the task when that form is submitted, or that button is pressed. */

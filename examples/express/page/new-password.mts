@@ -1,4 +1,4 @@
-import { ArcotIDError, login, type Owner } from './arcotid.mjs';
+import { ArcotIDError, login, type Owner } from './browser.js';
 import { isRefusal, leaveFor, type Result, showProblem, showProgress } from './feedback.mjs';
 import { input, to } from './fields.mjs';
 
@@ -24,9 +24,7 @@ export async function setNewPassword({ set, refused, done }: Journey): Promise<R
   } catch (error) {
     if (isRefusal(error)) return showProblem(...refused);
     if (!(error instanceof ArcotIDError)) throw error;
-    if (error.reason === 'not_accepted') {
-      return showProblem((error.body as { message: string }).message, 'newPassword');
-    }
+    if (error.reason === 'not_accepted') return showProblem(error.message, 'newPassword');
     if (error.reason !== 'not_stored' && error.reason !== 'not_removed') throw error;
     return showProblem(
       'Your new password is in force, but this browser did not keep the new ArcotID. Clear this site’s data, and log in again.',

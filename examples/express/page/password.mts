@@ -1,4 +1,4 @@
-import { changePassword } from './arcotid.mjs';
+import { changePassword } from './browser.js';
 import { on } from './feedback.mjs';
 import { input, to } from './fields.mjs';
 import { setNewPassword } from './new-password.mjs';

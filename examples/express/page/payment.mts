@@ -1,4 +1,4 @@
-import { login } from './arcotid.mjs';
+import { login } from './browser.js';
 import { isRefusal, leaveFor, on, showProblem } from './feedback.mjs';
 import { input, to } from './fields.mjs';
 

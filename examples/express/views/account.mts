@@ -6,9 +6,8 @@ import { page } from './layout.mjs';
 
 /** By the `done` in the query. */
 const NEWS = new Map<unknown, string>([
-  ['setup', 'This device is now set up.'],
   ['enrol', 'Your ArcotID has been created.'],
-  ['password', 'Your new password is in force. Other devices must download your ArcotID again.'],
+  ['password', 'Your new password is in force. Other devices must be set up again.'],
 ]);
 
 export function accountPage(req: Request): string {
@@ -46,7 +45,7 @@ export function accountPage(req: Request): string {
         That removes your ArcotID from this browser, and logs you out.
       </p>
     </form>`;
-  return page(req, { title: `Welcome, ${userName}`, script: 'account', content });
+  return page(req, { title: `Welcome, ${userName}`, script: 'account.mjs', content });
 }
 
 function expiryNotice({

@@ -3,7 +3,7 @@ import type { Request } from 'express';
 import { html, type Markup } from './html.mjs';
 
 export const csrfField = (req: Request): Markup =>
-  html`<input type="hidden" id="csrfToken" name="csrfToken" value="${req.csrfToken?.()}" />`;
+  html`<input type="hidden" name="csrfToken" value="${req.csrfToken?.()}" />`;
 
 export const userNameField = html`<label for="userName">User name</label>
   <input
@@ -45,19 +45,6 @@ export const newPasswordFields = (first = false): Markup =>
     <p id="newPasswordHint" class="hint">At least 10 characters. A few words work well.</p>
     <label for="repeated">Repeat it</label>
     <input id="repeated" type="password" autocomplete="new-password" required />`;
-
-export const codeField = html`<label for="code">Code</label>
-  <input
-    id="code"
-    inputmode="numeric"
-    autocomplete="one-time-code"
-    maxlength="32"
-    aria-describedby="codeHint"
-    required
-  />
-  <p id="codeHint" class="hint">
-    If we can reach you, it is on its way. You can ask for another after 30 seconds.
-  </p>`;
 
 export const rememberField = html`<label class="choice">
     <input id="remember" type="checkbox" aria-describedby="rememberHint" /> Remember this device

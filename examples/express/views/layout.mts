@@ -1,7 +1,7 @@
 import type { Request } from 'express';
-import { vendorUrl } from '../files.mjs';
-import { problemFor } from '../page/problems.mjs';
+import { textFor } from 'passport-arcotid/element';
 import type { Config, DemoUser, Message } from '../types.mjs';
+import { csrfField } from './fields.mjs';
 import { html, type Markup } from './html.mjs';
 
 interface Page {
@@ -10,12 +10,20 @@ interface Page {
   script?: string;
   problem?: string | false;
   content: Markup;
+  /** For content that brings its own frame, heading and messages. */
+  bare?: boolean;
 }
 
 export const configOf = (req: Request): Config => req.app.locals.config;
 
-export function page(req: Request, { title, script, problem, content }: Page): string {
-  const { scripts, demoUsers, outbox } = configOf(req);
+export function page(req: Request, { title, script, problem, content, bare }: Page): string {
+  const { demoUsers, outbox } = configOf(req);
+  const card = html`<div class="card">
+    <h2>${title}</h2>
+    <p id="problem" class="problem" role="alert">${problem}</p>
+    ${content}
+    <p id="progress" class="progress" role="status"></p>
+  </div>`;
   return html`<!doctype html>
     <html lang="en">
       <head>
@@ -23,20 +31,21 @@ export function page(req: Request, { title, script, problem, content }: Page): s
         <meta name="viewport" content="width=device-width, initial-scale=1" />
         <title>${problem && 'Error: '}${title} · ArcotID example</title>
         <link rel="icon" href="/icon.svg" />
+        <link rel="stylesheet" href="/page/element.css" />
         <link rel="stylesheet" href="/style.css" />
-        ${script && scripts.map((file) => html`<script defer src="${vendorUrl(file)}"></script>`)}
-        ${script && html`<script type="module" src="/page/${script}.mjs"></script>`}
+        ${script && html`<script defer src="/page/client.js"></script>`}
+        ${script && html`<script type="module" src="/page/${script}"></script>`}
       </head>
       <body>
-        <header><img src="/icon.svg" alt="" width="28" height="28" /> ArcotID example</header>
+        <header>
+          <img src="/icon.svg" alt="" width="28" height="28" />
+          <h1>ArcotID example</h1>
+        </header>
         <main>
-          <h1>${title}</h1>
           <noscript
             ><p class="problem">ArcotID needs JavaScript: it signs in the page.</p></noscript
           >
-          <p id="problem" class="problem" role="alert">${problem}</p>
-          ${content}
-          <p id="progress" class="progress" role="status"></p>
+          ${script && csrfField(req)} ${bare ? content : card}
         </main>
         ${
           (demoUsers ?? outbox) &&
@@ -63,7 +72,9 @@ function demoHint([{ userName, password, questions }, ...others]: DemoUser[]): M
 
 export function errorPage(req: Request, status: number): string {
   const content = html`<p class="aside"><a href="/">Back to the start</a></p>`;
-  return page(req, { title: 'That did not work', problem: problemFor({ status }), content });
+  const error = { status, code: status >= 500 ? 'unavailable' : undefined };
+  const problem = status === 404 ? 'There is no such page.' : textFor(error);
+  return page(req, { title: 'That did not work', problem, content });
 }
 
 export function outboxPage(req: Request, messages: Message[]): string {

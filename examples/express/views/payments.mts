@@ -23,11 +23,11 @@ export function paymentPage(req: Request, problem?: string): string {
 export function confirmPage(req: Request, { id, payee, amount }: Payment): string {
   const content = html`<form id="confirm" method="post" action="/payments/${id}">
     <dl>${[row('Payee', payee), row('Amount', amount)]}</dl>
-    ${csrfField(req)} ${knownUser(req.user as Account)} ${passwordField('Password', true)}
+    ${knownUser(req.user as Account)} ${passwordField('Password', true)}
     <button>Pay ${amount}</button>
     ${cancel}
   </form>`;
-  return page(req, { title: 'Confirm this payment', script: 'payment', content });
+  return page(req, { title: 'Confirm this payment', script: 'payment.mjs', content });
 }
 
 export function paidPage(req: Request, { payee, amount }: Payment): string {

@@ -1,14 +1,6 @@
 import type { Request } from 'express';
 import type { Account } from '../types.mjs';
-import {
-  codeField,
-  csrfField,
-  knownUser,
-  newPasswordFields,
-  passwordField,
-  rememberField,
-  userNameField,
-} from './fields.mjs';
+import { knownUser, newPasswordFields, passwordField, rememberField } from './fields.mjs';
 import { html } from './html.mjs';
 import { page } from './layout.mjs';
 
@@ -30,12 +22,12 @@ export function enrolPage(req: Request, userName: string): string {
       Welcome, <strong>${userName}</strong>. Choose a password, and the questions with which you can
       set up another device.
     </p>
-    ${csrfField(req)} ${knownUser({ userName })} ${newPasswordFields(true)}
+    ${knownUser({ userName })} ${newPasswordFields(true)}
     <fieldset id="questions"></fieldset>
     ${rememberField}
     <button>Create my ArcotID</button>
   </form>`;
-  return page(req, { title, script: 'enrol', content });
+  return page(req, { title, script: 'enrol.mjs', content });
 }
 
 export function passwordPage(req: Request): string {
@@ -45,32 +37,13 @@ export function passwordPage(req: Request): string {
     <p class="lead">
       ${isDue && 'Renewing takes a new password. '}You will be logged out everywhere else.
     </p>
-    ${csrfField(req)} ${knownUser(account)} ${passwordField('Current password', true)}
-    ${newPasswordFields()}
+    ${knownUser(account)} ${passwordField('Current password', true)} ${newPasswordFields()}
     <button>${isDue ? 'Renew' : 'Change password'}</button>
     <p class="aside"><a href="/">Cancel</a></p>
   </form>`;
   return page(req, {
     title: isDue ? 'Renew your ArcotID' : 'Change your password',
-    script: 'password',
+    script: 'password.mjs',
     content,
   });
-}
-
-export function recoverPage(req: Request): string {
-  const content = html`<form id="start" method="post" action="/recover">
-      <p class="lead">We will send you a code, and ask your security questions.</p>
-      ${csrfField(req)} ${userNameField}
-      <button>Send me a code</button>
-    </form>
-    <form id="recover" method="post" action="/recover" hidden>
-      <p class="lead">Choose a new password for <strong id="who"></strong>.</p>
-      ${codeField}
-      <fieldset id="questions"></fieldset>
-      ${newPasswordFields()} ${rememberField}
-      <button>Set my password</button>
-      <button id="sendCode" type="button" class="secondary">Send another code</button>
-    </form>
-    ${toLogin}`;
-  return page(req, { title: 'Recover your account', script: 'recover', content });
 }

@@ -29,5 +29,5 @@ test('alice logs in', async ({ page }) => {
   await page.getByLabel('User name').fill(alice.userName);
   await page.getByLabel('Password').fill(alice.password);
   await page.getByRole('button', { name: 'Log in' }).click();
-  await expect(page.getByRole('heading')).toHaveText('Welcome, alice');
+  await expect(page.getByRole('heading', { name: 'Welcome, alice' })).toBeVisible();
 });

@@ -1,0 +1,1 @@
+export * from 'passport-arcotid/element';
