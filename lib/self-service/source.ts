@@ -1,7 +1,9 @@
 // Where a route gets its client from, and with a strategy also its store and its defaults.
 import type { AuthMinderClient } from '../authminder/client';
+import type { ChallengeStore } from '../challenges/store';
 import { isObject } from '../objects';
 import { rule, withMethods } from '../options';
+import type { CallOptions } from '../web/call-options';
 import { FRESH_LOGIN, type FreshLogin } from '../web/fresh-login';
 
 export interface StrategyLike<Req> {
@@ -16,8 +18,10 @@ export interface SourceOptions<Req> {
   client?: AuthMinderClient | undefined;
 }
 
-export interface Source<Req> extends Partial<Pick<FreshLogin<Req>, 'store' | 'defaults'>> {
+export interface Source<Req> {
   client: AuthMinderClient;
+  store?: ChallengeStore;
+  defaults?: CallOptions<Req>;
 }
 
 export const STRATEGY = rule('a Strategy', (value) => isObject(value) && FRESH_LOGIN in value);
@@ -37,7 +41,7 @@ export function sourceOf<Req>(
 ): Source<Req> {
   if (client && !strategy) return { client };
   if (client || !strategy) throw new TypeError('Give either "strategy" or "client".');
-  const { store, defaults } = strategy[FRESH_LOGIN];
+  const [store, defaults] = [strategy[FRESH_LOGIN].store(), strategy[FRESH_LOGIN].defaults()];
   if (storeUser && !store) {
     throw new TypeError(`${storeUser} needs a strategy with "bindChallenge".`);
   }

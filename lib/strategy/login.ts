@@ -6,7 +6,7 @@ import { challengeId, idOfIssued, readSignedChallenge } from '../challenges/sign
 import { isLive, type PendingChallenge } from '../challenges/store';
 import { withoutUndefined } from '../objects';
 import { bodyOf, field } from '../web/body';
-import { belongsTo, callValues } from '../web/call-options';
+import { belongsTo, type CallOptions, callValues } from '../web/call-options';
 import type { FreshLogin, Proven } from '../web/fresh-login';
 import { checkPurposeIsBound, type Demands, demandsOf, idForPurpose } from './demands';
 import { checkRouteOptions, type RouteOptions, type Settings } from './options';
@@ -118,11 +118,12 @@ export class Login<Req extends object> implements FreshLogin<Req> {
     return this.#admit(req, reply);
   }
 
-  get store(): Settings<Req>['store'] {
+  // Methods, since printing a strategy can run its getters.
+  store(): Settings<Req>['store'] {
     return this.#settings.store;
   }
 
-  get defaults(): FreshLogin<Req>['defaults'] {
+  defaults(): CallOptions<Req> {
     return { orgName: this.#settings.orgName, additionalInput: this.#settings.additionalInput };
   }
 
@@ -137,7 +138,7 @@ export class Login<Req extends object> implements FreshLogin<Req> {
   async #demands(req: Req, route: RouteOptions<Req> | undefined): Promise<Demands> {
     checkRouteOptions(route);
     const demands = await demandsOf(req, this.#settings, route);
-    checkPurposeIsBound(demands.purpose, this.store !== undefined);
+    checkPurposeIsBound(demands.purpose, this.store() !== undefined);
     return demands;
   }
 }

@@ -18,9 +18,9 @@ export interface Proven {
 
 export interface FreshLogin<Req> {
   /** Absent when challenges are not bound. */
-  readonly store: ChallengeStore | undefined;
+  store(): ChallengeStore | undefined;
   /** What a route takes over, unless it has its own. */
-  readonly defaults: Pick<CallOptions<Req>, 'orgName' | 'additionalInput'>;
+  defaults(): CallOptions<Req>;
   // A whole login, `verify` included, that Passport does not hear of.
   issue(req: Req, route: Purposeful<Req>): Promise<object>;
   prove(req: Req, answer: unknown, route: Purposeful<Req>): Promise<Proven>;

@@ -26,8 +26,10 @@ export function padded(arcotID) {
 
 /** In the page: takes all the room in localStorage, or gives it back. */
 export function fillLocalStorage() {
-  localStorage.filler ??= '';
-  for (let size = 1 << 22; size >= 1; size >>= 1) {
+  // Large writes are slow, so one of them takes nearly all of Chromium's 5 MiB.
+  const used = Object.entries(localStorage).flat().join('').length;
+  localStorage.filler ??= 'x'.repeat(5 * 2 ** 20 - used - 'filler'.length);
+  for (let size = 64; size >= 1; size >>= 1) {
     try {
       localStorage.filler += 'x'.repeat(size);
     } catch {

@@ -2,8 +2,10 @@ import { chromium } from 'playwright-core';
 import { closing } from './cleanup.mjs';
 import { describeNeeding, onPath } from './needs.mjs';
 
+// The headless shell opens a page in less than half the time.
 export const executablePath =
-  process.env.CHROMIUM ?? onPath('chromium', 'chromium-browser', 'google-chrome');
+  process.env.CHROMIUM ??
+  onPath('chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome');
 
 /** No page can reach beyond loopback, whatever script it runs. Names under .test lead there too. */
 export const ARGS = [

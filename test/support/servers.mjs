@@ -75,10 +75,13 @@ export const forwardTo =
 export const verifyAgainst = async (script) =>
   clientFor(await scriptedServer(script)).verifySignedChallenge({ signedChallenge: 'AAAA' });
 
-/** An endpoint on a port that nothing listens on. */
+// Below the ports that the system hands out, and apart for each of Mocha's workers.
+let nextPort = 20_000 + 1000 * (Number(process.env.MOCHA_WORKER_ID ?? 0) % 12);
+
+/** An endpoint on a port that nothing listens on, and that no other test will take. */
 export async function deadEndpoint() {
-  const server = createServer();
-  const port = await listen(server);
+  const [server, port] = [createServer(), nextPort++];
+  if (!(await listen(server, port).catch(() => false))) return deadEndpoint();
   await new Promise((resolve) => server.close(resolve));
   return { port, endpoint: `http://127.0.0.1:${port}/services/WebFortAuthSvc` };
 }
