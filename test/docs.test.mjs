@@ -9,7 +9,14 @@ const read = (file) => readFileSync(join(root, file), 'utf8');
 /** The snippets of a page that are not quoted from an example. */
 const codeIn = (file) =>
   [...read(file).matchAll(/(?<!-->\s+)```ts\n(.*?)```/gs)].map(([, code]) => code);
-const PAGES = ['README.md', 'CONTRIBUTING.md', 'SECURITY.md', 'examples/express/README.md'].concat(
+const PAGES = [
+  'README.md',
+  'CONTRIBUTING.md',
+  'SECURITY.md',
+  'INTERNALS.md',
+  'bench/README.md',
+  'examples/express/README.md',
+].concat(
   readdirSync(join(root, 'docs'))
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),

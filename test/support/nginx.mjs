@@ -11,7 +11,7 @@ export const describeWithNginx = (title, tests) =>
   describeNeeding({ nginx: program }, title, tests);
 
 /** A real nginx on loopback in front of `endpoint`, for the current test. */
-export async function startNginx({ endpoint }, { tls, clientCa, basic, location = '' }) {
+export async function startNginx({ endpoint }, { tls, clientCa, basic, location = '', block }) {
   const folder = temporaryFolder();
   chmodSync(folder, 0o755);
   const file = (name, content) => (writeFileSync(join(folder, name), content), join(folder, name));
@@ -29,7 +29,7 @@ export async function startNginx({ endpoint }, { tls, clientCa, basic, location 
     `daemon off; master_process off; pid nginx.pid; error_log stderr debug; events {}
     http {
       access_log off; ${settings.splice(-5).join('; ')};
-      server { ${settings.join('; ')}; location / { ${location} proxy_pass ${upstream.origin}; } }
+      server { ${settings.join('; ')}; ${block ?? `location / { ${location} proxy_pass ${upstream.origin}; }`} }
     }`,
   );
   await start(program, ['-p', folder, '-e', 'stderr', '-c', config], /getrlimit|event method/);

@@ -1,4 +1,5 @@
 // Compiled, never run. Each @ts-expect-error fails the build if its line is accepted.
+import { textFor } from 'passport-arcotid/element';
 import type { Request } from 'express';
 import express from 'express';
 import passport from 'passport';
@@ -148,3 +149,5 @@ export async function useMore(userName: string, password: string) {
     await login<User>({ ...absent<LoginOptions>(), url: '/login', userName, password }),
   ).is<User>(true);
 }
+
+export const sentence: string = textFor(new Error(), { logIn: 'Anmelden' });
