@@ -21,5 +21,5 @@ export function spellingKey({ userName, orgName = DEFAULT_ORG }: Names): string 
 export function limitKey(user: Names): string {
   return spellingKey(user)
     .normalize('NFKD')
-    .replace(/[ \p{M}]/gu, '');
+    .replace(/ |[\u0300-\u036f]/gu, '');
 }

@@ -38,6 +38,8 @@ export function madeSafe(actions: Actions, req: object, options: Options = {}): 
           error(new TypeError('A redirect after an ArcotID login needs unfrozen options.'));
           return;
         }
+        // If another strategy is listed after ours, the redirect is lost, and this is the ending.
+        options.failWithError = true;
         redirectAfterLogIn(req as unknown as FastifyRequest, options, fail);
       }
       success(user, info);
@@ -72,7 +74,7 @@ function redirectAfterLogIn(req: FastifyRequest, options: Options, fail: Actions
       const noRedirect = { successRedirect: false, successReturnToOrRedirect: false };
       forThisTurn(options, { ...quiet, ...noRedirect, failureRedirect });
     }
-    fail('', 302);
+    fail('', 500);
   };
 }
 

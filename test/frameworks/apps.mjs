@@ -58,7 +58,7 @@ const onExpress =
 
 const onFastify =
   (addSessions) =>
-  async ({ strategy, route, custom, handler, seen }) => {
+  async ({ strategy, route, custom, handler, seen, names = 'arcotid' }) => {
     const [app, passport] = [closing(countSends(fastify(), seen)), new Authenticator()];
     passport.use(strategy);
     passport.registerUserSerializer(async (user) => user);
@@ -69,7 +69,7 @@ const onFastify =
       if (!user) return reply.code(status).send({});
       await req.logIn(user, route);
     }
-    const preValidation = passport.authenticate('arcotid', route, custom ? callback : undefined);
+    const preValidation = passport.authenticate(names, route, custom ? callback : undefined);
     await app
       .post('/login', { preValidation }, async () => handler())
       .post('/me', async (req) => ({ ...req.user }))

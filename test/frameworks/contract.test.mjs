@@ -157,9 +157,22 @@ describe('under @fastify/passport', () => {
     const app = await start(create, { route, challengePath });
     assert.deepEqual(await app.post(await app.signed()), { answer: '/home', handled: 0 });
     assert.deepEqual(route, {
+      failWithError: true,
       successReturnToOrRedirect: '/home',
       failureMessage: 'No',
     });
+  });
+
+  it('a slow strategy after ours turns successRedirect into an error, and no handler runs', async () => {
+    const slow = {
+      name: 'slow',
+      authenticate() {
+        setTimeout(this.fail, 5);
+      },
+    };
+    const withSlow = (given) => create({ ...given, names: ['arcotid', slow] });
+    const app = await start(withSlow, { route: { successRedirect: '/home' }, challengePath });
+    assert.deepEqual(await app.post(await app.signed()), { answer: 500, handled: 0 });
   });
 
   it('frozen options with successRedirect end in an error, and in no login', async () => {

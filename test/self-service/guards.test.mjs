@@ -315,6 +315,15 @@ describe('a route with a strategy', () => {
   });
 });
 
+describe('the limit on codes', () => {
+  it('keeps two names apart that differ only in where a vowel sign stands', async () => {
+    const users = ['राम', 'रमा'].map((userName) => newUser({ userName }));
+    const { post, outbox } = await startRoutes(users);
+    for (const { userName } of users) await post('/arcotid', send(userName));
+    assert.equal(outbox.length, 2);
+  });
+});
+
 describe('the page', () => {
   it('finds, signs with and forgets an ArcotID under a name as it is typed', async () => {
     const user = { userName: 'jos\u00e9', password: 'pw' };

@@ -1,4 +1,5 @@
-import { createServer } from 'node:http';
+import { once } from 'node:events';
+import { createServer, request } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { AuthMinderClient } from 'passport-arcotid';
 import { startAuthMinder } from 'passport-arcotid/testing';
@@ -59,15 +60,16 @@ export const forwardTo =
   ({ endpoint }) =>
   async ({ body, url, headers }) => {
     const { 'content-type': type, soapaction } = headers;
-    const response = await fetch(/Issuance/.test(url) ? new URL(url, endpoint) : endpoint, {
+    // Not fetch, which costs several times the CPU.
+    const sent = request(/Issuance/.test(url) ? new URL(url, endpoint) : endpoint, {
       method: 'POST',
-      body,
       headers: { 'content-type': type, ...(soapaction && { soapaction }) },
     });
+    const [response] = await once(sent.end(body), 'response');
     return {
-      status: response.status,
-      headers: { 'Content-Type': response.headers.get('content-type') },
-      body: await response.text(),
+      status: response.statusCode,
+      headers: { 'Content-Type': response.headers['content-type'] },
+      body: await text(response),
     };
   };
 
