@@ -20,7 +20,8 @@ const WORDS = {
   useCode: 'Send me a code instead',
   useQuestions: 'Answer questions instead',
   code: 'Code',
-  codeHint: 'We are sending you a code. If none arrives, go back and check your user name.',
+  codeHint:
+    'We are sending you a code. If none arrives, ask for another, or go back and check your user name.',
   codeWait:
     'You have only just been sent a code for something else. Please ask for a new one below.',
   resend: 'Send another code',
@@ -46,7 +47,8 @@ const WORDS = {
     'That did not work either. If you have changed your password on another device, set up this one again first. More failures may lock your account.',
   answersRefused: 'Those answers were not accepted. Repeated failures lock your account.',
   codeRefused: 'That code was not accepted. Please check it, or ask for another.',
-  proofsRefused: 'The code or the answers were not accepted. Please check both.',
+  proofsRefused:
+    'The code or the answers were not accepted. Please check both, or ask for another code.',
   cannotSetUp: 'This device cannot be set up for that user. Please check the user name.',
   cannotRecover: 'That account cannot be recovered here. Please check the user name.',
   passwordsDiffer: 'The two passwords differ.',

@@ -80,7 +80,9 @@ export function issuanceHandlers(
         )
       : [];
     for (const kind of kinds) {
-      if (!creates && !HAS[kind](account)) throw refusal('noCredential');
+      if (!creates && !HAS[kind](account)) {
+        throw refusal('noCredential', `the user has no ${kind} credential yet`);
+      }
       if (creates && kind !== 'otp' && HAS[kind](account)) throw refusal('credentialExists');
     }
 
