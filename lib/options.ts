@@ -58,11 +58,16 @@ export function check(name: string, value: unknown, expectation: Rule): void {
   }
 }
 
+/** Without what a slip of the pen changes: case, `_` and `-`. */
+export function bareName(name: string): string {
+  return name.replace(/[_-]/g, '').toLowerCase();
+}
+
 /** For an object that may hold others' options too: refuses only a near miss of one of ours. */
 export function checkSpelling(options: object, names: readonly string[], prefix = ''): void {
-  const bare = (name: string): string => name.replace(/[_-]/g, '').toLowerCase();
   for (const given in options) {
-    const meant = !names.includes(given) && names.find((name) => bare(name) === bare(given));
+    const meant =
+      !names.includes(given) && names.find((name) => bareName(name) === bareName(given));
     if (meant) {
       throw new TypeError(
         `"${prefix}${given}" is not an option. Did you mean "${prefix}${meant}"?`,

@@ -1,4 +1,5 @@
 import { parseArgs, type ParseArgsConfig } from 'node:util';
+import { bareName } from '../options';
 
 type Flags = NonNullable<ParseArgsConfig['options']>;
 type Parsed<F extends Flags> = ReturnType<typeof parseArgs<{ options: F; allowPositionals: true }>>;
@@ -32,7 +33,6 @@ export function ifGiven<T>(flag: string | undefined, read: (flag: string) => T):
 
 /** The longest flag that the name begins with, as --cacert does with --ca. */
 function nearest(name: string, flags: string[]): string | undefined {
-  const bare = (text: string): string => text.replace(/[_-]/g, '').toLowerCase();
-  const candidates = flags.filter((flag) => bare(name).startsWith(bare(flag)));
+  const candidates = flags.filter((flag) => bareName(name).startsWith(bareName(flag)));
   return candidates.sort((one, other) => other.length - one.length)[0];
 }

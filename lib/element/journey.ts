@@ -106,12 +106,13 @@ export class Journey {
       const [remember, attempt] = [desk.rememberField(), onceEach()];
       const other = byCode ? questions.length > 0 && 'useQuestions' : hasCodes && 'useCode';
       const parts = [
-        ...[view.lead('setUpLead'), ...proofs.fields, remember, view.button('continue', 'primary')],
-        ...[
-          proofs.resend,
-          other && view.button(other, 'secondary', () => show(!byCode)),
-          this.#back(),
-        ],
+        view.lead('setUpLead'),
+        ...proofs.fields,
+        remember,
+        view.button('continue', 'primary'),
+        proofs.resend,
+        other && view.button(other, 'secondary', () => show(!byCode)),
+        this.#back(),
       ];
       view.show('setUpTitle', parts, async () => {
         const options = { ...desk.to(url), ...proofs.read(), remember: remember.input.checked };
@@ -171,8 +172,14 @@ export class Journey {
         ? 'proofsRefused'
         : 'codeRefused';
     const parts = [
-      ...[view.lead('recoverLead'), view.knownUser(desk.userName), ...proofs.fields],
-      ...[chosen, repeated, remember, view.button('setPassword', 'primary'), proofs.resend],
+      view.lead('recoverLead'),
+      view.knownUser(desk.userName),
+      ...proofs.fields,
+      chosen,
+      repeated,
+      remember,
+      view.button('setPassword', 'primary'),
+      proofs.resend,
       view.button('back', 'link', () => this.#showRecoveryStart()),
     ];
 

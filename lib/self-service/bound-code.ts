@@ -69,20 +69,22 @@ export class BoundCode {
       if (!isLive(pending)) throw new Refusal('rejected');
       const { expiresAt } = pending;
       const state = JSON.parse(pending.clientTxnId) as State;
-      const count = (triesSeen.get(state[0])?.count ?? 0) + 1;
-      if (count > TRIES || !(state[1]-- > 0)) throw new Refusal('rejected');
-      triesSeen.set(state[0], { count, expiresAt });
+      const [nonce, tries] = state;
+      const count = (triesSeen.get(nonce)?.count ?? 0) + 1;
+      if (count > TRIES || !(tries > 0)) throw new Refusal('rejected');
+      triesSeen.set(nonce, { count, expiresAt });
 
+      let mayTryAgain = false;
       try {
-        const result = await work(this.#checkFor(state, expiresAt - LIFETIME));
-        state[1] = 0;
-        return result;
+        return await work(this.#checkFor(state, expiresAt - LIFETIME));
       } catch (error) {
-        if (error instanceof Refusal && error.code === 'outcome_unknown') state[1] = 0;
+        const mayHaveSucceeded = error instanceof Refusal && error.code === 'outcome_unknown';
+        mayTryAgain = tries > 1 && !mayHaveSucceeded;
         throw error;
       } finally {
-        if (state[1] > 0) await this.#save(this.#id, state, expiresAt);
-        else triesSeen.set(state[0], { count: TRIES, expiresAt });
+        const [, , ...rest] = state;
+        if (mayTryAgain) await this.#save(this.#id, [nonce, tries - 1, ...rest], expiresAt);
+        else triesSeen.set(nonce, { count: TRIES, expiresAt });
       }
     });
   }

@@ -5,13 +5,10 @@ import supertest from 'supertest';
 import { describeInChromium } from '../support/chromium.mjs';
 import { temporaryFolder } from '../support/cleanup.mjs';
 import { until } from '../support/events.mjs';
-import { runNode, startNode } from '../support/process.mjs';
+import { runNode } from '../support/process.mjs';
 import { describeWithRedis, REDIS_CLIENTS, startRedis } from '../support/redis.mjs';
 import { developmentServer } from '../support/servers.mjs';
-import { tokenOf } from './express-app.mjs';
-
-const SERVER = ['examples/express/server.mjs'];
-const startExample = (env) => startNode(SERVER, /Open (http\S+)\n/, { env: { PORT: '0', ...env } });
+import { SERVER, startExample, tokenOf } from './express-app.mjs';
 
 describeInChromium('the demo', (openPage) => {
   it('logs in the user that it prints, and out again', async () => {

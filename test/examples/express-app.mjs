@@ -2,6 +2,7 @@ import { arcotClientScript } from 'passport-arcotid/testing';
 import { createApp } from '../../examples/express/app.mjs';
 import { serve } from '../support/app.mjs';
 import { afterTest } from '../support/cleanup.mjs';
+import { startNode } from '../support/process.mjs';
 import { developmentServer } from '../support/servers.mjs';
 
 export const user = {
@@ -9,6 +10,12 @@ export const user = {
   password: 'zebra-crossing-42',
   questions: { 'First <b>pet</b>?': 'rex' },
 };
+
+export const SERVER = ['examples/express/server.mjs'];
+
+/** The example in a process of its own. */
+export const startExample = (env) =>
+  startNode(SERVER, /Open (http\S+)\n/, { env: { PORT: '0', ...env } });
 
 /** The example in this process, against a development server that the test controls. */
 export async function startExampleApp({ users = [user], server, ...config } = {}) {

@@ -6,14 +6,11 @@ import session from 'express-session';
 import { invitationPath } from '../../examples/express/invitations.mjs';
 import { temporaryFolder } from '../support/cleanup.mjs';
 import { until } from '../support/events.mjs';
-import { runNode, startNode } from '../support/process.mjs';
+import { runNode } from '../support/process.mjs';
 import { describeWithRedis, startRedis } from '../support/redis.mjs';
 import { developmentServer, forwardTo, scriptedServer } from '../support/servers.mjs';
 import { fetchWithCookies } from '../support/tabs.mjs';
-import { startExampleApp, user } from './express-app.mjs';
-
-const SERVER = ['examples/express/server.mjs'];
-const startExample = (env) => startNode(SERVER, /Open (http\S+)\n/, { env: { PORT: '0', ...env } });
+import { SERVER, startExample, startExampleApp, user } from './express-app.mjs';
 
 function browserFor(server) {
   const send = fetchWithCookies(undefined, { redirect: 'manual' });
