@@ -204,7 +204,7 @@ export class Journey {
         this.#afterFailedChange(error, chosen);
         return;
       }
-      await this.#goOn(password);
+      await this.#goOn(password).catch((error: unknown) => desk.explain(error));
       if (desk.view.hasProblem) desk.announce('passwordSet');
     });
     proofs.fields[0]?.input.focus();

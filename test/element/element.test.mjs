@@ -154,6 +154,17 @@ describeWithEachClient('<arcotid-login>, by keyboard and', (openPage, scripts) =
     assert.deepEqual(site.outbox, []);
   });
 
+  it('says that a new password is in force although the login after it meets an outage', async () => {
+    const attributes = 'recovery-url="/recover" recovery-proofs="questions"';
+    const site = await start({ attributes, proofs: ['questions'] });
+    site.server.misbehave({ operation: 'GetArcotIDChallenge', fault: { responseCode: 1000 } });
+    await site.press('Forgot your password?');
+    await site.submit({ 'User name': site.userName });
+    await site.submit({ [PET]: 'rex', ...twice('zebra-new') });
+    await site.sees('alert', 'cannot reach');
+    await site.sees('status', 'new password is in force');
+  });
+
   it('offers only what its attributes name', async () => {
     const site = await start({ attributes: '' });
     await site.logIn();
