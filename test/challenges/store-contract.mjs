@@ -5,10 +5,12 @@ import express from 'express';
 import supertest from 'supertest';
 import { sessions, slowStore, startApp, verifications } from '../support/app.mjs';
 import { alice } from '../support/servers.mjs';
+import { OLDEST } from '../support/versions.mjs';
 
 const SESSIONS = {
   'a session store 10 ms away': () => sessions({ store: slowStore(10) }),
   'a cookie session, which has no save': () => cookieSession({ secret: 'test' }),
+  'the oldest cookie-session': () => OLDEST.cookieSession({ secret: 'test' }),
 };
 
 /** What every challenge store promises, through real logins. */

@@ -1,21 +1,15 @@
 // The same small application on each session middleware.
 import fastifyCookie from '@fastify/cookie';
-import { Authenticator } from '@fastify/passport';
-import fastifySession from '@fastify/session';
 import { bodyParser } from '@koa/bodyparser';
 import Router from '@koa/router';
-import express from 'express';
-import fastify from 'fastify';
-import Koa from 'koa';
 import koaPassport from 'koa-passport';
-import koaSession from 'koa-session';
-import { Passport } from 'passport';
 import { roaming, Strategy } from 'passport-arcotid';
-import { secret, serve, sessions, slowKoaStore, slowStore, withUsers } from '../support/app.mjs';
+import { secret, serve, slowKoaStore, slowStore, withUsers } from '../support/app.mjs';
 import { closing } from '../support/cleanup.mjs';
 import { gateBefore } from '../support/gate.mjs';
 import { alice, developmentServer } from '../support/servers.mjs';
 import { fetchWithCookies } from '../support/tabs.mjs';
+import { NEWEST } from '../support/versions.mjs';
 
 export const carol = { userName: 'carol', password: 'pw' };
 
@@ -38,11 +32,18 @@ const confirmed = ({ session, user, query }) => {
 };
 
 export const onExpress =
-  (options, before = []) =>
+  (options, before = [], packages = NEWEST) =>
   async (strategy) => {
-    const passport = withUsers(new Passport(), strategy);
+    const { express5: express, expressSession } = packages;
+    const passport = withUsers(new packages.passport.Passport(), strategy);
     const answer = (route) => (req, res) => res.json(route(req));
-    const middleware = sessions({ store: slowStore(1), ...(await options?.()) });
+    const middleware = expressSession({
+      secret,
+      resave: false,
+      saveUninitialized: false,
+      store: slowStore(1),
+      ...(await options?.()),
+    });
     return express()
       .set('env', 'test')
       .use(express.json(), middleware, passport.session(), ...before)
@@ -56,12 +57,15 @@ export const onExpress =
       .post('/state', answer(state));
   };
 
-export async function onFastify(strategy) {
-  const [app, passport] = [closing(fastify()), new Authenticator()];
+export const fastifyWith = (packages, options) => async (strategy) => {
+  const { fastify, fastifyPassport, fastifySession } = packages;
+  const [app, passport] = [closing(fastify()), new fastifyPassport.Authenticator()];
   passport.use(strategy);
   passport.registerUserSerializer(async (user) => user);
   passport.registerUserDeserializer(async (user) => user);
-  await app.register(fastifyCookie).register(fastifySession, { secret, cookie: { secure: false } });
+  await app
+    .register(fastifyCookie)
+    .register(fastifySession, { secret, cookie: { secure: false }, ...options });
   await app.register(passport.initialize()).register(passport.secureSession());
   const behind = (options) => ({ preValidation: passport.authenticate('arcotid', options) });
   await app
@@ -73,9 +77,11 @@ export async function onFastify(strategy) {
     .post('/state', async (req) => state(req))
     .ready();
   return app.routing;
-}
+};
+export const onFastify = fastifyWith(NEWEST);
 
-export function onKoa(strategy) {
+export const koaWith = (packages, options) => (strategy) => {
+  const { Koa, koaSession } = packages;
   const [app, router] = [new Koa({ keys: [secret] }), new Router()];
   const passport = withUsers(new koaPassport.KoaPassport(), strategy);
   const store = slowKoaStore(1);
@@ -90,10 +96,11 @@ export function onKoa(strategy) {
     .post('/destroy', (ctx) => ([ctx.session, ctx.body] = [null, {}]))
     .post('/write', answer(write))
     .post('/state', answer(state));
-  app.use(bodyParser()).use(koaSession({ store }, app));
+  app.use(bodyParser()).use(koaSession({ store, ...options }, app));
   app.use(passport.initialize()).use(passport.session()).use(router.routes());
   return Object.assign(app, { silent: true }).callback();
-}
+};
+export const onKoa = koaWith(NEWEST);
 
 /** The application, with a gate before AuthMinder. Each `browser()` has its own cookies. */
 export async function startGated(create, options) {
@@ -120,5 +127,5 @@ export async function startGated(create, options) {
   }
   const stateOf = async (Cookie) =>
     (await fetch(`${url}/state`, { method: 'POST', headers: { Cookie } })).json();
-  return { server, hold, browser, stateOf };
+  return { url, server, hold, browser, stateOf };
 }

@@ -13,12 +13,14 @@ export const secret = 'a secret of thirty-two characters';
 export const sessions = (options) =>
   session({ secret: 'test', resave: false, saveUninitialized: false, ...options });
 
-/** A session store that is `delay` milliseconds away. */
+const waitFor = (delay) => (typeof delay === 'function' ? delay() : sleep(delay));
+
+/** A session store that is `delay` milliseconds away, or that awaits that function each time. */
 export function slowStore(delay) {
   const store = new session.MemoryStore();
   for (const name of ['get', 'set', 'destroy']) {
     const method = store[name].bind(store);
-    store[name] = (...args) => setTimeout(method, delay, ...args);
+    store[name] = (...args) => void waitFor(delay).then(() => process.nextTick(method, ...args));
   }
   return store;
 }
@@ -26,7 +28,7 @@ export function slowStore(delay) {
 /** The same for koa-session. `sessions` has each one's data, and when the store may drop it. */
 export function slowKoaStore(delay) {
   const sessions = new Map();
-  const later = (work) => sleep(delay).then(work);
+  const later = (work) => waitFor(delay).then(work);
   return {
     sessions,
     get: (key) => later(() => structuredClone(sessions.get(key)?.data)),
