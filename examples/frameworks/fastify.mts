@@ -1,7 +1,7 @@
 import { Authenticator } from '@fastify/passport';
 import secureSession from '@fastify/secure-session';
-import fastify, { type FastifyInstance, type FastifyRequest } from 'fastify';
-import { Strategy } from 'passport-arcotid';
+import fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
+import { type Failure, Strategy } from 'passport-arcotid';
 
 interface Settings {
   endpoint: string;
@@ -33,4 +33,21 @@ export async function createApp({
   app.get('/me', async (req) => req.user);
   await app.ready();
   return app;
+}
+
+/** A custom callback, for `passport.authenticate('arcotid', afterArcotID)`. */
+export async function afterArcotID(
+  req: FastifyRequest,
+  _reply: FastifyReply,
+  error: Error | null,
+  user?: unknown,
+  info?: unknown,
+  statusCode?: number,
+): Promise<void> {
+  if (error) throw error;
+  if (!user) {
+    const { code, message } = info as Failure;
+    throw Object.assign(new Error(message), { code, statusCode });
+  }
+  await req.logIn(user);
 }

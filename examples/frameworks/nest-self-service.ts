@@ -57,28 +57,29 @@ class AccountController {
   }
 
   @Post('device')
-  device(@Req() req: Request, @Res() res: Response): Promise<unknown> {
+  device(@Req() req: Request, @Res({ passthrough: true }) res: Response): Promise<unknown> {
     return this.answer('/device', req, res);
   }
 
   private async answer(path: string, req: Request, res: Response): Promise<unknown> {
     const { status, headers, body } = await this.routes[path].answer(req);
     for (const [name, value] of Object.entries(headers)) res.header(name, value);
-    return res.status(status).send(body);
+    res.status(status);
+    return body;
   }
 
   @Post('enrol')
-  enrol(@Req() req: Request, @Res() res: Response): Promise<unknown> {
+  enrol(@Req() req: Request, @Res({ passthrough: true }) res: Response): Promise<unknown> {
     return this.answer('/enrol', req, res);
   }
 
   @Post('password')
-  password(@Req() req: Request, @Res() res: Response): Promise<unknown> {
+  password(@Req() req: Request, @Res({ passthrough: true }) res: Response): Promise<unknown> {
     return this.answer('/password', req, res);
   }
 
   @Post('recover')
-  recover(@Req() req: Request, @Res() res: Response): Promise<unknown> {
+  recover(@Req() req: Request, @Res({ passthrough: true }) res: Response): Promise<unknown> {
     return this.answer('/recover', req, res);
   }
 }

@@ -5,7 +5,7 @@ import type { AuthMinderClient } from '../authminder/client';
 import { check, FUNCTION } from '../options';
 import { asError } from '../web/as-error';
 import { FRESH_LOGIN, type FreshLogin } from '../web/fresh-login';
-import { madeSafe } from './fastify';
+import { safeUnderFastify } from './fastify';
 import { Login } from './login';
 import { type RouteOptions, type StrategyOptions, strategySettings } from './options';
 import type { IssuedChallenge } from './outcome';
@@ -59,7 +59,11 @@ export class Strategy<Req extends { headers: object } = Request> extends Passpor
       fail: this.fail.bind(this),
       error: this.error.bind(this),
     };
-    const { success, fail, error } = madeSafe(actions, req, options as Record<string, unknown>);
+    const { success, fail, error } = safeUnderFastify(
+      actions,
+      req,
+      options as Record<string, unknown>,
+    );
     const { next = error } = req as Partial<Request>;
 
     this.login

@@ -1,46 +1,41 @@
 // One guarded route, /login, in each framework, with a session store that really waits.
 import { randomBytes } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import fastifyCookie from '@fastify/cookie';
-import { Authenticator } from '@fastify/passport';
-import secureSession from '@fastify/secure-session';
-import fastifySession from '@fastify/session';
 import { bodyParser } from '@koa/bodyparser';
-import { Controller, HttpCode, Module, Post, UseGuards } from '@nestjs/common';
-import { NestFactory } from '@nestjs/core';
-import { AuthGuard } from '@nestjs/passport';
-import { FastifyAdapter } from '@nestjs/platform-fastify';
-import express5 from 'express';
-import express4 from 'express4';
-import fastify from 'fastify';
-import Koa from 'koa';
 import koaPassport from 'koa-passport';
-import koaSession from 'koa-session';
 import passport07 from 'passport';
 import passport06 from 'passport06';
 import * as fastifyRecipe from '../../examples/frameworks/fastify.mjs';
-import { secret, sessions, slowKoaStore, slowStore, withUsers } from '../support/app.mjs';
+import { secret, slowKoaStore, slowStore, withUsers } from '../support/app.mjs';
 import { closing } from '../support/cleanup.mjs';
+import { FASTIFY_5_12_8, NEWEST, OLDEST } from '../support/versions.mjs';
 
 const DELAY = 5;
 
-export const storedFastifySessions = (app) =>
+export const storedFastifySessions = (app, { fastifySession } = NEWEST, wait = DELAY) =>
   app
     .register(fastifyCookie)
-    .register(fastifySession, { secret, store: slowStore(DELAY), cookie: { secure: false } });
+    .register(fastifySession, { secret, store: slowStore(wait), cookie: { secure: false } });
 
-const cookieFastifySessions = (app) =>
+const cookieFastifySessions = (app, { secureSession }, wait = () => sleep(DELAY)) =>
   app
     .register(secureSession, { key: randomBytes(32) })
     // As compression does.
-    .addHook('onSend', () => new Promise((resolve) => setTimeout(resolve, DELAY)));
+    .addHook('onSend', async () => void (await wait()));
+
+const expressSessions = ({ expressSession }, wait = DELAY) =>
+  expressSession({ secret, resave: false, saveUninitialized: false, store: slowStore(wait) });
 
 /** Fastify drops a second response without a trace on the wire, so it is counted at its start. */
-const countSends = (app, seen) =>
+export const countSends = (app, seen) =>
   app.addHook('onSend', (req, reply, payload, done) => (seen.sends++, done()));
 
 const onExpress =
-  (express, { Passport }) =>
-  ({ strategy, route, custom, handler }) => {
+  (packages, major) =>
+  ({ strategy, route, custom, handler, wait }) => {
+    const express = packages[`express${major}`];
+    const { Passport } = major === 4 ? passport06 : packages.passport;
     const passport = withUsers(new Passport(), strategy);
     const withCallback = (req, res, next) =>
       passport.authenticate('arcotid', route, (error, user, info, status) => {
@@ -51,59 +46,68 @@ const onExpress =
     const guard = custom ? withCallback : passport.authenticate('arcotid', route);
     return express()
       .set('env', 'test')
-      .use(express.json(), sessions({ store: slowStore(DELAY) }), passport.session())
+      .use(express.json(), expressSessions(packages, wait), passport.session())
       .post('/login', guard, (req, res) => res.json(handler()))
       .post('/me', (req, res) => res.json({ ...req.user }));
   };
 
 const onFastify =
-  (addSessions) =>
-  async ({ strategy, route, custom, handler, seen, names = 'arcotid' }) => {
-    const [app, passport] = [closing(countSends(fastify(), seen)), new Authenticator()];
+  (packages, addSessions) =>
+  async ({ strategy, route, custom, handler, seen, wait, names = 'arcotid' }) => {
+    const app = closing(countSends(packages.fastify(), seen));
+    const passport = new packages.fastifyPassport.Authenticator();
     passport.use(strategy);
     passport.registerUserSerializer(async (user) => user);
     passport.registerUserDeserializer(async (user) => user);
-    await addSessions(app).register(passport.initialize()).register(passport.secureSession());
-    async function callback(req, reply, error, user, info, status) {
-      if (error) throw error;
-      if (!user) return reply.code(status).send({});
-      await req.logIn(user, route);
-    }
+    await addSessions(app, packages, wait)
+      .register(passport.initialize())
+      .register(passport.secureSession());
+    const callback =
+      custom === 'throws'
+        ? fastifyRecipe.afterArcotID
+        : async (req, reply, error, user, info, status) => {
+            if (error) throw error;
+            if (!user) return reply.code(status).send({});
+            await req.logIn(user, route);
+          };
     const preValidation = passport.authenticate(names, route, custom ? callback : undefined);
     await app
       .post('/login', { preValidation }, async () => handler())
       .post('/me', async (req) => ({ ...req.user }))
       .post('/challenge', (req) => strategy.challenge(req))
       .ready();
-    return app.routing;
+    return Object.assign((req, res) => app.routing(req, res), { app });
   };
 
-function onKoa({ strategy, route, custom, handler }) {
-  const app = Object.assign(new Koa({ keys: [secret] }), { silent: true });
-  const passport = withUsers(new koaPassport.KoaPassport(), strategy);
-  const withCallback = (ctx, next) =>
-    passport.authenticate('arcotid', route, async (error, user, info, status) => {
-      if (error) throw error;
-      if (!user) return void (ctx.status = status);
-      await ctx.login(user, route);
-      await next();
-    })(ctx, next);
-  return app
-    .use(bodyParser())
-    .use(koaSession({ store: slowKoaStore(DELAY) }, app))
-    .use(passport.initialize())
-    .use(passport.session())
-    .use((ctx, next) => (ctx.path === '/me' ? (ctx.body = { ...ctx.state.user }) : next()))
-    .use(custom ? withCallback : passport.authenticate('arcotid', route))
-    .use((ctx) => (ctx.body = handler()))
-    .callback();
-}
+const onKoa =
+  (packages) =>
+  ({ strategy, route, custom, handler, wait = DELAY }) => {
+    const app = Object.assign(new packages.Koa({ keys: [secret] }), { silent: true });
+    const passport = withUsers(new koaPassport.KoaPassport(), strategy);
+    const withCallback = (ctx, next) =>
+      passport.authenticate('arcotid', route, async (error, user, info, status) => {
+        if (error) throw error;
+        if (!user) return void (ctx.status = status);
+        await ctx.login(user, route);
+        await next();
+      })(ctx, next);
+    return app
+      .use(bodyParser())
+      .use(packages.koaSession({ store: slowKoaStore(wait) }, app))
+      .use(passport.initialize())
+      .use(passport.session())
+      .use((ctx, next) => (ctx.path === '/me' ? (ctx.body = { ...ctx.state.user }) : next()))
+      .use(custom ? withCallback : passport.authenticate('arcotid', route))
+      .use((ctx) => (ctx.body = handler()))
+      .callback();
+  };
 
 const onNest =
-  (platform) =>
-  async ({ strategy, route, custom, handler, seen }) => {
+  (packages, platform) =>
+  async ({ strategy, route, custom, handler, seen, wait }) => {
+    const { Controller, HttpCode, Module, Post, UseGuards } = packages.nestCommon;
     passport07.use(strategy);
-    class Guard extends AuthGuard('arcotid') {
+    class Guard extends packages.nestPassport.AuthGuard('arcotid') {
       getAuthenticateOptions = () => route;
       handleRequest(error, user, ...rest) {
         return custom && user ? { ...user } : super.handleRequest(error, user, ...rest);
@@ -122,29 +126,42 @@ const onNest =
     Controller()(Routes);
     Module({ controllers: [Routes] })(Root);
 
-    const adapter = platform === 'fastify' ? [new FastifyAdapter()] : [];
+    const adapter = platform === 'fastify' ? [new packages.nestFastify.FastifyAdapter()] : [];
+    const { NestFactory } = packages.nestCore;
     const app = closing(await NestFactory.create(Root, ...adapter, { logger: false }));
     const instance = app.getHttpAdapter().getInstance();
     if (platform === 'express') {
-      await app.use(sessions({ store: slowStore(DELAY) })).init();
+      await app.use(expressSessions(packages, wait)).init();
       return instance;
     }
-    await storedFastifySessions(countSends(instance, seen));
+    await storedFastifySessions(countSends(instance, seen), packages, wait);
     instance.post('/challenge', (req) => strategy.challenge(req));
     await app.init();
     return (await instance.ready()).routing;
   };
 
-/** Each gives a request listener. `handler` is what the guard protects. */
+const frameworksOf = (packages, suffix = '') => ({
+  [`Express 5${suffix}`]: onExpress(packages, 5),
+  [`Express 4${suffix}`]: onExpress(packages, 4),
+  [`Fastify with @fastify/session${suffix}`]: onFastify(packages, storedFastifySessions),
+  [`Fastify with @fastify/secure-session${suffix}`]: onFastify(packages, cookieFastifySessions),
+  [`Koa${suffix}`]: onKoa(packages),
+  [`NestJS on Express${suffix}`]: onNest(packages, 'express'),
+  [`NestJS on Fastify${suffix}`]: onNest(packages, 'fastify'),
+});
+
+/**
+ * Each gives a request listener. `handler` is what the guard protects, and `wait` is awaited
+ * wherever the sessions take time.
+ */
 export const FRAMEWORKS = {
-  'Express 5': onExpress(express5, passport07),
-  'Express 4': onExpress(express4, passport06),
-  'Fastify with @fastify/session': onFastify(storedFastifySessions),
-  'Fastify with @fastify/secure-session': onFastify(cookieFastifySessions),
-  Koa: onKoa,
-  'NestJS on Express': onNest('express'),
-  'NestJS on Fastify': onNest('fastify'),
+  ...frameworksOf(NEWEST),
+  ...frameworksOf(OLDEST, ' at its oldest'),
+  'Fastify 5.12.8': onFastify(FASTIFY_5_12_8, storedFastifySessions),
 };
+
+/** Whether that application's refusals end in an error, in place of its failureRedirect. */
+export const isOldFastify = (name) => /^Fastify.*(oldest|5\.12\.8)/.test(name);
 
 /** The manual's recipe as it is. Its handler is watched from outside. */
 export async function recipeForFastify({ endpoint, handler, seen }) {

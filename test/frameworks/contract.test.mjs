@@ -4,10 +4,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Strategy } from 'passport-arcotid';
 import { serve } from '../support/app.mjs';
 import { closing } from '../support/cleanup.mjs';
+import { collectWarnings } from '../support/events.mjs';
 import { startNode } from '../support/process.mjs';
 import { alice, developmentServer } from '../support/servers.mjs';
 import { fetchWithCookies } from '../support/tabs.mjs';
-import { FRAMEWORKS, recipeForFastify } from './apps.mjs';
+import { FRAMEWORKS, isOldFastify, recipeForFastify } from './apps.mjs';
 
 const [frozen, broken] = ['frozen', 'broken'].map((userName) => ({ userName, password: 'pw' }));
 const REDIRECTS = { successRedirect: '/home', failureRedirect: '/sorry' };
@@ -67,11 +68,13 @@ for (const [name, create] of Object.entries(FRAMEWORKS)) {
       [true, true],
     ]) {
       it(`${redirects ? 'with' : 'without'} redirects, ${custom ? 'with' : 'without'} a custom callback`, async () => {
+        collectWarnings();
         const route = redirects ? { ...REDIRECTS } : {};
         const app = await start(create, { route, custom, challengePath });
         // Passport leaves all responses to a callback, and Nest's guard is one.
         const follows = redirects && !custom && !isNest;
-        const refused = (status) => ({ answer: follows ? '/sorry' : status, handled: 0 });
+        const isSorry = follows && !isOldFastify(name);
+        const refused = (status) => ({ answer: isSorry ? '/sorry' : status, handled: 0 });
 
         const challenged = challengePath === '/login' ? { answer: 401, handled: 0 } : refused(401);
         assert.deepEqual([await app.post({}), await app.post({})], [challenged, challenged]);
@@ -163,14 +166,23 @@ describe('under @fastify/passport', () => {
     });
   });
 
+  const slow = {
+    name: 'slow',
+    authenticate() {
+      setTimeout(this.fail, 5);
+    },
+  };
+  const withSlow = (given) => create({ ...given, names: ['arcotid', slow] });
+
+  it('a slow strategy after ours sends no login to the failure page, and still every refusal', async () => {
+    const app = await start(withSlow, { route: { ...REDIRECTS }, challengePath });
+    for (let round = 0; round < 2; round++) {
+      assert.deepEqual(await app.post(await app.signed()), { answer: 500, handled: 0 });
+      assert.deepEqual(await app.post(await app.signed(frozen)), { answer: '/sorry', handled: 0 });
+    }
+  });
+
   it('a slow strategy after ours turns successRedirect into an error, and no handler runs', async () => {
-    const slow = {
-      name: 'slow',
-      authenticate() {
-        setTimeout(this.fail, 5);
-      },
-    };
-    const withSlow = (given) => create({ ...given, names: ['arcotid', slow] });
     const app = await start(withSlow, { route: { successRedirect: '/home' }, challengePath });
     assert.deepEqual(await app.post(await app.signed()), { answer: 500, handled: 0 });
   });
