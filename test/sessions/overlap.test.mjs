@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import fastifySession from '@fastify/session';
 import { RedisStore } from 'connect-redis';
 import session from 'express-session';
 import { MemoryChallengeStore, RedisChallengeStore, SessionChallengeStore } from 'passport-arcotid';
@@ -6,7 +7,8 @@ import fileStore from 'session-file-store';
 import { temporaryFolder } from '../support/cleanup.mjs';
 import { describeWithRedis, REDIS_CLIENTS, startRedis } from '../support/redis.mjs';
 import { alice } from '../support/servers.mjs';
-import { carol, onExpress, onFastify, onKoa, startGated } from './apps.mjs';
+import { OLDEST } from '../support/versions.mjs';
+import { carol, fastifyWith, koaWith, onExpress, onFastify, onKoa, startGated } from './apps.mjs';
 
 const FileStore = fileStore(session);
 const redis = async () => REDIS_CLIENTS['node-redis']((await startRedis()).url);
@@ -100,6 +102,20 @@ for (const [name, create] of Object.entries(MIDDLEWARES)) {
   describeWithRedis(`${name}, with a RedisChallengeStore,`, () =>
     itLeavesTheSessionAlone(create, async () => new RedisChallengeStore(await redis())),
   );
+}
+
+const rolling = () => ({ resave: true, rolling: true, cookie: { maxAge: 60_000 } });
+/** Before 11.1.3, logOut and a login leave the old session in the store, so only `destroy` ends one. */
+const withNewestSession = Object.create(OLDEST, { fastifySession: { value: fastifySession } });
+
+for (const [name, create] of Object.entries({
+  'express-session': onExpress(undefined, [], OLDEST),
+  'express-session that resaves and rolls': onExpress(rolling, [], OLDEST),
+  'Fastify and @fastify/passport': fastifyWith(withNewestSession),
+  'koa-session with a store': koaWith(OLDEST),
+})) {
+  describe(`the oldest ${name}`, () =>
+    itLeavesTheSessionAlone(create, () => new SessionChallengeStore()));
 }
 
 describeWithRedis('connect-redis, with a SessionChallengeStore,', () => {

@@ -29,8 +29,7 @@ export function storedId({ sessionID, sessionStore, session }: ConnectRequest): 
 /** Nothing for a session that the browser's cookie does not name: it began with this request. */
 export function connectKeeper(req: ConnectRequest): Keeper | undefined {
   const [session, store, id] = [req.session as ConnectSession, req.sessionStore, storedId(req)];
-  const inCookie = session.encryptedSessionId ?? `s:${String(id)}.`;
-  if (!store || !id || !unescape(req.headers?.cookie ?? '').includes(inCookie)) return undefined;
+  if (!store || !id || !isNamedInCookie(req, id)) return undefined;
 
   // Not enumerable, or it would be stored.
   const replace = (name: string, value: unknown): unknown =>
@@ -73,6 +72,18 @@ export function connectKeeper(req: ConnectRequest): Keeper | undefined {
       });
     },
   };
+}
+
+/**
+ * Both middlewares write `<id>.<signature>` into the cookie. Only the ID is looked for, since the
+ * signature may have been made with an older secret. A signer of the application's own may hide the
+ * ID, and then @fastify/session's own rendering of the cookie is all that we can look for.
+ */
+function isNamedInCookie(req: ConnectRequest, id: string): boolean {
+  const cookies = unescape(req.headers?.cookie ?? '');
+  const { encryptedSessionId } = req.session as ConnectSession;
+  if (encryptedSessionId === undefined) return cookies.includes(`s:${id}.`);
+  return cookies.includes(`${id}.`) || cookies.includes(encryptedSessionId);
 }
 
 /** A store may report a missing session as an error. */

@@ -2,7 +2,7 @@
 // files assume of each middleware against the real package.
 import { connectKeeper } from './connect';
 import { type Callback, calledBack, type Session, sessionOf, type SessionRequest } from './keeper';
-import { koaContext, koaKeeper } from './koa';
+import { isRevokedCookie, koaContext, koaKeeper } from './koa';
 import { SharedSession } from './shared-session';
 import { inTurn } from './turns';
 
@@ -81,6 +81,8 @@ export async function keepingUp<T>(req: SessionRequest, work: () => Promise<T>):
 
 /** Whether another request has been seen to end the session, or to change who is logged in. */
 export function loginChanged(req: SessionRequest): boolean {
+  const ctx = koaContext(req);
+  if (ctx && sessionOf(req) && isRevokedCookie(ctx)) return true;
   return sharedSessionOf(req)?.loginChanged ?? false;
 }
 

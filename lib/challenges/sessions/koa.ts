@@ -3,12 +3,19 @@ import type { Keeper, Session } from './keeper';
 
 interface Context {
   session: Session & { manuallyCommit(): Promise<unknown> };
-  cookies: { set(name: string, value: string, options: object): unknown };
+  cookies: {
+    get(name: string, options: object): string | undefined;
+    set(name: string, value: string, options: object): unknown;
+  };
   sessionOptions: {
     key: string;
     maxAge?: number | 'session';
     rolling?: boolean;
     autoCommit?: boolean;
+    store?: unknown;
+    ContextStore?: unknown;
+    decode(cookie: string): Session;
+    valid?(ctx: Context, session: Session): unknown;
     externalKey?: { set(ctx: Context, id: string): unknown };
   };
 }
@@ -51,7 +58,8 @@ export function koaKeeper(ctx: Context): Keeper | undefined {
     id,
     async read() {
       const stored = await record.store.get(id, options.maxAge, extra);
-      return stored && Object.fromEntries(Object.entries(stored).filter(([key]) => key[0] !== '_'));
+      if (!stored || !isStillValid(ctx, stored)) return undefined;
+      return Object.fromEntries(Object.entries(stored).filter(([key]) => key[0] !== '_'));
     },
     write(data) {
       const maxAge = options.maxAge || ONE_DAY;
@@ -72,4 +80,20 @@ export function koaKeeper(ctx: Context): Keeper | undefined {
       else ctx.cookies.set(options.key, id, { ...options, maxAge });
     },
   };
+}
+
+/** For a session that lives in its cookie: whether `valid` has turned against it since it was loaded. */
+export function isRevokedCookie(ctx: Context): boolean {
+  const options = ctx.sessionOptions;
+  const isInCookie = !options.store && !options.ContextStore;
+  if (!isInCookie || !options.valid || ctx.session.isNew) return false;
+  const cookie = ctx.cookies.get(options.key, options);
+  return cookie !== undefined && !isStillValid(ctx, options.decode(cookie));
+}
+
+/** The two tests that koa-session applies when it loads a session. */
+function isStillValid(ctx: Context, stored: Session): boolean {
+  const { sessionOptions: options } = ctx;
+  if (typeof stored._expire === 'number' && stored._expire < Date.now()) return false;
+  return !options.valid || Boolean(options.valid(ctx, stored));
 }
