@@ -91,7 +91,7 @@ export class AuthMinderClient {
     return this.#service.call('ReissueCredential', request, readCredentials);
   }
 
-  /** Gives the status and the other details. Refused if the user lacks a kind that is named. */
+  /** Gives the details of the named kinds, which the user must have, or else of all that they have. */
   fetchCredential(request: CredentialRequest): Promise<CredentialResponse> {
     return this.#service.call('FetchCredential', request, readCredentials);
   }

@@ -25,4 +25,4 @@ export const PAIRS = rule(
 export const DEFAULT_ORG = 'DEFAULTORG';
 
 /** A credential's status as the server stores it. That replies use these numbers is unconfirmed. */
-export const STATUS = { active: 1, locked: 2, disabled: 3, expired: 5, verified: 50 };
+export const STATUS = { active: 1, locked: 2, disabled: 3, deleted: 4, expired: 5, verified: 50 };

@@ -1,12 +1,8 @@
-import { createPrivateKey, X509Certificate } from 'node:crypto';
+import { createPrivateKey } from 'node:crypto';
 import { type ConnectionOptions, createSecureContext } from 'node:tls';
 import { checkSpelling } from '../../options';
+import { blocksIn, certificatesIn, type Content } from './pem';
 
-type Content = string | Buffer;
-
-const BLOCK = /-----BEGIN ([A-Z\d ]+)-----(.*?)-----END \1-----/gs;
-/** An encrypted key of the old kind has these two before its base64. */
-const KEY_HEADER = /(Proc-Type|DEK-Info): *\S+/g;
 /** 1.2.840.113549.1.7.2, with which a .p7b file begins. */
 const SIGNED_DATA = Buffer.from('2a864886f70d010702', 'hex');
 /** In a PKCS #10 request, version 0 is followed by a name. */
@@ -43,13 +39,6 @@ export function cleanTls(given: ConnectionOptions): ConnectionOptions {
   return tls;
 }
 
-/** Those in PEM or DER. Throws if one is damaged. */
-export function certificatesIn(content: Content): X509Certificate[] {
-  const blocks = blocksIn(content).filter(({ label }) => label.endsWith('CERTIFICATE'));
-  const encodings = blocks.length > 0 ? blocks.map(({ pem }) => pem) : [content];
-  return encodings.map((encoding) => new X509Certificate(encoding));
-}
-
 /** Cleans each text or buffer, and leaves anything else for Node to judge. */
 function each<T>(value: T, clean: (content: Content) => Content): T {
   if (Array.isArray(value)) return value.map((item: unknown) => each(item, clean)) as T;
@@ -59,7 +48,9 @@ function each<T>(value: T, clean: (content: Content) => Content): T {
 
 function certificatePem(name: string, content: Content): string {
   try {
-    return certificatesIn(content).join('');
+    return certificatesIn(content)
+      .map(({ pem }) => pem)
+      .join('');
   } catch {
     throw new TypeError(`"tls.${name}" holds no certificate that can be used. ${cureFor(content)}`);
   }
@@ -95,22 +86,4 @@ function keyPem(content: Content, passphrase: string | undefined): Content {
     }
   }
   return content;
-}
-
-/** PEM blocks written afresh, whatever became of their line breaks, indentation and encoding. */
-function blocksIn(content: Content): { label: string; pem: string; der: Buffer }[] {
-  // Without its zero bytes, UTF-16 is ASCII.
-  const text = content
-    .toString('latin1')
-    .replaceAll('\0', '')
-    .replace(/\\+[rn]/g, '\n');
-  return [...text.matchAll(BLOCK)].flatMap(([, label = '', body = '']) => {
-    const headers = body.match(KEY_HEADER)?.concat('') ?? [];
-    const base64 = body.replace(KEY_HEADER, '').replace(/\s/g, '');
-    // A block that was commented out must stay out.
-    if (/[^A-Za-z\d+/=]/.test(base64)) return [];
-    const lines = [...headers, ...(base64.match(/.{1,64}/g) ?? [])];
-    const pem = `-----BEGIN ${label}-----\n${lines.join('\n')}\n-----END ${label}-----\n`;
-    return { label, pem, der: Buffer.from(base64, 'base64') };
-  });
 }

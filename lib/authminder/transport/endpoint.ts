@@ -8,7 +8,7 @@ import { type Attempt, exchange, type Gate, type HttpReply } from './exchange';
 import { DEFAULT_HEADERS, type HttpHeaders } from './headers';
 import { networkError } from './network-errors';
 import { createPool, IDLE_TIMEOUT, isMadeBy } from './pool';
-import { NEVER_JUDGED, Trust, withoutTls } from './trust';
+import { certificateUnseen, NEVER_JUDGED, Trust } from './trust';
 
 // Reasons to give a socket back unused and ask for another.
 const IDLE_TOO_LONG = new Error('A firewall may have forgotten this connection.');
@@ -76,7 +76,7 @@ export class Endpoint {
         // Node's own class, which no patch stands in front of.
         if (error === INTERCEPTED) open = () => new (classOf(request))(options);
         else if (error === NEVER_JUDGED) {
-          if ('session' in options && !request.reusedSocket) throw withoutTls();
+          if ('session' in options && !request.reusedSocket) throw certificateUnseen();
           // Node's agents then resume none.
           Object.assign(options, { session: undefined });
         } else if (error !== IDLE_TOO_LONG) throw error;

@@ -11,10 +11,28 @@ export function watch(
   end: (error: Error) => void,
 ): () => void {
   const timer = setTimeout(() => end(late()), Math.max(1, Math.ceil(deadline - performance.now())));
-  const abort = (): void => end(signal?.reason as Error);
-  signal?.addEventListener('abort', abort);
+  const stopListening = signal && onAbort(signal, () => end(signal.reason as Error));
   return () => {
     clearTimeout(timer);
-    signal?.removeEventListener('abort', abort);
+    stopListening?.();
+  };
+}
+
+/** Node warns of a leak at a signal's eleventh listener, so all calls on one signal share one. */
+const callbacksBySignal = new WeakMap<AbortSignal, Set<() => void>>();
+
+function runCallbacks(this: AbortSignal): void {
+  for (const callback of callbacksBySignal.get(this) ?? []) callback();
+}
+
+/** Returns a function that cancels the callback. */
+function onAbort(signal: AbortSignal, callback: () => void): () => void {
+  const callbacks = callbacksBySignal.get(signal) ?? new Set();
+  callbacksBySignal.set(signal, callbacks.add(callback));
+  // Adding the same listener again does nothing.
+  signal.addEventListener('abort', runCallbacks);
+  return () => {
+    callbacks.delete(callback);
+    if (callbacks.size === 0) signal.removeEventListener('abort', runCallbacks);
   };
 }

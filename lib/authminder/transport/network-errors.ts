@@ -24,6 +24,10 @@ const TLS_CAUSES: Causes = [
     'its certificate is not trusted, because "tls.ca" holds an intermediate CA without the root CA above it. Add the root\'s certificate',
   ],
   [
+    /INVALID_PURPOSE|CERT_REJECTED/,
+    'its certificate is not trusted, because it or a CA above it is marked as not for servers. Check "tls.ca"',
+  ],
+  [
     /DEPTH_ZERO_SELF_SIGNED/,
     'its certificate is not trusted, because it is self-signed. Put that certificate itself in "tls.ca"',
   ],

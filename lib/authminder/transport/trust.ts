@@ -1,4 +1,3 @@
-import type { X509Certificate } from 'node:crypto';
 import type { Agent } from 'node:http';
 import { isIP, type Socket } from 'node:net';
 import {
@@ -10,9 +9,9 @@ import {
 } from 'node:tls';
 import { withoutUndefined } from '../../objects';
 import { AuthMinderError } from '../errors';
-import { certificatesIn } from './certificates';
 import { chainFault } from './chain';
 import { identityRefused, networkError } from './network-errors';
+import { type Certificate, certificatesIn } from './pem';
 import { presentedOn } from './presented';
 
 /** The socket resumed a session that someone else began. A full handshake may still pass. */
@@ -29,7 +28,7 @@ export class Trust {
   readonly checkName: (peer: PeerCertificate) => Error | undefined;
   /** Whether the application checks names with a function of its own. */
   readonly hasOwnCheck: boolean;
-  readonly #authorities?: X509Certificate[];
+  readonly #authorities?: Certificate[];
   readonly #verified = new WeakSet<Socket>();
 
   constructor(host: string, tls: ConnectionOptions = {}, agent?: Agent) {
@@ -102,7 +101,16 @@ function untrusted(code: string): AuthMinderError {
   return networkError(Object.assign(new Error(code), { code }));
 }
 
-export function withoutTls(): AuthMinderError {
+export function certificateUnseen(): AuthMinderError {
+  return new AuthMinderError(
+    'unavailable',
+    "AuthMinder is unavailable: we could not see its certificate on the agent's connection, so " +
+      'nothing was sent. The agent must not call getPeerX509Certificate(), which empties the ' +
+      'certificate before Node 24, nor resume a TLS session when it is asked not to.',
+  );
+}
+
+function withoutTls(): AuthMinderError {
   return new AuthMinderError(
     'unavailable',
     'AuthMinder is unavailable: an agent, or a tool that patches https.request, gave us a ' +

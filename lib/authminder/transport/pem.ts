@@ -1,0 +1,91 @@
+// Reads PEM, the text form of certificates and keys, after an environment variable, YAML or Windows
+// has spoilt its layout. Mending the layout must never make us trust what its owner has switched off.
+import { X509Certificate } from 'node:crypto';
+
+export type Content = string | Buffer;
+
+export interface PemBlock {
+  /** The words after BEGIN, such as `CERTIFICATE`. */
+  label: string;
+  /** The block, written afresh. */
+  pem: string;
+  der: Buffer;
+}
+
+export interface Certificate {
+  x509: X509Certificate;
+  pem: string;
+  /** What follows the certificate in a `TRUSTED CERTIFICATE` block: the uses that it is good for. */
+  trustSettings: Buffer;
+}
+
+const BLOCK = /-----BEGIN ([A-Z\d ]+)-----(.*?)-----END \1-----/gs;
+/** An encrypted key of the old kind has these two headers before its base64. */
+const KEY_HEADER = /(Proc-Type|DEK-Info): *\S+/g;
+
+/** The certificates in PEM or DER. Throws if one is damaged, or if there is none. */
+export function certificatesIn(content: Content): Certificate[] {
+  const blocks = blocksIn(content).filter(({ label }) => label.endsWith('CERTIFICATE'));
+  if (blocks.length === 0) {
+    // Node would also take PEM here, and might find a block that we have left out.
+    if (content.includes('-----BEGIN')) throw new TypeError('No certificate is switched on.');
+    const x509 = new X509Certificate(content);
+    return [{ x509, pem: x509.toString(), trustSettings: Buffer.alloc(0) }];
+  }
+  return blocks.map(({ pem, der }) => {
+    const x509 = new X509Certificate(pem);
+    return { x509, pem, trustSettings: der.subarray(x509.raw.length) };
+  });
+}
+
+/**
+ * If Node can read any block of the text as it stands, the result is just the blocks that Node
+ * reads: the others may have been spoilt on purpose. Only a text that is of no use to Node is mended.
+ */
+export function blocksIn(content: Content): PemBlock[] {
+  const text = decode(content);
+  const matches = [...text.matchAll(BLOCK)];
+  const intact = matches.filter((match) => isIntact(match, text));
+  const wanted = intact.length > 0 ? intact : matches.filter((match) => !isCommented(match, text));
+
+  return wanted.flatMap(([, label = '', body = '']) => {
+    const headers = body.match(KEY_HEADER)?.concat('') ?? [];
+    const base64 = body.replace(KEY_HEADER, '').replace(/\s/g, '');
+    // Anything but base64 among its lines is a comment's mark.
+    if (/[^A-Za-z\d+/=]/.test(base64)) return [];
+    const lines = [...headers, ...(base64.match(/.{1,64}/g) ?? [])];
+    const pem = `-----BEGIN ${label}-----\n${lines.join('\n')}\n-----END ${label}-----\n`;
+    return { label, pem, der: Buffer.from(base64, 'base64') };
+  });
+}
+
+/** The text without UTF-16, byte-order marks, quotes around it, or `\n` in place of line breaks. */
+function decode(content: Content): string {
+  return content
+    .toString('latin1')
+    .replaceAll('\0', '') // Without its zero bytes, UTF-16 is ASCII.
+    .replace(/\ufeff|\xef\xbb\xbf|\xff\xfe|\xfe\xff/g, '')
+    .replace(/^\s*["'`]|["'`]\s*$/g, '')
+    .replace(/\\+[rn]/g, '\n');
+}
+
+/** Whether the block's BEGIN and END each have a line to themselves, as Node demands. */
+function isIntact(match: RegExpExecArray, text: string): boolean {
+  const [block, , body = ''] = match;
+  const endsItsLine = /^[ \t\r]*(\n|$)/.test(text.slice(match.index + block.length));
+  return lineBefore(match, text) === '' && /^[ \t\r]*\n.*\n$/s.test(body) && endsItsLine;
+}
+
+/** Whether something that may be a comment's mark stands before the block's BEGIN. */
+function isCommented(match: RegExpExecArray, text: string): boolean {
+  const before = lineBefore(match, text)
+    .replace(/.*-----END [A-Z\d ]+-----/, '')
+    .trim();
+  // Where spaces have replaced the line breaks, the block's caption is on the same line.
+  const isOnOneLine = !match[0].includes('\n');
+  return isOnOneLine ? /([#;/]|\bREM)$/i.test(before) : before !== '';
+}
+
+function lineBefore({ index }: RegExpExecArray, text: string): string {
+  return text.slice(text.lastIndexOf('\n', index) + 1, index);
+}
