@@ -22,7 +22,12 @@ export type { PasswordChanged } from './self-service/new-password';
 export type { RouteAnswer, SelfServiceRoute } from './self-service/route';
 export type { CodeRequest, SendOtp } from './self-service/send-code';
 
-export { browserFiles, type BrowserFilesOptions } from './web/browser-files';
+export {
+  browserFiles,
+  type BrowserFiles,
+  type BrowserFilesOptions,
+  type FileAnswer,
+} from './web/browser-files';
 
 export type { CallEvent } from './authminder/report';
 export type { CredentialEvent } from './self-service/step';

@@ -60,6 +60,19 @@ buildSync({
   },
 });
 
+/** Writes a module that exports one value. Its types are in a .d.ts file in lib/. */
+function writeModule(path, name, value) {
+  writeFileSync(path, `exports.${name} = ${JSON.stringify(value)};\n`);
+}
+const textOf = (path) => readFileSync(path, 'utf8');
+const served = readdirSync('dist/served').map((name) => [name, textOf(`dist/served/${name}`)]);
+writeModule('dist/web/built-files.js', 'BUILT_FILES', Object.fromEntries(served));
+writeModule(
+  'dist/testing/stand-in/built-script.js',
+  'BUILT_SCRIPT',
+  textOf('dist/testing/stand-in/page.js'),
+);
+
 // The examples are compiled beside their sources. `npm run lint` checks their types.
 const sources = ['frameworks', 'recipes', 'express', 'express/page', 'express/views'].flatMap(
   (folder) =>

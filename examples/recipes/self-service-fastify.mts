@@ -2,7 +2,7 @@ import cookie from '@fastify/cookie';
 import { Authenticator } from '@fastify/passport';
 import session from '@fastify/session';
 import fastify, { type FastifyInstance, type FastifyRequest } from 'fastify';
-import { browserFiles, Strategy } from 'passport-arcotid';
+import { browserFiles, type SelfServiceRoute, Strategy } from 'passport-arcotid';
 import { type Hooks, selfService } from './self-service.mjs';
 
 export async function createApp(
@@ -21,20 +21,28 @@ export async function createApp(
   await app.register(passport.initialize()).register(passport.secureSession());
   app.post('/login', { preValidation: passport.authenticate('arcotid') }, async (req) => req.user);
 
-  const routes = selfService(strategy, hooks);
+  addRoutes(app, selfService(strategy, hooks), client);
+  await app.ready();
+  return app;
+}
+
+export function addRoutes(
+  app: FastifyInstance,
+  routes: Record<string, SelfServiceRoute<FastifyRequest>>,
+  client: string,
+): void {
   for (const [path, route] of Object.entries(routes)) {
     app.post(path, async (req, reply) => {
       const { status, headers, body } = await route.answer(req);
-      return reply.code(status).headers(headers).send(body);
+      reply.code(status).headers(headers);
+      return body;
     });
   }
 
   const files = browserFiles({ client });
-  app.get('/arcotid/*', ({ raw }, reply) => {
-    raw.url = raw.url?.slice('/arcotid'.length);
-    files(raw, reply.raw, () => reply.callNotFound());
+  app.get<{ Params: { name: string } }>('/arcotid/:name', (req, reply) => {
+    const file = files.answer(req.params.name, req.headers);
+    if (file) reply.code(file.status).headers(file.headers).send(file.body);
+    else reply.callNotFound();
   });
-
-  await app.ready();
-  return app;
 }

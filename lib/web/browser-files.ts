@@ -1,52 +1,73 @@
 import { createHash } from 'node:crypto';
 import { readFileSync, statSync } from 'node:fs';
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http';
 import { join } from 'node:path';
 import { checkOptions, NAME, required } from '../options';
+import { BUILT_FILES } from './built-files';
 
 export interface BrowserFilesOptions {
   /** The folder with the vendor's three scripts, or the path of one script in their place. */
   client: string;
 }
 
-/** In the order that they must run. */
-const VENDOR_SCRIPTS = ['arcotclient.js', 'arcotjsclient_jso.js', 'sha1.js'];
-const OWN_FILES = ['browser.js', 'element.js', 'element.css'];
-
-/**
- * Connect middleware that serves what a login page loads: client.js, browser.js, element.js and
- * element.css. All are read now, so no request ever names a file.
- */
-export function browserFiles(
-  options: BrowserFilesOptions,
-): (req: IncomingMessage, res: ServerResponse, next: () => void) => void {
-  checkOptions(options, { client: required(NAME) });
-  const files = new Map([['/client.js', tagged(readClient(options.client))]]);
-  for (const name of OWN_FILES) {
-    files.set(`/${name}`, tagged(readFileSync(join(__dirname, '../served', name))));
-  }
-
-  return (req, res, next) => {
-    const [path = ''] = (req.url ?? '').split('?');
-    const file = req.method === 'GET' || req.method === 'HEAD' ? files.get(path) : undefined;
-    if (!file) return next();
-
-    res.setHeader(
-      'Content-Type',
-      `text/${path.endsWith('.css') ? 'css' : 'javascript'}; charset=utf-8`,
-    );
-    res.setHeader('X-Content-Type-Options', 'nosniff');
-    // Asked for again each time, so that a page never mixes the files of two releases.
-    res.setHeader('Cache-Control', 'no-cache');
-    res.setHeader('ETag', file.tag);
-    const isKnown = req.headers['if-none-match']?.includes(file.tag);
-    res.statusCode = isKnown ? 304 : 200;
-    res.end(isKnown ? undefined : file.content);
-  };
+export interface FileAnswer {
+  status: number;
+  headers: Record<string, string>;
+  body: Buffer;
 }
 
-function tagged(content: Buffer): { content: Buffer; tag: string } {
-  return { content, tag: `"${createHash('sha256').update(content).digest('base64url')}"` };
+/** Connect middleware. A framework that has a response object of its own uses `answer`. */
+export interface BrowserFiles {
+  (req: IncomingMessage, res: ServerResponse, next: () => void): void;
+  /** What to send for a name such as `element.js`, or nothing if there is no such file. */
+  answer(name: string, requestHeaders?: IncomingHttpHeaders): FileAnswer | undefined;
+}
+
+/** In the order that they must run. */
+const VENDOR_SCRIPTS = ['arcotclient.js', 'arcotjsclient_jso.js', 'sha1.js'];
+
+/**
+ * Serves what a login page loads: client.js, browser.js, element.js and element.css. The vendor's
+ * scripts are read now, so no request ever names a file on disk.
+ */
+export function browserFiles(options: BrowserFilesOptions): BrowserFiles {
+  checkOptions(options, { client: required(NAME) });
+  const files = new Map([['client.js', withETag(readClient(options.client))]]);
+  for (const [name, text] of Object.entries(BUILT_FILES)) {
+    files.set(name, withETag(Buffer.from(text)));
+  }
+
+  function answer(name: string, requestHeaders: IncomingHttpHeaders = {}): FileAnswer | undefined {
+    const file = files.get(name);
+    if (!file) return undefined;
+    const headers = {
+      'Content-Type': `text/${name.endsWith('.css') ? 'css' : 'javascript'}; charset=utf-8`,
+      'X-Content-Type-Options': 'nosniff',
+      // The browser asks again each time, so that a page never mixes the files of two releases.
+      'Cache-Control': 'no-cache',
+      ETag: file.etag,
+    };
+    const isCached = requestHeaders['if-none-match']?.includes(file.etag);
+    if (isCached) return { status: 304, headers, body: Buffer.alloc(0) };
+    return { status: 200, headers, body: file.content };
+  }
+
+  function middleware(req: IncomingMessage, res: ServerResponse, next: () => void): void {
+    const [path = ''] = (req.url ?? '').split('?');
+    const isRead = req.method === 'GET' || req.method === 'HEAD';
+    const file = isRead ? answer(path.slice(1), req.headers) : undefined;
+    if (!file) return next();
+
+    res.statusCode = file.status;
+    for (const [name, value] of Object.entries(file.headers)) res.setHeader(name, value);
+    res.end(file.body);
+  }
+
+  return Object.assign(middleware, { answer });
+}
+
+function withETag(content: Buffer): { content: Buffer; etag: string } {
+  return { content, etag: `"${createHash('sha256').update(content).digest('base64url')}"` };
 }
 
 function readClient(client: string): Buffer {
