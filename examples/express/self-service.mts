@@ -30,9 +30,8 @@ const CHANGES = {
 
 export function selfService(strategy: Strategy, config: Config, records: Records): Router {
   const { orgName, sessionSecret, send } = config;
-  const mayHaveCode = limitCodes(config);
   const codes = send && {
-    allowCode: (_req: Request, user: User) => mayHaveCode(user),
+    allowCode: limitCodes(config),
     sendOtp: (_req: Request, { otp, action, ...user }: CodeRequest & { otp: string }) =>
       send({ ...user, text: `Your code is ${otp}. ${CODE_PURPOSES[action]} Never share it.` }),
   };

@@ -3,6 +3,9 @@ import type { AddressInfo } from 'node:net';
 import { createApp } from './app.mjs';
 import { configure } from './config.mjs';
 
+// Node prints a warning's message, but not its cause, such as the error of a failed `onChange`.
+process.on('warning', ({ cause }) => cause instanceof Error && console.error(cause.stack));
+
 try {
   const config = await configure(process.env);
   const server = createApp(config).listen(

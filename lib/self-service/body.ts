@@ -37,14 +37,23 @@ export function readUserName(value: unknown): string {
   return readText(value, '"userName"').trim().normalize();
 }
 
-/** Without what comes along when a code is pasted from a message, or typed in groups. */
+/** In ASCII digits, and without what comes along when a code is pasted, or typed in groups. */
 export function readCode(value: unknown): string {
   const text = typeof value === 'string' && value.length <= MAX_LENGTH ? value : '';
   const bare = text
     .normalize('NFKC')
+    .replace(/\p{Nd}/gu, asciiDigit)
     .replace(/[\s\p{Cf}]/gu, '')
     .replace(/(?<=\d)\p{Pd}(?=\d)/gu, '');
   return /^[\da-z]{4,}$/i.test(bare) ? bare : readText(value, '"otp"');
+}
+
+/** Unicode keeps each script's digits together and in order, in runs of ten that begin at zero. */
+function asciiDigit(digit: string): string {
+  const codePoint = digit.codePointAt(0) as number;
+  let first = codePoint;
+  while (/\p{Nd}/u.test(String.fromCodePoint(first - 1))) first -= 1;
+  return String((codePoint - first) % 10);
 }
 
 /** Exactly as typed: spaces and the Unicode form count. */

@@ -1,9 +1,11 @@
 // Ties a code to the user, the action and the browser that asked, through the strategy's store.
-// The code itself is not in the record: five digits could be worked out from any trace of them.
+// Five digits can be worked out from any digest of them, so the record holds none until the code has
+// passed. From then on, whoever can read the record can find the code.
 import { createHash, randomBytes } from 'node:crypto';
 import type { User } from '../authminder/types';
 import { ExpiringMap } from '../challenges/expiring-map';
 import { type ChallengeStore, isLive } from '../challenges/store';
+import { sameName } from '../web/call-options';
 import { hasUndeliveredCode } from './code-limit';
 import { type Names, spellingKey } from './names';
 import { oneAtATime } from './one-at-a-time';
@@ -43,13 +45,16 @@ export class BoundCode {
     private readonly store: ChallengeStore,
     action: string,
     private readonly asked: Names,
+    /** Asks the issuance service how it spells that user's names. */
+    private readonly namesAtIssuance: () => Promise<User | undefined>,
   ) {
     this.#id = idOf(action, spellingKey(asked));
   }
 
   /**
    * `send` gives the user to whom a code was delivered, if any. The store is tried first, and is
-   * written either way, so that the response's cookie does not show which it was.
+   * written either way, so that this response sets a cookie for any name. A later wrong guess sets
+   * one only if a code was sent.
    */
   async issue(send: (voidOld: () => Promise<unknown>) => Promise<User | undefined>): Promise<void> {
     await this.store.take(this.req, DECOY);
@@ -96,7 +101,17 @@ export class BoundCode {
       if (passed?.[0] === digest(nonce, otp)) return passed[1];
       if (hasUndeliveredCode(this.asked, sentAt)) throw new Refusal('rejected');
       const { userName, orgName } = await verify();
-      const isOwner = digest(nonce, userName, orgName) === owner;
+      const matches = (user: User): boolean => digest(nonce, user.userName, user.orgName) === owner;
+      let isOwner = matches({ userName, orgName });
+      if (!isOwner) {
+        // The record has the issuance service's spelling, which may differ in case.
+        const named = await this.namesAtIssuance();
+        isOwner =
+          named !== undefined &&
+          matches(named) &&
+          sameName(named.userName, userName) &&
+          sameName(named.orgName, orgName);
+      }
       // Again by AuthMinder's names, in case the request's is an alias.
       if (!isOwner || hasUndeliveredCode({ userName, orgName }, sentAt)) {
         throw new Refusal('rejected');

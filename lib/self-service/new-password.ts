@@ -3,6 +3,7 @@ import { badResponse, isRejection, mayHaveChanged } from '../authminder/errors';
 import { DEFAULT_ORG, EXACT_NAME } from '../authminder/messages/values';
 import type { CredentialRequest, CredentialResponse, User } from '../authminder/types';
 import { FUNCTION } from '../options';
+import { warn } from '../warnings';
 import { belongsTo, sameName } from '../web/call-options';
 import { readPassword } from './body';
 import { limitKey } from './names';
@@ -78,16 +79,26 @@ export async function change<Req extends object>(
     if (!sameName(named.userName, user.userName) || !belongsTo(named, user.orgName)) {
       throw badResponse('is about another user');
     }
-    changed = step.named(named);
+    const owner = step.named(named);
     await afterwards?.();
     const arcotID = arcotIDOutput?.arcotID?.trim() || (await client.getArcotID(request)).arcotID;
-    return [200, { arcotID, ...changed }];
+    return [200, { arcotID, ...owner }];
+  }
+
+  async function tellApplication(changedUser: User): Promise<void> {
+    try {
+      await onChange?.(step.req, { ...changedUser, action: step.action as ChangeAction });
+    } catch (cause) {
+      const text = '"onChange" threw after a new password, so other sessions may not have ended.';
+      warn('ARCOTID_ON_CHANGE_FAILED', text, { cause });
+      throw cause;
+    }
   }
 
   try {
     // In turn, or the download could bring the ArcotID of another request's password.
     return await oneAtATime(limitKey(user), makeAndDownload).finally(
-      () => changed && onChange?.(step.req, { ...changed, action: step.action as ChangeAction }),
+      () => changed && tellApplication(changed),
     );
   } catch (cause) {
     throw changed ? new Refusal('outcome_unknown', { cause }) : cause;

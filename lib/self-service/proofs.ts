@@ -104,9 +104,12 @@ export async function withProof<Req extends object>(
 
 /** Only a code that the route sends is bound, and only through a strategy's store. */
 function boundCode<Req extends object>(
-  { req, store, call }: Step<Req>,
+  { req, store, call, client }: Step<Req>,
   { sendOtp, action }: ProofSettings<Req>,
   userName: string,
 ): BoundCode | undefined {
-  return store && sendOtp && new BoundCode(req, store, action, { userName, orgName: call.orgName });
+  if (!store || !sendOtp) return undefined;
+  return new BoundCode(req, store, action, { userName, orgName: call.orgName }, async () => {
+    return (await client.fetchCredential({ ...call, userName })).arcotIDOutput;
+  });
 }

@@ -8,6 +8,7 @@ import { route, type SelfServiceRoute } from './route';
 import { CODE_RULES, type CodeOptions } from './send-code';
 import { sourceOf, type SourceOptions, sourceRules } from './source';
 import { isOpen } from './standing';
+import { registerCodeRoute } from './unbound-codes';
 
 export interface RecoveryOptions<Req = Request>
   extends NewPasswordOptions<Req>, SourceOptions<Req>, CodeOptions<Req> {
@@ -39,6 +40,7 @@ export function recovery<Req extends object = Request>(
   const source = sourceOf(options, sendOtp && kinds.includes('otp') ? '"sendOtp"' : undefined);
   const settings = { action: 'recover', kinds: [...kinds], sendOtp, allowCode } as const;
   const { client } = source;
+  if (kinds.includes('otp')) registerCodeRoute(client, 'recovery', sendOtp !== undefined);
 
   return route(source, options, 'recover', async (step) => {
     if (!step.has('otp', 'answers', 'password')) return prepareProof(step, settings);

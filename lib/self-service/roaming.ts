@@ -9,6 +9,7 @@ import { route, type SelfServiceRoute } from './route';
 import { CODE_RULES, type CodeOptions } from './send-code';
 import { sourceOf, type SourceOptions, sourceRules } from './source';
 import { ROUTE_RULES, type SelfServiceOptions } from './step';
+import { registerCodeRoute } from './unbound-codes';
 
 export interface RoamingOptions<Req = Request>
   extends SelfServiceOptions<Req>, SourceOptions<Req>, CodeOptions<Req> {
@@ -39,6 +40,7 @@ export function roaming<Req extends object = Request>(
   const kinds: ProofKind[] = questions ? ['questions'] : [];
   if (otpKind) kinds.push('otp');
   const source = sourceOf(options, sendOtp && '"sendOtp"');
+  if (otpKind === 'otp') registerCodeRoute(source.client, 'roaming', sendOtp !== undefined);
   const settings = { action: 'download', kinds, otpKind, sendOtp, allowCode } as const;
 
   return route(source, options, 'download', async (step) => {

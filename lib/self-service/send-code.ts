@@ -78,27 +78,32 @@ async function recipient<Req extends object>(
   step: Step<Req>,
   userName: string,
 ): Promise<User | undefined> {
-  const fetch = async (kind: 'arcotID' | 'otp'): Promise<CredentialOutput | undefined> => {
-    const request = { ...step.call, userName, [`${kind}Input`]: {} };
-    try {
-      const output = (await step.client.fetchCredential(request))[`${kind}Output`];
-      if (output && belongsTo(output, step.call.orgName)) return output;
-    } catch (error) {
-      if (!isRejection(error)) throw error;
-      if (kind === 'arcotID') step.hiddenFailure = error;
-      return undefined;
-    }
-    throw badResponse('is not about that user');
-  };
+  let credentials;
+  try {
+    // A fetch that names no kind gives all that the user has. One that names the code is refused
+    // for a user who has none, and we could not tell that refusal from any other.
+    credentials = await step.client.fetchCredential({ ...step.call, userName });
+  } catch (error) {
+    if (!isRejection(error)) throw error;
+    step.hiddenFailure = error;
+    return undefined;
+  }
 
-  const arcotID = await fetch('arcotID');
-  if (!arcotID) return undefined;
+  const { arcotIDOutput: arcotID, otpOutput: code } = credentials;
+  if (!arcotID) {
+    step.hiddenFailure = { code: 'rejected' };
+    return undefined;
+  }
+  if (!belongsTo(arcotID, step.call.orgName)) throw badResponse('is not about that user');
   const user = step.named(arcotID);
-  // By itself, since it is refused for a user who has never had a code.
-  const code = await fetch('otp');
-  // A code that has been used may show as verified.
-  const status = code?.status === STATUS.verified ? STATUS.active : code?.status;
-  if (isOpen(arcotID) && (!code || isOpen({ ...code, status }))) return user;
+  if (isOpen(arcotID) && mayBeReplaced(code)) return user;
   step.hiddenFailure = { code: 'disabled' };
   return undefined;
+}
+
+function mayBeReplaced(code: CredentialOutput | undefined): boolean {
+  if (!code || code.status === STATUS.deleted) return true;
+  // A code that has been used may show as verified.
+  const status = code.status === STATUS.verified ? STATUS.active : code.status;
+  return isOpen({ ...code, status });
 }

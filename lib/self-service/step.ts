@@ -41,7 +41,7 @@ export class Step<Req extends object> {
   /** What each call to AuthMinder carries, once `begin` has run. */
   call: CallValues = {};
   /** Why a step failed whose answer must not show it. */
-  hiddenFailure?: AuthMinderError | { code: 'limited' | 'disabled' };
+  hiddenFailure?: AuthMinderError | { code: 'rejected' | 'limited' | 'disabled' };
   #user?: User;
   readonly #started = performance.now();
 

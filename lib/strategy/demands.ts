@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { check, NAME, required, rule } from '../options';
+import { warnOnce } from '../warnings';
 import { orFunction, type PerRequest } from '../web/call-options';
 
 /** What a login must be, beyond valid. A function that gives nothing is an error. */
@@ -37,6 +38,16 @@ export async function demandsOf<Req>(
     if (option === undefined) continue;
     demands[name] = typeof option === 'function' ? await option(req) : option;
     check(name, demands[name], required(VALUES[name]));
+  }
+
+  // In `{ userName: req.user?.name }`, a missing name is more likely a slip than a choice.
+  if ('userName' in route && demands.userName === undefined) {
+    warnOnce(
+      general,
+      'ARCOTID_USER_NAME_UNDEFINED',
+      'A route\'s "userName" is undefined, so any user\'s ArcotID passes there. ' +
+        'Give a function of the request instead, for which a missing name is an error.',
+    );
   }
   return demands;
 }

@@ -4,13 +4,15 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import session from 'express-session';
 import { invitationPath } from '../../examples/express/invitations.mjs';
+import { inCapitalsAtIssuance, newUser } from '../self-service/routes.mjs';
 import { temporaryFolder } from '../support/cleanup.mjs';
+import { movableClock } from '../support/clock.mjs';
 import { until } from '../support/events.mjs';
 import { runNode } from '../support/process.mjs';
 import { describeWithRedis, startRedis } from '../support/redis.mjs';
 import { developmentServer, forwardTo, scriptedServer } from '../support/servers.mjs';
 import { fetchWithCookies } from '../support/tabs.mjs';
-import { SERVER, startExample, startExampleApp, user } from './express-app.mjs';
+import { SERVER, startExample, startExampleApp, tokenOf, user } from './express-app.mjs';
 
 function browserFor(server) {
   const send = fetchWithCookies(undefined, { redirect: 'manual' });
@@ -95,6 +97,37 @@ describe('the example', () => {
   it('pays once for two confirmations at once', async () => {
     const { server, url } = await startExampleApp();
     await assertPaysOnce(server, [url, url]);
+  });
+
+  it('ends other sessions where the issuance service spells names differently', async () => {
+    const server = await developmentServer({ users: [user] });
+    const { endpoint } = await scriptedServer((request) =>
+      inCapitalsAtIssuance(request, forwardTo(server)),
+    );
+    const { url } = await startExampleApp({ server, clientOptions: { endpoint } });
+    const [thief, owner] = [browserFor(server), browserFor(server)];
+    await Promise.all([thief.logIn(url), owner.logIn(url)]);
+    assert.equal((await thief.get(url)).status, 200);
+    const body = { ...(await owner.signed(`${url}/password`)), password: 'a new password' };
+    assert.equal((await owner.post(`${url}/password`, body)).status, 200);
+    assert.equal((await thief.get(url)).status, 302);
+  });
+
+  it("lets one address use up only half of a customer's codes for the day", async () => {
+    const [sent, advance, customer] = [[], movableClock(), newUser()];
+    const send = (message) => sent.push(message);
+    const { browser } = await startExampleApp({ users: [customer], send, proxies: 1 });
+    async function askFrom(address) {
+      advance(1_000_000);
+      const asking = browser();
+      const headers = { 'X-Forwarded-For': address, 'X-CSRF-Token': await tokenOf(asking) };
+      const body = { userName: customer.userName, send: 'otp' };
+      await asking.post('/recover').set(headers).send(body).expect(202);
+    }
+    for (let count = 0; count < 12; count++) await askFrom(`2001:db8::${count}`);
+    assert.equal(sent.length, 5);
+    await askFrom('192.0.2.1');
+    assert.equal(sent.length, 6);
   });
 
   it('ends a login that was under way while the password changed', async () => {

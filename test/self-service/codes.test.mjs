@@ -105,3 +105,36 @@ describe('sending a code', () => {
     );
   });
 });
+
+describe("a user's earlier code credential", () => {
+  const withStatus = (status) => async (request, pass) => {
+    const reply = await pass(request);
+    if (request.operation !== 'FetchCredential') return reply;
+    return { ...reply, body: reply.body.replace(/(<m:otpOutput>.*?<a:status>)\d+/, `$1${status}`) };
+  };
+
+  for (const [status, sent] of [
+    [3, 0],
+    [4, 1],
+  ]) {
+    it(`with status ${status} ${sent ? 'counts as none' : 'stays disabled'}`, async () => {
+      const user = newUser({ otps: { otp: ['1'] } });
+      const { post, outbox } = await startRoutes([user], { tamper: withStatus(status) });
+      await post('/arcotid', send(user.userName)).expect(202);
+      assert.equal(outbox.length, sent);
+    });
+  }
+
+  it('is not revived where a server refuses to read a disabled one by name', async () => {
+    const user = newUser({ otps: { otp: ['1'] } });
+    const tamper = (request, pass) => {
+      const isNamed = request.operation === 'FetchCredential' && /otpInput/.test(request.body);
+      if (isNamed) app.server.misbehave({ fault: { responseCode: 5705 } });
+      return pass(request);
+    };
+    const app = await startRoutes([user], { tamper });
+    await app.admin.disableCredential({ userName: user.userName, otpInput: {} });
+    await app.post('/arcotid', send(user.userName)).expect(202);
+    assert.deepEqual([app.changes(), app.events[0].code], [[], 'disabled']);
+  });
+});

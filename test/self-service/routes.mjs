@@ -105,3 +105,11 @@ export async function startRoutes(
 export const send = (userName) => ({ userName, send: 'otp' });
 
 export const REJECTED = { code: 'rejected', message: 'The request was refused.' };
+
+/** A `tamper` that plays an issuance service which writes every name in capitals. */
+export async function inCapitalsAtIssuance(request, pass) {
+  const reply = await pass(request);
+  if (!request.url.includes('Issuance')) return reply;
+  const capitals = (name) => name.toUpperCase();
+  return { ...reply, body: reply.body.replace(/(?<=<\w:(user|org)Name>)[^<]+/g, capitals) };
+}

@@ -1,8 +1,10 @@
 import assert from 'node:assert/strict';
+import { inspect } from 'node:util';
 import * as http from 'node:http';
 import * as https from 'node:https';
 import { Strategy } from 'passport-arcotid';
 import { startApp, verifications } from '../support/app.mjs';
+import { collectWarnings } from '../support/events.mjs';
 import { alice, developmentServer } from '../support/servers.mjs';
 
 const endpoint = 'https://127.0.0.1:1/';
@@ -77,4 +79,22 @@ describe("a route's orgName function that gives nothing", () => {
   it('names no organization without userName', async () => {
     assert.deepEqual(await statusesWith({}), [200, 401]);
   });
+});
+
+describe("a route's userName that is undefined", () => {
+  for (const [route, count] of [
+    [{ userName: undefined, purpose: 'pay' }, 1],
+    [{ purpose: 'pay' }, 0],
+    [{ userName: 'alice', purpose: 'pay' }, 0],
+  ]) {
+    it(`gives ${count} warning for two logins with ${inspect(route)}`, async () => {
+      const warnings = collectWarnings();
+      const app = await startApp({ route });
+      assert.deepEqual([(await app.logIn()).status, (await app.logIn()).status], [200, 200]);
+      assert.deepEqual(
+        warnings.map(({ code }) => code),
+        Array(count).fill('ARCOTID_USER_NAME_UNDEFINED'),
+      );
+    });
+  }
 });

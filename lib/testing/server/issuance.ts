@@ -23,6 +23,7 @@ const [MIN_QUESTIONS, MAX_QUESTIONS] = [1, 5];
 /** Each kind by the start of its elements' names, in wire order. */
 const KINDS = { arcotID: 'arcotID', otp: 'otp', qna: 'questions' } as const;
 type Named = keyof typeof KINDS;
+const ALL_KINDS = Object.keys(KINDS) as Named[];
 
 const HAS: Record<Named, (account: Account) => boolean> = {
   arcotID: (account) => account.arcotID !== undefined,
@@ -71,9 +72,7 @@ export function issuanceHandlers(
     { creates = false, sets, after }: Action,
   ): Promise<Answer> {
     const account = directory.byName(request.text('userName'), request.optionalText('orgName'));
-    const kinds = (Object.keys(KINDS) as Named[]).filter((kind) =>
-      request.optionalChild(`${kind}Input`),
-    );
+    const kinds = kindsNamedIn(request);
     const stores = sets
       ? await Promise.all(
           kinds.map((kind) => prepare(kind, account, request.child(`${kind}Input`))),
@@ -104,7 +103,12 @@ export function issuanceHandlers(
           credential.renew();
         },
       }),
-    FetchCredential: (request) => perform(request, {}),
+    FetchCredential(request) {
+      if (kindsNamedIn(request).length > 0) return perform(request, {});
+      const account = directory.byName(request.text('userName'), request.optionalText('orgName'));
+      const kinds = ALL_KINDS.filter((kind) => HAS[kind](account));
+      return { xml: kinds.map((kind) => output(kind, account)).join('') };
+    },
     EnableCredential: (request) => perform(request, { after: (credential) => credential.enable() }),
     DisableCredential: (request) =>
       perform(request, { after: (credential) => (credential.disabled = true) }),
@@ -119,6 +123,10 @@ export function issuanceHandlers(
       };
     },
   };
+}
+
+function kindsNamedIn(request: Fields): Named[] {
+  return ALL_KINDS.filter((kind) => request.optionalChild(`${kind}Input`));
 }
 
 function output(kind: Named, account: Account, isNew = false): string {
