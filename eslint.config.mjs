@@ -13,7 +13,9 @@ const folders = (...names) => `\\./(${names.join('|')})(/|$)`;
 const XML = '^(soap|saxes)$';
 const SOCKETS = '^node:(net|tls|https?)$';
 const ABOVE_WEB = folders('testing', 'cli', 'browser', 'element', 'strategy', 'self-service');
-const ABOVE_CLIENT = [ABOVE_WEB, folders('web', 'challenges'), '^passport', '^express'].join('|');
+const ABOVE_ADAPTERS = [ABOVE_WEB, folders('web', 'challenges')].join('|');
+const ABOVE_CLIENT = [ABOVE_ADAPTERS, folders('adapters'), '^passport', '^express'].join('|');
+const ROUTES = '^\\.\\./(enrolment|password-change|recovery|roaming)$';
 /** Of the client's own files, its folders may use only the two that import nothing. */
 const CLIENT = '^\\.\\./(?!(errors|types)$)[\\w-]+$';
 
@@ -41,10 +43,12 @@ export default defineConfig(
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
     },
   },
-  layer(['lib/*.ts'], '^\\./.*/'),
-  layer(['lib/{index,express-types}.ts'], folders('testing', 'cli')),
+  layer(['lib/*.ts'], folders('testing', 'cli')),
+  layer(['lib/common/**'], '^\\.\\./', XML),
   layer(['lib/{strategy,self-service,web}/**'], ABOVE_WEB, XML),
+  layer(['lib/self-service/*/**'], ABOVE_WEB, ROUTES, XML),
   layer(['lib/challenges/**'], ABOVE_WEB, folders('web', 'authminder'), XML),
+  layer(['lib/adapters/**'], ABOVE_ADAPTERS, folders('authminder'), XML),
   layer(['lib/authminder/*.ts'], ABOVE_CLIENT, XML),
   layer(['lib/authminder/{errors,types}.ts'], '.'),
   layer(['lib/authminder/messages/**'], ABOVE_CLIENT, CLIENT, XML, SOCKETS),

@@ -18,9 +18,9 @@ export { enrolment, type EnrolmentOptions } from './self-service/enrolment';
 export { passwordChange, type PasswordChangeOptions } from './self-service/password-change';
 export { recovery, type RecoveryOptions } from './self-service/recovery';
 export { roaming, type RoamingOptions } from './self-service/roaming';
-export type { PasswordChanged } from './self-service/new-password';
-export type { RouteAnswer, SelfServiceRoute } from './self-service/route';
-export type { CodeRequest, SendOtp } from './self-service/send-code';
+export type { PasswordChanged } from './self-service/shared/new-password';
+export type { RouteAnswer, SelfServiceRoute } from './self-service/shared/route';
+export type { CodeRequest, SendOtp } from './self-service/codes/send-code';
 
 export {
   browserFiles,
@@ -29,6 +29,6 @@ export {
   type FileAnswer,
 } from './web/browser-files';
 
-export type { CallEvent } from './authminder/report';
-export type { CredentialEvent } from './self-service/step';
-export type { LoginEvent } from './strategy/trail';
+export type { CallEvent } from './authminder/call-event';
+export type { CredentialEvent } from './self-service/shared/request';
+export type { LoginEvent } from './strategy/login-event';

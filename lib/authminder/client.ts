@@ -1,4 +1,4 @@
-import { check } from '../options';
+import { check } from '../common/options';
 import { OTP_KIND, OTP_OPERATIONS } from './messages/operations';
 import {
   readArcotID,
@@ -10,7 +10,7 @@ import {
   readQuestions,
 } from './messages/replies';
 import { type ClientOptions, clientSettings } from './options';
-import { Service } from './service';
+import { Service } from './call-runner';
 import type {
   ArcotIDResponse,
   AuthResponse,

@@ -1,6 +1,6 @@
 import type { Agent } from 'node:http';
 import type { ConnectionOptions } from 'node:tls';
-import { withoutUndefined } from '../objects';
+import { withoutUndefined } from '../common/objects';
 import {
   BOOLEAN,
   checkOptions,
@@ -15,11 +15,11 @@ import {
   type Rule,
   wholeNumber,
   withMethods,
-} from '../options';
+} from '../common/options';
 import type { Credentials } from './messages/credentials';
 import type { SoapVersion } from './soap/types';
 import { readWsdlBytes } from './soap/wsdl-files';
-import { cleanTls } from './transport/certificates';
+import { cleanTls } from './transport/tls/options';
 import { isLoopback } from './transport/endpoint';
 import { checkHeaders, type HeadersOption } from './transport/headers';
 

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { ExpiringMap } from './expiring-map';
+import { ExpiringMap } from '../common/expiring-map';
 
 const MAX_REMEMBERED = 20_000;
 

@@ -1,4 +1,4 @@
-import { isObject } from '../objects';
+import { isObject } from '../common/objects';
 
 /** What is remembered between the two requests. Plain JSON, with no secret in it. */
 export interface PendingChallenge {

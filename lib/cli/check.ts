@@ -3,7 +3,7 @@ import type { Credentials } from '../authminder/messages/credentials';
 import { AUTHENTICATION } from '../authminder/messages/operations';
 import { EXACT_NAME } from '../authminder/messages/values';
 import type { ClientOptions } from '../authminder/options';
-import { check } from '../options';
+import { check } from '../common/options';
 import { parseJson, readBytes, readJson } from './files';
 import { ifGiven, readFlags, SWITCH, TEXT } from './flags';
 import { probe, type Report } from './probe';

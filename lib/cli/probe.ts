@@ -4,7 +4,7 @@ import { AuthMinderError, unusableChallenge } from '../authminder/errors';
 import { type ClientOptions, clientSettings } from '../authminder/options';
 import type { SoapVersion } from '../authminder/soap/types';
 import { labelOf } from '../authminder/transport/endpoint';
-import { Trust } from '../authminder/transport/trust';
+import { Trust } from '../authminder/transport/tls/trust';
 import { idOfIssued } from '../challenges/signed-challenge';
 import { adviceFor, evidenceOf, ISSUANCE_ADVICE, type Setting, warningsFor } from './advice';
 import { connect, hostOf, portOf, proxyAgent, type Route, shakeHands } from './connect';

@@ -1,5 +1,5 @@
-import { cleanTls } from '../authminder/transport/certificates';
-import { isObject } from '../objects';
+import { cleanTls } from '../authminder/transport/tls/options';
+import { isObject } from '../common/objects';
 import { type AuthMinderOptions, type DevelopmentUser, startAuthMinder } from '../testing';
 import { readBytes, readJson } from './files';
 import { ifGiven, readFlags, SWITCH, TEXT } from './flags';

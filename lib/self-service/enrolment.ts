@@ -1,13 +1,18 @@
 import type { Request } from 'express';
 import { DEFAULT_ORG, EXACT_NAME, FILLED_TEXT } from '../authminder/messages/values';
-import { check, checkOptions, FUNCTION, required } from '../options';
+import { check, checkOptions, FUNCTION, required } from '../common/options';
 import { belongsTo } from '../web/call-options';
-import { readAnswers } from './body';
-import { change, NEW_PASSWORD_RULES, newPassword, type NewPasswordOptions } from './new-password';
-import { Refusal } from './refusal';
-import { route, type SelfServiceRoute } from './route';
-import { sourceOf, type SourceOptions, sourceRules } from './source';
-import type { Step } from './step';
+import { readAnswers } from './shared/body';
+import {
+  change,
+  NEW_PASSWORD_RULES,
+  newPassword,
+  type NewPasswordOptions,
+} from './shared/new-password';
+import { Refusal } from './shared/refusal';
+import { route, type SelfServiceRoute } from './shared/route';
+import { sourceOf, type SourceOptions, sourceRules } from './shared/strategy-or-client';
+import type { Step } from './shared/request';
 
 interface Invitee {
   userName: string;

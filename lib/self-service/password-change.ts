@@ -1,11 +1,16 @@
 import type { Request } from 'express';
-import { checkOptions, required } from '../options';
-import { FRESH_LOGIN } from '../web/fresh-login';
-import { demand } from './body';
-import { change, NEW_PASSWORD_RULES, newPassword, type NewPasswordOptions } from './new-password';
-import { Refusal } from './refusal';
-import { route, type SelfServiceRoute } from './route';
-import { sourceOf, STRATEGY, type StrategyLike } from './source';
+import { checkOptions, required } from '../common/options';
+import { FRESH_LOGIN } from '../web/login-for-routes';
+import { demand } from './shared/body';
+import {
+  change,
+  NEW_PASSWORD_RULES,
+  newPassword,
+  type NewPasswordOptions,
+} from './shared/new-password';
+import { Refusal } from './shared/refusal';
+import { route, type SelfServiceRoute } from './shared/route';
+import { sourceOf, STRATEGY, type StrategyLike } from './shared/strategy-or-client';
 
 export interface PasswordChangeOptions<Req = Request> extends NewPasswordOptions<Req> {
   /** Your `Strategy`. Its options and its `verify` hold here as in a login. */

@@ -1,14 +1,19 @@
 import type { Request } from 'express';
 import { STATUS } from '../authminder/messages/values';
-import { checkOptions, required, rule } from '../options';
-import { change, NEW_PASSWORD_RULES, newPassword, type NewPasswordOptions } from './new-password';
-import { prepareProof, type ProofKind, readProof, withProof } from './proofs';
-import { orRejected, Refusal } from './refusal';
-import { route, type SelfServiceRoute } from './route';
-import { CODE_RULES, type CodeOptions } from './send-code';
-import { sourceOf, type SourceOptions, sourceRules } from './source';
-import { isOpen } from './standing';
-import { registerCodeRoute } from './unbound-codes';
+import { checkOptions, required, rule } from '../common/options';
+import {
+  change,
+  NEW_PASSWORD_RULES,
+  newPassword,
+  type NewPasswordOptions,
+} from './shared/new-password';
+import { prepareProof, type ProofKind, readProof, withProof } from './shared/proofs';
+import { orRejected, Refusal } from './shared/refusal';
+import { route, type SelfServiceRoute } from './shared/route';
+import { CODE_RULES, type CodeOptions } from './codes/send-code';
+import { sourceOf, type SourceOptions, sourceRules } from './shared/strategy-or-client';
+import { isOpen } from './shared/credential-status';
+import { registerCodeRoute } from './codes/unbound-codes';
 
 export interface RecoveryOptions<Req = Request>
   extends NewPasswordOptions<Req>, SourceOptions<Req>, CodeOptions<Req> {

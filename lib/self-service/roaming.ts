@@ -1,15 +1,15 @@
 import type { Request } from 'express';
 import { OTP_KIND } from '../authminder/messages/operations';
 import type { OtpKind } from '../authminder/types';
-import { BOOLEAN, checkOptions } from '../options';
-import { demand } from './body';
-import { prepareProof, type ProofKind, readProof, withProof } from './proofs';
-import { orRejected } from './refusal';
-import { route, type SelfServiceRoute } from './route';
-import { CODE_RULES, type CodeOptions } from './send-code';
-import { sourceOf, type SourceOptions, sourceRules } from './source';
-import { ROUTE_RULES, type SelfServiceOptions } from './step';
-import { registerCodeRoute } from './unbound-codes';
+import { BOOLEAN, checkOptions } from '../common/options';
+import { demand } from './shared/body';
+import { prepareProof, type ProofKind, readProof, withProof } from './shared/proofs';
+import { orRejected } from './shared/refusal';
+import { route, type SelfServiceRoute } from './shared/route';
+import { CODE_RULES, type CodeOptions } from './codes/send-code';
+import { sourceOf, type SourceOptions, sourceRules } from './shared/strategy-or-client';
+import { ROUTE_RULES, type SelfServiceOptions } from './shared/request';
+import { registerCodeRoute } from './codes/unbound-codes';
 
 export interface RoamingOptions<Req = Request>
   extends SelfServiceOptions<Req>, SourceOptions<Req>, CodeOptions<Req> {

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import { check, NAME, required, rule } from '../options';
-import { warnOnce } from '../warnings';
+import { check, NAME, required, rule } from '../common/options';
+import { warnOnce } from '../common/warnings';
 import { orFunction, type PerRequest } from '../web/call-options';
 
 /** What a login must be, beyond valid. A function that gives nothing is an error. */

@@ -1,18 +1,18 @@
 import { randomUUID } from 'node:crypto';
 import { type AuthMinderError, isRejection, unusableChallenge } from '../authminder/errors';
 import { isXmlText } from '../authminder/soap/text';
-import { handOverSession, keepingUp, loginChanged } from '../challenges/sessions';
+import { handOverSession, keepingUp, loginChanged } from '../adapters/sessions';
 import { challengeId, idOfIssued, readSignedChallenge } from '../challenges/signed-challenge';
 import { isLive, type PendingChallenge } from '../challenges/store';
-import { withoutUndefined } from '../objects';
-import { bodyOf, field } from '../web/body';
+import { withoutUndefined } from '../common/objects';
+import { bodyOf, field } from '../adapters/request-body';
 import { belongsTo, type CallOptions, callValues } from '../web/call-options';
-import type { FreshLogin, Proven } from '../web/fresh-login';
+import type { FreshLogin, Proven } from '../web/login-for-routes';
 import { checkPurposeIsBound, type Demands, demandsOf, idForPurpose } from './demands';
 import { checkRouteOptions, type RouteOptions, type Settings } from './options';
 import { type IssuedChallenge, refuse, type Verdict } from './outcome';
 import { announceFailure, sendChallenge, type UnsentChallenge } from './respond';
-import { Trail } from './trail';
+import { Trail } from './login-event';
 import type { Admit } from './verify';
 
 const MAX_ANSWER_BYTES = 16 * 1024;

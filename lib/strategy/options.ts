@@ -1,7 +1,7 @@
 import type { Request } from 'express';
 import { AuthMinderClient } from '../authminder/client';
 import { CLIENT_RULES, type ClientOptions } from '../authminder/options';
-import { withFreshSession } from '../challenges/stores/foreign';
+import { withFreshSession } from '../challenges/stores/custom';
 import { SessionChallengeStore } from '../challenges/stores/session';
 import type { ChallengeStore } from '../challenges/store';
 import {
@@ -12,7 +12,7 @@ import {
   FUNCTION,
   NAME,
   withMethods,
-} from '../options';
+} from '../common/options';
 import { CALL_RULES, type CallOptions } from '../web/call-options';
 import { checkPurposeIsBound, DEMAND_RULES, type DemandOptions } from './demands';
 import type { IssuedChallenge } from './outcome';

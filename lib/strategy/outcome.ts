@@ -1,4 +1,4 @@
-import { type Codes, codesOf } from '../diagnostics';
+import { type Codes, codesOf } from '../common/events';
 
 const FAILURES = {
   bad_request: { status: 400, message: 'The signed challenge is not well-formed.' },

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync, statSync } from 'node:fs';
 import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http';
 import { join } from 'node:path';
-import { checkOptions, NAME, required } from '../options';
+import { checkOptions, NAME, required } from '../common/options';
 import { BUILT_FILES } from './built-files';
 
 export interface BrowserFilesOptions {

@@ -1,6 +1,6 @@
 import { EXACT_NAME, FILLED_TEXT, INT, PAIRS } from '../authminder/messages/values';
 import type { CallRequest, User, VerificationRequest } from '../authminder/types';
-import { check, rule, type Rule } from '../options';
+import { check, rule, type Rule } from '../common/options';
 
 /** A value, or a function of the request that gives one. */
 export type PerRequest<T, Req> = T | ((req: Req) => T | undefined | Promise<T | undefined>);

@@ -1,5 +1,5 @@
-import { withoutUndefined } from '../../objects';
-import { BOOLEAN, checkOptions, oneOf, required, rule, type Rule } from '../../options';
+import { withoutUndefined } from '../../common/objects';
+import { BOOLEAN, checkOptions, oneOf, required, rule, type Rule } from '../../common/options';
 import { escapeXml } from '../soap/text';
 import type { SoapArguments, XmlElement } from '../soap/types';
 import { withPairs } from './requests';

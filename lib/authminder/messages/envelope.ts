@@ -1,4 +1,4 @@
-import { withoutUndefined } from '../../objects';
+import { withoutUndefined } from '../../common/objects';
 import { AuthMinderError, badResponse } from '../errors';
 import { decodeBody } from '../soap/decode';
 import { readXml } from '../soap/read';

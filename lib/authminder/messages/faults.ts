@@ -1,4 +1,4 @@
-import { withoutUndefined } from '../../objects';
+import { withoutUndefined } from '../../common/objects';
 import { AuthMinderError, badResponse, NOT_AUTHENTICATED } from '../errors';
 import type { XmlElement } from '../soap/types';
 import { Fields } from './fields';

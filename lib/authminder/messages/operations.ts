@@ -1,6 +1,6 @@
 // The one table of what can be asked. A new operation is a row here, a reader and a method.
-import { isObject } from '../../objects';
-import { BOOLEAN, OBJECT, oneOf, required, rule, type Rule } from '../../options';
+import { isObject } from '../../common/objects';
+import { BOOLEAN, OBJECT, oneOf, required, rule, type Rule } from '../../common/options';
 import { isXmlText } from '../soap/text';
 import type { ElementShape } from '../soap/types';
 import type { OtpKind } from '../types';

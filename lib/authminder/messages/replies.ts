@@ -1,4 +1,4 @@
-import { withoutUndefined } from '../../objects';
+import { withoutUndefined } from '../../common/objects';
 import type {
   ArcotIDResponse,
   AuthResponse,

@@ -1,4 +1,4 @@
-import { check, OBJECT, required, rule } from '../../options';
+import { check, OBJECT, required, rule } from '../../common/options';
 import { escapeXml } from '../soap/text';
 import type { SoapArguments } from '../soap/types';
 import type { CallRequest } from '../types';

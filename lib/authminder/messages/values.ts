@@ -1,6 +1,6 @@
 // What a value must be if a request is to carry it, and the values that have a meaning of their own.
-import { isPlainObject } from '../../objects';
-import { rule, wholeNumber } from '../../options';
+import { isPlainObject } from '../../common/objects';
+import { rule, wholeNumber } from '../../common/options';
 import { isXmlText } from '../soap/text';
 
 export const TEXT = rule('a string without control characters', isXmlText);

@@ -8,7 +8,7 @@ import { type Attempt, exchange, type Gate, type HttpReply } from './exchange';
 import { DEFAULT_HEADERS, type HttpHeaders } from './headers';
 import { networkError } from './network-errors';
 import { createPool, IDLE_TIMEOUT, isMadeBy } from './pool';
-import { certificateUnseen, NEVER_JUDGED, Trust } from './trust';
+import { certificateUnseen, NEVER_JUDGED, Trust } from './tls/trust';
 
 // Reasons to give a socket back unused and ask for another.
 const IDLE_TOO_LONG = new Error('A firewall may have forgotten this connection.');

@@ -1,4 +1,4 @@
-import { isPlainObject } from '../../objects';
+import { isPlainObject } from '../../common/objects';
 import { AuthMinderError } from '../errors';
 import { type Limits, watch } from './limits';
 

@@ -2,7 +2,7 @@ import * as http from 'node:http';
 import * as https from 'node:https';
 import type { Duplex } from 'node:stream';
 import { createSecureContext } from 'node:tls';
-import type { Trust } from './trust';
+import type { Trust } from './tls/trust';
 
 /** Under the 5 s after which common servers close an idle connection, so that we close it first. */
 export const IDLE_TIMEOUT = 2000;

@@ -1,6 +1,6 @@
 import { AuthMinderError, clientClosed } from '../errors';
 import { type Limits, watch } from './limits';
-import { Pace } from './pace';
+import { Pace } from './call-durations';
 
 interface Waiter {
   deadline: number;

@@ -1,5 +1,5 @@
-import { checkOptions, COUNT } from '../../options';
-import { ExpiringMap } from '../expiring-map';
+import { checkOptions, COUNT } from '../../common/options';
+import { ExpiringMap } from '../../common/expiring-map';
 import { claim, keyOf } from './ownership';
 import type { ChallengeStore, PendingChallenge } from '../store';
 

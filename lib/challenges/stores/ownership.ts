@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { isObject } from '../../objects';
-import { sessionOf, type SessionRequest, storedId, updateSession } from '../sessions';
+import { isObject } from '../../common/objects';
+import { sessionOf, type SessionRequest, storedId, updateSession } from '../../adapters/sessions';
 import { MAX_PER_SESSION } from '../store';
 
 /** The key names the format's version: sessions outlive a deployment. */

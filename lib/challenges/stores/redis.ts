@@ -1,5 +1,13 @@
-import { check, checkOptions, DURATION, required, rule, STRING, withMethods } from '../../options';
-import { within } from '../deadline';
+import {
+  check,
+  checkOptions,
+  DURATION,
+  required,
+  rule,
+  STRING,
+  withMethods,
+} from '../../common/options';
+import { within } from '../../common/deadline';
 import { claim, keyOf } from './ownership';
 import { type ChallengeStore, isLive, type PendingChallenge } from '../store';
 

@@ -1,4 +1,4 @@
-import { sessionOf, type SessionRequest, updateSession } from '../sessions';
+import { sessionOf, type SessionRequest, updateSession } from '../../adapters/sessions';
 import { newTicket, SpentTickets, type Ticket } from '../spent-tickets';
 import { type ChallengeStore, isLive, MAX_PER_SESSION, type PendingChallenge } from '../store';
 

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { Fields } from '../../authminder/messages/fields';
 import type { AUTHENTICATION } from '../../authminder/messages/operations';
 import type { OtpKind } from '../../authminder/types';
-import { ExpiringMap } from '../../challenges/expiring-map';
+import { ExpiringMap } from '../../common/expiring-map';
 import { challengeId, readSignedChallenge } from '../../challenges/signed-challenge';
 import type { Account, Kind } from './account';
 import type { Directory } from './directory';

@@ -12,9 +12,9 @@ import { decodeBody } from '../../authminder/soap/decode';
 import { readXml } from '../../authminder/soap/read';
 import type { SoapVersion, XmlElement } from '../../authminder/soap/types';
 import { readBody } from '../../authminder/transport/body';
-import type { Guard } from './guard';
+import type { Guard } from './application-check';
 import { CONTENT_TYPES, envelope, faultBody, type Handlers, replyBody } from './messages';
-import type { Mischief } from './mischief';
+import type { Mischief } from './misbehaviour';
 import { Fault } from './refusals';
 
 const FAULT_STATUS = { '1.1': 500, '1.2': 400 };

@@ -3,7 +3,7 @@ import type { Credentials } from '../../authminder/messages/credentials';
 import { OTP_KIND } from '../../authminder/messages/operations';
 import { PAIRS, TEXT } from '../../authminder/messages/values';
 import type { OtpKind, Pairs } from '../../authminder/types';
-import { isObject, withoutUndefined } from '../../objects';
+import { isObject, withoutUndefined } from '../../common/objects';
 import {
   checkOptions,
   COUNT,
@@ -16,7 +16,7 @@ import {
   rule,
   type Rule,
   wholeNumber,
-} from '../../options';
+} from '../../common/options';
 
 export interface DevelopmentUser {
   userName: string;

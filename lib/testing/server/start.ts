@@ -3,17 +3,17 @@ import * as http from 'node:http';
 import * as https from 'node:https';
 import type { AddressInfo } from 'node:net';
 import { AUTHENTICATION, type Operation, OPERATIONS } from '../../authminder/messages/operations';
-import { check, NAME, required, STRING } from '../../options';
+import { check, NAME, required, STRING } from '../../common/options';
 import { fromBase64 } from '../formats/bytes';
 import { sha1 } from '../formats/node-sha1';
 import { sign } from '../formats/sign';
 import type { Account } from './account';
 import { authenticationHandlers } from './authentication';
 import { Directory } from './directory';
-import { createGuard } from './guard';
+import { createGuard } from './application-check';
 import { issuanceHandlers } from './issuance';
 import { answer } from './listener';
-import { type Misbehaviour, Mischief } from './mischief';
+import { type Misbehaviour, Mischief } from './misbehaviour';
 import { type AuthMinderOptions, serverSettings } from './options';
 
 /** `orgName` may be left out where only one user has that name. */

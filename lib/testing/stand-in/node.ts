@@ -1,5 +1,5 @@
 import { sha1 } from '../formats/node-sha1';
-import { type Place, Shelves } from './shelves';
+import { type Place, Shelves } from './storage';
 import { StandIn } from './stand-in';
 
 /** For its name and value together, in Chromium and Firefox. */

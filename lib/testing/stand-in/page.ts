@@ -1,6 +1,6 @@
 // The build bundles this file into a classic script that defines the global `ArcotClient`.
 import { sha1 } from '@noble/hashes/legacy.js';
-import { type Place, Shelves } from './shelves';
+import { type Place, Shelves } from './storage';
 import { StandIn } from './stand-in';
 
 const YEAR = 365 * 86_400;

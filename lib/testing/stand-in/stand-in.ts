@@ -2,7 +2,7 @@ import { MAX_CHALLENGE_BYTES } from '../../challenges/layout';
 import { type ArcotID, readArcotID } from '../formats/arcotid';
 import { fromBase64, type Sha1, toBase64 } from '../formats/bytes';
 import { sign } from '../formats/sign';
-import type { Shelves, Storage } from './shelves';
+import type { Shelves, Storage } from './storage';
 
 /** What differs between Node and a page. */
 interface Platform {

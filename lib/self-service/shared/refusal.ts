@@ -1,0 +1,30 @@
+import { isRejection } from '../../authminder/errors';
+
+const ANSWERS = {
+  bad_request: { status: 400, message: 'The request is not well-formed.' },
+  // One answer for every cause, so that the browser learns nothing more of the account.
+  rejected: { status: 401, message: 'The request was refused.' },
+  not_accepted: { status: 422, message: 'That password was not accepted. Please choose another.' },
+  outcome_unknown: {
+    status: 502,
+    message: 'The change could not be confirmed. The new password may already be in force.',
+  },
+};
+
+/** Thrown to end a step with an answer of ours, where any other error goes to the application. */
+export class Refusal extends Error {
+  readonly status: number;
+
+  constructor(
+    readonly code: keyof typeof ANSWERS,
+    { message = ANSWERS[code].message, cause }: { message?: string; cause?: unknown } = {},
+  ) {
+    super(message, { cause });
+    this.status = ANSWERS[code].status;
+  }
+}
+
+/** For a call whose refusal by AuthMinder is the route's 401. An outage stays an error. */
+export function orRejected(error: unknown): never {
+  throw isRejection(error) ? new Refusal('rejected', { cause: error }) : error;
+}
