@@ -3,12 +3,12 @@
 // for a SAML token, or for every nth call to go unanswered.
 import { randomBytes } from 'node:crypto';
 import { createServer } from 'node:http';
-import { envelope, leaves, pairs, replyBody } from '../dist/testing/server/messages.js';
+import { envelope, textElements, pairs, replyBody } from '../dist/testing/server/messages.js';
 import { Credential } from '../dist/testing/server/credential.js';
 import { offer } from './processes.mjs';
 
 const reply = (name, xml) => envelope('1.2', replyBody(name, { xml }));
-const challengeReply = reply('GetArcotIDChallengeResponse', leaves('m', { challenge: '@' }));
+const challengeReply = reply('GetArcotIDChallengeResponse', textElements('m', { challenge: '@' }));
 const user = {
   userName: 'alice',
   orgName: 'DEFAULTORG',
@@ -16,7 +16,7 @@ const user = {
   tokenType: 1,
 };
 const { details } = new Credential(365, 5).attempt(true);
-const fields = leaves('m', { ...user, ...details });
+const fields = textElements('m', { ...user, ...details });
 
 /** About 4 KB once it is escaped, a fifth of that a signature and a certificate. */
 const attribute = (number) =>
@@ -25,7 +25,10 @@ const samlToken =
   '<saml:Assertion xmlns:saml="urn:oasis:names:tc:SAML:2.0:assertion" Version="2.0">' +
   `<Signature>${randomBytes(600).toString('base64')}</Signature>` +
   `${Array.from({ length: 20 }, (_, number) => attribute(number)).join('')}</saml:Assertion>`;
-const samlReply = reply('AuthResponse', leaves('m', { ...user, authToken: samlToken, ...details }));
+const samlReply = reply(
+  'AuthResponse',
+  textElements('m', { ...user, authToken: samlToken, ...details }),
+);
 
 const authReplies = new Map();
 function authReply(noteCount) {

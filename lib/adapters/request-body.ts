@@ -1,3 +1,10 @@
+// For the requests and body parsers of Express 4 and 5, Fastify 5 and Koa 3.
+//
+// What they do: each keeps the body, and Node's own request, in a place of its own. Where no parser
+// fits the Content-Type, some leave `{}` behind as if the body had been empty.
+//
+// Without this file: an answer that no parser has read would look like a request for a challenge,
+// and the login would go round in circles with no error.
 import { once } from 'node:events';
 import type { IncomingHttpHeaders } from 'node:http';
 import { Readable } from 'node:stream';
@@ -13,7 +20,7 @@ interface AnyRequest {
   response?: unknown;
 }
 
-/** Room for `{}` with some white space, but for no field. */
+/** A body of this many bytes can be `{}` with some white space, but cannot hold a field. */
 const LONGEST_EMPTY_BODY = 6;
 
 /** The parsed body. A body that no parser has read is an error, since it would pass for empty. */
@@ -30,7 +37,7 @@ export async function bodyOf(given: AnyRequest): Promise<Record<string, unknown>
   return isObject(body) && !Buffer.isBuffer(body) ? body : {};
 }
 
-/** Never an inherited value. */
+/** Only the body's own field: a polluted prototype must not supply one. */
 export function field(body: Record<string, unknown>, name: string): unknown {
   return Object.hasOwn(body, name) ? body[name] : undefined;
 }
@@ -44,7 +51,8 @@ async function hasContent(req: AnyRequest): Promise<boolean> {
   const { 'content-length': length, 'transfer-encoding': encoding } = req.headers ?? {};
   if (encoding === undefined) return Number(length) > 0;
 
-  // A proxy may send no body in chunks too. Only the stream can tell, and it stays unread.
+  // A chunked body has no length, and some proxies send even an empty one in chunks. So we wait for
+  // its first byte or its end, without taking anything out of the stream.
   const stream = streamOf(req);
   if (!stream || stream.readableDidRead || stream.readableLength > 0) return true;
   const isComplete = (stream as { complete?: boolean }).complete ?? stream.readableEnded;

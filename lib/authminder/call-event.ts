@@ -1,7 +1,5 @@
-import { type Codes, codesOf, publisher, type Transaction } from '../common/events';
-import { withoutUndefined } from '../common/objects';
+import type { PendingEvent, Transaction } from '../common/events';
 import { AuthMinderError, type AuthMinderErrorCode } from './errors';
-import type { Reply } from './types';
 
 /** On `passport-arcotid:call`, for each try at an endpoint, and for a call that reached none. */
 export interface CallEvent extends Transaction {
@@ -10,45 +8,8 @@ export interface CallEvent extends Transaction {
   outcome: 'success' | 'aborted' | AuthMinderErrorCode;
 }
 
-const publishCall = publisher<CallEvent>('call');
-
-/** Times one try at an endpoint, or the wait for one, and publishes how it ended. */
-export class Report {
-  httpStatus?: number;
-  readonly started = performance.now();
-
-  constructor(
-    private readonly call: { operation: string; clientTxnId?: string },
-    private readonly endpoint?: string,
-  ) {}
-
-  succeeded({ transactionDetails }: Reply): void {
-    this.#publish('success', transactionDetails);
-  }
-
-  /** Returns the error, with a note of where it happened. */
-  failed(error: unknown, sentChange = false): unknown {
-    if (!(error instanceof AuthMinderError)) {
-      this.#publish('aborted');
-      return error;
-    }
-    this.#publish(error.code, error);
-    const { call, endpoint, httpStatus } = this;
-    const outcomeUnknown = (sentChange && error.responseCode === undefined) || undefined;
-    return Object.assign(
-      error,
-      withoutUndefined({ operation: call.operation, endpoint, httpStatus, outcomeUnknown }),
-    );
-  }
-
-  #publish(outcome: CallEvent['outcome'], codes?: Codes): void {
-    publishCall(() => ({
-      operation: this.call.operation,
-      endpoint: this.endpoint,
-      duration: performance.now() - this.started,
-      outcome,
-      clientTxnId: this.call.clientTxnId,
-      ...codesOf(codes),
-    }));
-  }
+/** An error that is not ours is a signal's reason, or comes from the application's `headers`. */
+export function publishFailedCall(event: PendingEvent<CallEvent>, error: unknown): void {
+  if (error instanceof AuthMinderError) event.publish({ outcome: error.code }, error);
+  else event.publish({ outcome: 'aborted' });
 }

@@ -1,6 +1,8 @@
-import { Destination } from './service';
+import { PendingEvent } from '../common/events';
+import { withoutUndefined } from '../common/objects';
+import { type CallEvent, publishFailedCall } from './call-event';
 import { AuthMinderError, NOT_AUTHENTICATED } from './errors';
-import { Caller } from './messages/credentials';
+import { ApplicationAuth } from './messages/credentials';
 import { openReply } from './messages/envelope';
 import type { Fields } from './messages/fields';
 import {
@@ -12,7 +14,7 @@ import {
 } from './messages/operations';
 import { type CheckedRequest, checkRequest } from './messages/requests';
 import type { ClientSettings } from './options';
-import { Report } from './call-event';
+import { Service } from './service';
 import type { SoapEngine } from './soap/engine';
 import { askForHeaders, type HttpHeaders, secretsOf } from './transport/headers';
 import type { Limits } from './transport/limits';
@@ -22,23 +24,24 @@ interface Call<T> extends Limits, CheckedRequest {
   operation: Operation;
   clientTxnId?: string;
   read: (reply: Fields) => T;
-  to: Destination;
+  service: Service;
   soap: SoapEngine;
+  /** The application's own, for a gateway. */
   headers: HttpHeaders;
 }
 
 /** Carries a call from its request, through the queue and the endpoints, to a typed reply. */
-export class Service {
+export class CallRunner {
   readonly #settings: ClientSettings;
-  readonly #caller?: Caller;
-  readonly #authentication: Destination;
-  readonly #issuance: Destination;
+  readonly #applicationAuth?: ApplicationAuth;
+  readonly #authentication: Service;
+  readonly #issuance: Service;
 
   constructor(settings: ClientSettings) {
     this.#settings = settings;
-    this.#caller = settings.credentials && new Caller(settings.credentials);
-    this.#authentication = new Destination(AUTHENTICATION, settings);
-    this.#issuance = new Destination(ISSUANCE, settings);
+    this.#applicationAuth = settings.credentials && new ApplicationAuth(settings.credentials);
+    this.#authentication = new Service(AUTHENTICATION, settings);
+    this.#issuance = new Service(ISSUANCE, settings);
   }
 
   async call<T extends Reply>(
@@ -48,8 +51,8 @@ export class Service {
   ): Promise<T> {
     const deadline = performance.now() + this.#settings.timeout;
     const { values, secrets } = checkRequest(operation, request);
-    const to = serviceOf(operation) === ISSUANCE ? this.#issuance : this.#authentication;
-    const soap = await to.soap();
+    const service = serviceOf(operation) === ISSUANCE ? this.#issuance : this.#authentication;
+    const soap = await service.soap();
     const { clientTxnId, signal } = request;
     const call = {
       operation,
@@ -57,28 +60,28 @@ export class Service {
       values,
       secrets,
       read,
-      to,
+      service,
       soap,
       deadline,
       signal,
       headers: {},
     };
 
-    const waiting = new Report(call);
+    // This event is published only if the call never gets as far as an endpoint.
+    const event = new PendingEvent<CallEvent>('call', { operation, clientTxnId });
     try {
       const { headers } = this.#settings;
       call.headers = typeof headers === 'function' ? await askForHeaders(headers, call) : headers;
-      await to.queue.enter(
-        call,
-        OPERATIONS[operation].effect === 'reads' ? to.endpoints.length : 1,
-      );
+      const endpointsToTry = isRepeatable(operation) ? service.endpoints.length : 1;
+      await service.queue.enter(call, endpointsToTry);
     } catch (error) {
-      throw waiting.failed(error);
+      publishFailedCall(event, error);
+      throw error instanceof AuthMinderError ? Object.assign(error, { operation }) : error;
     }
     try {
-      return await this.#authenticated(call);
+      return await this.#sendAsApplication(call);
     } finally {
-      to.queue.leave();
+      service.queue.leave();
     }
   }
 
@@ -87,53 +90,65 @@ export class Service {
     this.#issuance.close();
   }
 
-  /** With the application's token if there is one, then once with its credentials if that fails. */
-  async #authenticated<T extends Reply>(call: Call<T>): Promise<T> {
-    const token = this.#caller?.token;
+  /** Sends the application's token if it has one. If that is refused, sends its credentials, once. */
+  async #sendAsApplication<T extends Reply>(call: Call<T>): Promise<T> {
+    const token = this.#applicationAuth?.token;
     try {
-      return await this.#deliver(call, token);
+      return await this.#sendWithFailOver(call, token);
     } catch (error) {
       if (!token || !(error instanceof AuthMinderError)) throw error;
-      // Whatever code an expired token gets, it must not block every later login.
-      const isUsersDoing =
+      // We do not know the response code for an expired token, and such a token must not block every
+      // later login. So any response code drops it, except a refusal of the user's own credential.
+      const isUsersFailure =
         error.code === 'rejected' && OPERATIONS[call.operation].effect === 'verifies';
-      if (error.responseCode && !isUsersDoing) this.#caller.dropToken(token);
-      // Safe for a verification or a change too: 1001 says that the operation was not carried out.
-      if (error.responseCode === NOT_AUTHENTICATED) return this.#deliver(call, undefined);
+      if (error.responseCode && !isUsersFailure) this.#applicationAuth.dropToken(token);
+      // Even a verification or a change may go again: 1001 says that it was not carried out.
+      if (error.responseCode === NOT_AUTHENTICATED) return this.#sendWithFailOver(call, undefined);
       throw error;
     }
   }
 
-  #deliver<T extends Reply>(call: Call<T>, token: string | undefined): Promise<T> {
-    const { operation, soap } = call;
-    const { values, headerXml } = this.#caller?.attach(call.values, token) ?? {
+  #sendWithFailOver<T extends Reply>(call: Call<T>, token: string | undefined): Promise<T> {
+    const { operation, clientTxnId, soap, service } = call;
+    const { values, headerXml } = this.#applicationAuth?.attach(call.values, token) ?? {
       values: call.values,
     };
     const { headers, body } = soap.write(operation, values, headerXml);
+    // A function, because only an error needs the list.
     const secrets = (): string[] => [
       ...call.secrets,
       ...secretsOf(call.headers),
-      ...(this.#caller?.secrets(token) ?? []),
+      ...(this.#applicationAuth?.secrets(token) ?? []),
     ];
 
-    const { effect } = OPERATIONS[operation];
-    const { failOver, queue } = call.to;
-    return failOver.deliver(call, effect === 'reads', async (endpoint, attempt) => {
-      const report = new Report(call, endpoint.label);
+    return service.failOver.deliver(call, isRepeatable(operation), async (endpoint, attempt) => {
+      const known = { operation, clientTxnId, endpoint: endpoint.label };
+      const event = new PendingEvent<CallEvent>('call', known);
+      let httpStatus: number | undefined;
       try {
         const http = await endpoint.post({ ...call.headers, ...headers }, body, attempt);
-        queue.pace.answered(report.started);
-        report.httpStatus = http.status;
+        service.queue.durations.recordAnswer(event.startedAt);
+        httpStatus = http.status;
         const { header, reply } = openReply(http, soap.namespaces, { operation, secrets });
         const result = call.read(reply);
-        this.#caller?.keepToken(header);
-        report.succeeded(result);
+        this.#applicationAuth?.keepToken(header);
+        event.publish({ outcome: 'success' }, result.transactionDetails);
         return result;
       } catch (error) {
-        const isSilence = error instanceof AuthMinderError && error.code === 'timeout';
-        if (isSilence && attempt.sent) queue.pace.timedOut(report.started);
-        throw report.failed(error, effect === 'changes' && attempt.sent);
+        publishFailedCall(event, error);
+        if (!(error instanceof AuthMinderError)) throw error;
+        if (error.code === 'timeout' && attempt.sent) {
+          service.queue.durations.recordTimeout(event.startedAt);
+        }
+        const wasChangeSent = OPERATIONS[operation].effect === 'changes' && attempt.sent;
+        const outcomeUnknown = wasChangeSent && error.responseCode === undefined ? true : undefined;
+        const details = { operation, endpoint: endpoint.label, httpStatus, outcomeUnknown };
+        throw Object.assign(error, withoutUndefined(details));
       }
     });
   }
+}
+
+function isRepeatable(operation: Operation): boolean {
+  return OPERATIONS[operation].effect === 'reads';
 }

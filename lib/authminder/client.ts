@@ -10,7 +10,7 @@ import {
   readQuestions,
 } from './messages/replies';
 import { type ClientOptions, clientSettings } from './options';
-import { Service } from './call-runner';
+import { CallRunner } from './call-runner';
 import type {
   ArcotIDResponse,
   AuthResponse,
@@ -36,83 +36,83 @@ import type {
  * cannot be sent. The issuance service asks for no proof at all: its callers are the only guard.
  */
 export class AuthMinderClient {
-  // Truly private, so that printing a client shows no key or credential.
-  readonly #service: Service;
+  // A #private field, so that printing a client shows no key or credential.
+  readonly #runner: CallRunner;
 
   constructor(options: ClientOptions) {
-    this.#service = new Service(clientSettings(options));
+    this.#runner = new CallRunner(clientSettings(options));
   }
 
   getChallenge(request: CallRequest = {}): Promise<ChallengeResponse> {
-    return this.#service.call('GetArcotIDChallenge', request, readChallenge);
+    return this.#runner.call('GetArcotIDChallenge', request, readChallenge);
   }
 
   /** Says who signed, not for which browser or how often. The strategy checks those. */
   verifySignedChallenge(request: VerifySignedChallengeRequest): Promise<AuthResponse> {
-    return this.#service.call('VerifyArcotIDSignedChallenge', request, readAuthResponse);
+    return this.#runner.call('VerifyArcotIDSignedChallenge', request, readAuthResponse);
   }
 
   /** The server asks for no proof here: authenticate the user first, as `roaming` does. */
   getArcotID(request: UserRequest): Promise<ArcotIDResponse> {
-    return this.#service.call('GetArcotID', request, readArcotID);
+    return this.#runner.call('GetArcotID', request, readArcotID);
   }
 
   getQuestions(request: QuestionsRequest): Promise<QuestionsResponse> {
-    return this.#service.call('GetQuestions', request, readQuestions);
+    return this.#runner.call('GetQuestions', request, readQuestions);
   }
 
   /** Takes no user name: the reply says whose answers they were. */
   verifyAnswers(request: VerifyAnswersRequest): Promise<AuthResponse> {
-    return this.#service.call('VerifyAnswers', request, readAuthResponse);
+    return this.#runner.call('VerifyAnswers', request, readAuthResponse);
   }
 
   async verifyOtp({ kind = 'otp', ...request }: VerifyOtpRequest): Promise<AuthResponse> {
     check('kind', kind, OTP_KIND);
-    return this.#service.call(OTP_OPERATIONS[kind], request, readAuthResponse);
+    return this.#runner.call(OTP_OPERATIONS[kind], request, readAuthResponse);
   }
 
   /** Does not say which credential earned the token: one from `verifyAnswers` passes too. */
   verifyAuthToken(request: VerifyAuthTokenRequest): Promise<AuthTokenResponse> {
-    return this.#service.call('VerifyAuthToken', request, readAuthTokenResponse);
+    return this.#runner.call('VerifyAuthToken', request, readAuthTokenResponse);
   }
 
   /** Refused if the user has that kind already, except that a one-time password can be made anew. */
   createCredential(request: CredentialRequest): Promise<CredentialResponse> {
-    return this.#service.call('CreateCredential', request, readCredentials);
+    return this.#runner.call('CreateCredential', request, readCredentials);
   }
 
   /** Sets a new password, which makes a new ArcotID. */
   resetCredential(request: CredentialRequest): Promise<CredentialResponse> {
-    return this.#service.call('ResetCredential', request, readCredentials);
+    return this.#runner.call('ResetCredential', request, readCredentials);
   }
 
   /** Renews a credential. It needs a password too, and voids the old ArcotID. */
   reissueCredential(request: CredentialRequest): Promise<CredentialResponse> {
-    return this.#service.call('ReissueCredential', request, readCredentials);
+    return this.#runner.call('ReissueCredential', request, readCredentials);
   }
 
   /** Gives the details of the named kinds, which the user must have, or else of all that they have. */
   fetchCredential(request: CredentialRequest): Promise<CredentialResponse> {
-    return this.#service.call('FetchCredential', request, readCredentials);
+    return this.#runner.call('FetchCredential', request, readCredentials);
   }
 
   /** Makes a locked credential active, and also one that an administrator has disabled. */
   enableCredential(request: CredentialRequest): Promise<CredentialResponse> {
-    return this.#service.call('EnableCredential', request, readCredentials);
+    return this.#runner.call('EnableCredential', request, readCredentials);
   }
 
   /** Stops a credential from working until it is enabled. */
   disableCredential(request: CredentialRequest): Promise<CredentialResponse> {
-    return this.#service.call('DisableCredential', request, readCredentials);
+    return this.#runner.call('DisableCredential', request, readCredentials);
   }
 
   fetchQnAConfiguration(request: QnAConfigurationRequest = {}): Promise<QnAConfigurationResponse> {
-    return this.#service.call('FetchQnAConfiguration', request, readQnAConfiguration);
+    return this.#runner.call('FetchQnAConfiguration', request, readQnAConfiguration);
   }
 
   /** Closes the connections. Calls in flight, and later ones, reject as `unavailable`. */
   close(): Promise<void> {
-    this.#service.close();
+    this.#runner.close();
     return Promise.resolve();
   }
 }

@@ -39,7 +39,7 @@ export class AuthMinderError extends Error {
   declare readonly networkCode?: string;
   /** True if a change to a credential was sent and no verdict came back: it may have been made. */
   declare readonly outcomeUnknown?: boolean;
-  /** What the tries before this one ran into, oldest first. */
+  /** The errors of the endpoints that were tried before this one, oldest first. */
   declare readonly earlierErrors?: AuthMinderError[];
   declare readonly responseCode?: number;
   declare readonly reasonCode?: number;

@@ -30,7 +30,7 @@ export interface ClientOptions {
   endpoint: Endpoints;
   /** Default: `endpoint`, with `WebFortIssuanceSvc` in place of a final `WebFortAuthSvc`. */
   issuanceEndpoint?: Endpoints | undefined;
-  /** For the authentication service. Default `'1.2'`, which is all that issuance speaks. */
+  /** For the authentication service. Default `'1.2'`, which is all that issuance agentProtocol. */
   soapVersion?: SoapVersion | undefined;
   /** One deadline for a whole call, fail-over included, in milliseconds. Default 10000. */
   timeout?: number | undefined;
@@ -44,7 +44,7 @@ export interface ClientOptions {
   allowInsecureHttp?: boolean | undefined;
   /** The path of your installation's WSDL file, in place of ours. */
   wsdl?: string | undefined;
-  /** The calling application's, for a server that protects its web services. */
+  /** The calling application's own account, for a server that protects its web services. */
   credentials?: Credentials | undefined;
   /** How long an endpoint that failed is the last choice, in milliseconds. Default 10000. */
   endpointRest?: number | undefined;
@@ -99,14 +99,14 @@ export function clientSettings(options: ClientOptions): ClientSettings {
     headers = {},
     ...rest
   } = withoutUndefined(options);
-  // Its content and its schemas are only judged at the first call, since `soap` loads asynchronously.
+  // This only finds a wrong path. `soap` loads asynchronously, so the content waits for the first call.
   if (rest.wsdl) readWsdlBytes(rest.wsdl);
   const urlsOf = (name: string, given: Endpoints): URL[] =>
     [given].flat().map((url) => endpointUrl(name, url, allowInsecureHttp));
   const urls = urlsOf('endpoint', endpoint);
   const issuanceUrls = issuanceEndpoint
     ? urlsOf('issuanceEndpoint', issuanceEndpoint)
-    : urls.flatMap(issuanceBeside);
+    : urls.flatMap(defaultIssuanceUrl);
   if (rest.agent) checkAgent(rest.agent, [...urls, ...issuanceUrls]);
   return {
     ...DEFAULTS,
@@ -118,10 +118,13 @@ export function clientSettings(options: ClientOptions): ClientSettings {
   };
 }
 
-/** Node's agents speak one protocol. A proxy agent for both has a getter there, which is not asked. */
+/**
+ * Node's own agents serve either http or https, and say which in `protocol`. A proxy agent serves
+ * both, and its `protocol` is a getter that guesses. So we read only a plain value.
+ */
 function checkAgent(agent: Agent, urls: URL[]): void {
-  const speaks: unknown = Object.getOwnPropertyDescriptor(agent, 'protocol')?.value;
-  const other = speaks ? urls.find(({ protocol }) => protocol !== speaks) : undefined;
+  const agentProtocol: unknown = Object.getOwnPropertyDescriptor(agent, 'protocol')?.value;
+  const other = agentProtocol ? urls.find(({ protocol }) => protocol !== agentProtocol) : undefined;
   const scheme = other?.protocol.slice(0, -1);
   if (scheme) throw new TypeError(`"agent" must be an ${scheme}.Agent for an ${scheme} endpoint.`);
 }
@@ -131,7 +134,7 @@ function isHttpUrl(value: unknown): boolean {
   return URL.canParse(String(value)) && /^https?:$/.test(new URL(value).protocol);
 }
 
-function issuanceBeside(endpoint: URL): URL[] {
+function defaultIssuanceUrl(endpoint: URL): URL[] {
   const url = new URL(endpoint);
   url.pathname = url.pathname.replace(/WebFortAuthSvc(?=\/?$)/, 'WebFortIssuanceSvc');
   return url.href === endpoint.href ? [] : [url];

@@ -9,11 +9,11 @@ import { CallQueue } from './transport/queue';
 
 const ISSUANCE_WSDL = 'ArcotWebFortIssuanceSvc.wsdl';
 
-/** One of AuthMinder's two services: where it is, and how its messages are spelt. */
-export class Destination {
+/** One of AuthMinder's two services: its endpoints, its queue, and the writer of its requests. */
+export class Service {
   readonly endpoints: Endpoint[];
   readonly failOver: FailOver;
-  /** Its own, so that trouble with the other service does not stop its calls. */
+  /** Each service has its own, so that trouble with issuance does not stop logins. */
   readonly queue: CallQueue;
   #soap?: Promise<SoapEngine>;
 
@@ -32,7 +32,7 @@ export class Destination {
     for (const endpoint of this.endpoints) endpoint.close();
   }
 
-  /** Loads at the first call. A failure is not remembered: the files may be put right. */
+  /** Loads the WSDL at the first call. After a failure the next call tries again. */
   soap(): Promise<SoapEngine> {
     return (this.#soap ??= this.#load().catch((error: unknown) => {
       this.#soap = undefined;

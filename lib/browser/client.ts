@@ -1,5 +1,5 @@
 import { ArcotIDError, clientError } from './errors';
-import { takesCookies, takesLocalStorage } from './site-data';
+import { canWriteCookies, canWriteLocalStorage } from './site-data';
 
 /** `HD` is localStorage. `MEMORY` is a cookie that ends with the browser. */
 export type Storage = 'HD' | 'MEMORY';
@@ -46,16 +46,16 @@ export function withClient<T>(
  * in localStorage, and may remove one user's ArcotID when asked for another's.
  */
 export function usesCookiesOnly(client: ArcotClientLike): boolean {
-  return client !== started && !takesLocalStorage();
+  return client !== started && !canWriteLocalStorage();
 }
 
 function start(): ArcotClientLike {
   if (typeof ArcotClient !== 'function') throw new ArcotIDError('no_client');
-  if (!takesCookies()) throw clientError('no_cookies');
+  if (!canWriteCookies()) throw clientError('no_cookies');
 
   let client;
   try {
-    // Not in the body, which may not exist yet.
+    // The client wants an element to write into. It goes in the head, as the body may not exist yet.
     if (!document.getElementById(HOLDER)) {
       document.head.append(Object.assign(document.createElement('div'), { id: HOLDER }));
     }
@@ -68,11 +68,12 @@ function start(): ArcotClientLike {
     client = undefined;
   }
   if (!client) throw new ArcotIDError('no_client');
-  // The vendor's client, known by that method, starts without its third script and fails later.
+  // Without its third script the vendor's client starts, and fails later. The stand-in, which has no
+  // `setAttribute`, needs no such script.
   if ('setAttribute' in client && typeof ArcotSHA1 === 'undefined') {
     throw new ArcotIDError('no_client', undefined, undefined, 'no_sha1');
   }
-  // One that uses cookies only is not kept, since localStorage may have room next time.
-  if (takesLocalStorage()) started = client;
+  // A client that has settled for cookies is not kept, since localStorage may have room next time.
+  if (canWriteLocalStorage()) started = client;
   return client;
 }

@@ -1,7 +1,7 @@
 // The ArcotIDs on this device. The client's results are not believed: each effect is checked.
 import { type ArcotClientLike, type Storage, usesCookiesOnly, withClient } from './client';
 import { ArcotIDError, checkPassword, clientError } from './errors';
-import { holdsLocalStorage, takesCookies, takesLocalStorage } from './site-data';
+import { hasLocalStorageEntries, canWriteCookies, canWriteLocalStorage } from './site-data';
 
 export interface ClientOptions {
   /** A client that is ready for use. Default: the vendor's global `ArcotClient`, started for you. */
@@ -19,13 +19,13 @@ export interface SignOptions extends DeviceOptions {
   password: string;
 }
 
-/** Where an ArcotID is, and its names as the client spells them. Absent means left out. */
-type Place = [storage: Storage, userName: string, orgName?: string];
+/** Where an ArcotID is, and the names under which the client finds it. `orgName` may be left out. */
+type Found = [storage: Storage, userName: string, orgName?: string];
 
-/** Where there is a copy in each, the cookie's is the newer. */
+/** The cookie is searched first: if both storages have a copy, the cookie's is the newer. */
 const BOTH: Storage[] = ['MEMORY', 'HD'];
-/** Room for an ArcotID, in characters. */
-const ROOM = 2000;
+/** About how many characters an ArcotID takes. */
+const ARCOTID_LENGTH = 2000;
 
 /** Looks in both storages, and leaves the client set to the one that has it. */
 export function hasArcotID(options: DeviceOptions): boolean {
@@ -41,11 +41,11 @@ export function sign(options: SignOptions): string {
   const { challenge, password } = options;
   checkPassword(password);
   return withUser(options, (client) => {
-    const place = find(client, options);
-    if (!place) throw new ArcotIDError('no_arcotid');
+    const found = find(client, options);
+    if (!found) throw new ArcotIDError('no_arcotid');
     // The vendor's client would sign anything. 17 is its code for a bad challenge.
     if (!challenge || !/^[\w+/]{2,170}=*$/.test(challenge)) throw clientError(undefined, 17);
-    const [, userName, ...orgName] = place;
+    const [, userName, ...orgName] = found;
     const signed = client.SignChallengeEx(challenge, userName, '', password, ...orgName);
     if (signed) return signed;
     const code = client.GetErrorCode();
@@ -57,47 +57,54 @@ export function sign(options: SignOptions): string {
 export function forget(options: DeviceOptions): boolean {
   return withUser(options, (client) => {
     const removed = remove(client, options, BOTH);
-    if (usesCookiesOnly(client) && holdsLocalStorage()) throw clientError('no_local_storage');
+    if (usesCookiesOnly(client) && hasLocalStorageEntries()) throw clientError('no_local_storage');
     return removed;
   });
 }
 
-/** Throws for all that can be known to keep an ArcotID from being stored. */
-export function checkRoom(options: ClientOptions, remember: boolean | undefined): void {
+/** Throws if it is already clear that the browser would not store an ArcotID. */
+export function checkCanStore(options: ClientOptions, remember: boolean | undefined): void {
   withClient(options, () => {
-    if (!(remember ? takesLocalStorage(ROOM) : takesCookies())) {
+    if (!(remember ? canWriteLocalStorage(ARCOTID_LENGTH) : canWriteCookies())) {
       throw clientError(remember ? 'no_local_storage' : 'no_cookies');
     }
   });
 }
 
-/** Imports an ArcotID, and only once it is safe removes the copy in the other storage. */
-export function keep(options: DeviceOptions, arcotID: string, remember: boolean | undefined): void {
+/** Imports an ArcotID. Only when that has worked does it remove an old copy in the other storage. */
+export function storeArcotID(
+  options: DeviceOptions,
+  arcotID: string,
+  remember: boolean | undefined,
+): void {
   const { userName } = options;
   const [storage, other] = (remember ? ['HD', 'MEMORY'] : BOTH) as [Storage, Storage];
-  checkRoom(options, remember);
+  checkCanStore(options, remember);
   withClient(options, (client) => {
     client.SetAttribute('StorageType', storage);
     const imported = client.ImportArcotID(arcotID, storage, userName);
     const code = client.GetErrorCode();
     // An ArcotID need not name its organization.
-    const place =
+    const found =
       imported && (find(client, options, [storage]) ?? find(client, { userName }, [storage]));
-    if (!place || !signsWith(client, place, arcotID)) {
+    if (!found || !signsWith(client, found, arcotID)) {
       throw clientError('not_stored', code);
     }
     if (!usesCookiesOnly(client)) remove(client, options, [other]);
   });
 }
 
-/** An old copy looks just as available. But a signed challenge shows the certificate that was used. */
+/**
+ * Whether the client now signs with this ArcotID, and not with an older one of the same user. We have
+ * it sign a dummy challenge, and look at the certificate in the result.
+ */
 function signsWith(
   client: ArcotClientLike,
-  [, userName, ...orgName]: Place,
+  [, userName, ...orgName]: Found,
   arcotID: string,
 ): boolean {
   const signed = client.SignChallengeEx('AAAA', userName, '', 'probe', ...orgName);
-  // A layout that we do not know cannot be judged.
+  // The pattern is the base64 of the usual first bytes. With another layout we cannot tell, and accept.
   if (!signed || !/^MII...IBADCC/.test(signed)) return Boolean(signed);
   // The certificate's content starts at byte 11, and its first 200 bytes hold its serial number.
   return atob(arcotID).includes(atob(signed.replaceAll('_', '+')).slice(11, 211));
@@ -112,7 +119,7 @@ function find(
   client: ArcotClientLike,
   { userName, orgName }: DeviceOptions,
   storages = BOTH,
-): Place | undefined {
+): Found | undefined {
   // The client reads an organization's name as Latin-1, and a server may have written UTF-8.
   const misread = (text: string): string => String.fromCharCode(...new TextEncoder().encode(text));
   const spellings: [string?][] = orgName?.trim()

@@ -1,5 +1,5 @@
-import { checkRoom, type ClientOptions, keep } from './device';
-import { expect, failure, post, type Reply, type RequestOptions } from './http';
+import { checkCanStore, type ClientOptions, storeArcotID } from './device';
+import { successBody, errorFor, post, type Reply, type RequestOptions } from './http';
 
 export interface Question {
   id: string;
@@ -37,23 +37,23 @@ export type DownloadOptions = UserOptions &
 export async function getQuestions(options: UserOptions): Promise<Question[]> {
   const reply = await post(options, { userName: options.userName });
   const questions = reply.body?.questions;
-  if (!reply.response.ok || !Array.isArray(questions)) throw failure(reply);
+  if (!reply.response.ok || !Array.isArray(questions)) throw errorFor(reply);
   return questions as Question[];
 }
 
 /** Passes the second authentication at a `roaming` route, and imports the ArcotID. */
 export async function download(options: DownloadOptions): Promise<Owner> {
-  return receive(options, await post(options, await proofsOf(options)));
+  return importFromReply(options, await post(options, await gatherProofs(options)));
 }
 
 /** Asks for the answers, but only on a device that can store the ArcotID that they earn. */
-export async function proofsOf(
+export async function gatherProofs(
   options: UserOptions &
     ImportOptions & { answers?: Answers | undefined; otp?: string | undefined },
 ): Promise<object> {
   const { userName, answers, otp } = options;
   if (!answers && otp === undefined) throw new TypeError('"answers" or "otp" is required.');
-  checkRoom(options, options.remember);
+  checkCanStore(options, options.remember);
   return {
     userName,
     otp,
@@ -62,12 +62,12 @@ export async function proofsOf(
 }
 
 /** Imports the ArcotID in a route's reply. */
-export function receive({ client, remember }: ImportOptions, reply: Reply): Owner {
-  const { arcotID, userName, orgName } = expect<Owner & { arcotID: string }>(reply, {
+export function importFromReply({ client, remember }: ImportOptions, reply: Reply): Owner {
+  const { arcotID, userName, orgName } = successBody<Owner & { arcotID: string }>(reply, {
     arcotID: 'string',
     userName: 'string',
     orgName: 'string',
   });
-  keep({ client, userName, orgName }, arcotID, remember);
+  storeArcotID({ client, userName, orgName }, arcotID, remember);
   return { userName, orgName };
 }

@@ -43,7 +43,7 @@ export class ArcotIDError extends Error {
     readonly reason?: string,
     body?: unknown,
   ) {
-    // A route that has said what is wrong, with a weak password for instance, has answered well.
+    // If the route says what is wrong, as it does for a weak password, its message is the better one.
     const own: unknown = code === 'bad_response' && (body as ErrorBody | undefined)?.message;
     super(REASONS.get(reason) ?? (typeof own === 'string' ? own : MESSAGES[code]));
     this.body = body as ErrorBody | undefined;

@@ -20,7 +20,7 @@ export interface Reply {
   body?: Record<string, unknown> | null;
 }
 
-/** `ifLost` is the error's `reason` when no reply comes. */
+/** Posts JSON. If no reply comes, the error's `reason` is `ifLost`. */
 export async function post(options: RequestOptions, data: object, ifLost?: string): Promise<Reply> {
   const { url, credentials, signal, orgName, fetch: send = fetch } = options;
   if (!url) throw new TypeError('"url" is required.');
@@ -47,14 +47,14 @@ export async function post(options: RequestOptions, data: object, ifLost?: strin
 }
 
 /** The JSON of a successful reply, in which each of these fields must be as `typeof` says. */
-export function expect<T>(reply: Reply, fields: Record<keyof T & string, string>): T {
+export function successBody<T>(reply: Reply, fields: Record<keyof T & string, string>): T {
   const fits = Object.entries(fields).every(([name, type]) => typeof reply.body?.[name] === type);
-  if (!reply.response.ok || !fits) throw failure(reply);
+  if (!reply.response.ok || !fits) throw errorFor(reply);
   return reply.body as T;
 }
 
 /** A parameter of the strategy's `WWW-Authenticate` header. */
-function announced({ response }: Reply, name: string): string | undefined {
+function headerParameter({ response }: Reply, name: string): string | undefined {
   const header = response.headers.get('WWW-Authenticate') ?? '';
   try {
     const value = RegExp(`ArcotID (?:.*, )?${name}="([^"]+)"`).exec(header)?.[1];
@@ -64,17 +64,17 @@ function announced({ response }: Reply, name: string): string | undefined {
   }
 }
 
-/** A text of the reply's JSON or else of its header, which is all there is under Fastify. */
-export function said(reply: Reply, name: string): string | undefined {
+/** A text from the reply's JSON, or else from its header. Under Fastify a challenge is only there. */
+export function textIn(reply: Reply, name: string): string | undefined {
   const value = reply.body?.[name];
-  return typeof value === 'string' ? value : announced(reply, name);
+  return typeof value === 'string' ? value : headerParameter(reply, name);
 }
 
-/** For a reply that is not what was hoped for. */
-export function failure(reply: Reply): ArcotIDError {
+/** The error for a reply that is a refusal, an outage, or not what the route should send. */
+export function errorFor(reply: Reply): ArcotIDError {
   const { status } = reply.response;
   const code = status >= 500 ? 'unavailable' : status === 401 ? 'rejected' : 'bad_response';
-  const reason = announced(reply, 'error') ?? said(reply, 'code');
+  const reason = headerParameter(reply, 'error') ?? textIn(reply, 'code');
   return new ArcotIDError(code, status, undefined, reason, reply.body);
 }
 

@@ -1,6 +1,6 @@
 import { type DeviceOptions, hasArcotID, sign } from './device';
 import { ArcotIDError, checkPassword } from './errors';
-import { expect, failure, post, type RequestOptions, said } from './http';
+import { successBody, errorFor, post, type RequestOptions, textIn } from './http';
 
 export interface PasswordOptions extends DeviceOptions, RequestOptions {
   /** The current one. It signs in the page, and is not sent. */
@@ -19,7 +19,7 @@ export async function login<User = unknown>(options: LoginOptions): Promise<User
   const { url, challengeUrl = url, signedChallengeField = 'signedChallenge' } = options;
   const signedChallenge = await answerChallenge({ ...options, url: challengeUrl });
   // Never repeated: each refusal counts toward a lock-out.
-  return expect<unknown>(
+  return successBody<unknown>(
     await post(options, { [signedChallengeField]: signedChallenge }),
     {},
   ) as User;
@@ -31,11 +31,11 @@ export async function answerChallenge(options: PasswordOptions): Promise<string>
   if (!hasArcotID(options)) throw new ArcotIDError('no_arcotid');
 
   const reply = await post(options, {});
-  const challenge = said(reply, 'challenge');
+  const challenge = textIn(reply, 'challenge');
   if (!challenge) {
-    if (reply.response.status !== 401) throw failure(reply);
+    if (reply.response.status !== 401) throw errorFor(reply);
     throw new ArcotIDError('bad_response', 401, undefined, 'no_challenge', reply.body);
   }
-  const orgName = options.orgName?.trim() ? options.orgName : said(reply, 'orgName');
+  const orgName = options.orgName?.trim() ? options.orgName : textIn(reply, 'orgName');
   return sign({ ...options, challenge, orgName });
 }

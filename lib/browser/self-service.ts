@@ -1,19 +1,19 @@
 // The page's half of the routes that send a code or set a password.
-import { checkRoom, storageOf } from './device';
+import { checkCanStore, storageOf } from './device';
 import {
   type Answers,
   type ImportOptions,
   type Owner,
-  proofsOf,
-  receive,
+  gatherProofs,
+  importFromReply,
   type UserOptions,
 } from './download';
 import { ArcotIDError, checkPassword } from './errors';
-import { expect, post, type RequestOptions } from './http';
+import { successBody, post, type RequestOptions } from './http';
 import { answerChallenge, type PasswordOptions } from './login';
 
-const UNKNOWN = 'outcome_unknown';
-const UNCHANGED = /^(unavailable|timeout|server_error|bad_response|rejected)$/;
+const OUTCOME_UNKNOWN = 'outcome_unknown';
+const AUTHMINDER_ERROR_CODE = /^(unavailable|timeout|server_error|bad_response|rejected)$/;
 
 /** The questions that a user can choose from, and how many must be answered. */
 export interface QuestionChoice {
@@ -51,7 +51,7 @@ export interface RecoverOptions extends UserOptions, ImportOptions {
 
 /** Asks a `roaming` or `recovery` route to send a code. It does not say whether one was sent. */
 export async function requestOtp(options: UserOptions): Promise<void> {
-  expect(await post(options, { userName: options.userName, send: 'otp' }), {});
+  successBody(await post(options, { userName: options.userName, send: 'otp' }), {});
 }
 
 /** Creates the first ArcotID of the user whom the `enrolment` route knows, and imports it. */
@@ -61,7 +61,7 @@ export function enrol(options: EnrolOptions): Promise<Owner> {
     if (typeof qna !== 'function') return { qna };
     return {
       qna: await qna(
-        expect<QuestionChoice>(await post(options, {}), {
+        successBody<QuestionChoice>(await post(options, {}), {
           questions: 'object',
           minQuestions: 'number',
           maxQuestions: 'number',
@@ -81,14 +81,14 @@ export async function changePassword(options: ChangePasswordOptions): Promise<Ow
 
 /** Sets a new password with the proofs that the `recovery` route wants, and imports the ArcotID. */
 export function recover(options: RecoverOptions): Promise<Owner> {
-  return setPassword(options, options.password, () => proofsOf(options));
+  return setPassword(options, options.password, () => gatherProofs(options));
 }
 
-/** What can be known to fail does so first, since the old ArcotID is void afterwards. */
+/** Every check comes before the request, because once that has succeeded the old ArcotID is void. */
 async function setPassword(
   options: RequestOptions & ImportOptions,
   password: string,
-  gatherProofs: () => Promise<object>,
+  getProofs: () => Promise<object>,
 ): Promise<Owner> {
   checkPassword(password);
   const { origin } = new URL(
@@ -98,14 +98,15 @@ async function setPassword(
   if (!/^https:|^http:\/\/(localhost|127(\.\d+){3}|\[::1\])(:|$)/.test(origin)) {
     throw new TypeError('"url" must use https, since it gets a password.');
   }
-  checkRoom(options, options.remember);
-  const proofs = await gatherProofs();
-  checkRoom(options, options.remember);
-  const reply = await post(options, { ...proofs, password }, UNKNOWN);
+  checkCanStore(options, options.remember);
+  const proofs = await getProofs();
+  checkCanStore(options, options.remember);
+  const reply = await post(options, { ...proofs, password }, OUTCOME_UNKNOWN);
   const { status } = reply.response;
-  // A gateway cannot know whether the change was made. An AuthMinderError's code says it was not.
-  if (status >= 500 && !UNCHANGED.test(String(reply.body?.code))) {
-    throw new ArcotIDError('unavailable', status, undefined, UNKNOWN, reply.body);
+  // A 5xx from a gateway leaves open whether the change was made. Only one with an AuthMinderError's
+  // code comes from our route, and says that it was not.
+  if (status >= 500 && !AUTHMINDER_ERROR_CODE.test(String(reply.body?.code))) {
+    throw new ArcotIDError('unavailable', status, undefined, OUTCOME_UNKNOWN, reply.body);
   }
-  return receive(options, reply);
+  return importFromReply(options, reply);
 }

@@ -2,6 +2,7 @@
 
 const PROBE = 'arcotid-probe';
 
+/** Whether the probe neither throws nor gives false. Outside a page, nothing stands in the way. */
 function works(probe: () => unknown): boolean {
   try {
     return typeof document === 'undefined' || probe() !== false;
@@ -10,7 +11,7 @@ function works(probe: () => unknown): boolean {
   }
 }
 
-export function takesCookies(): boolean {
+export function canWriteCookies(): boolean {
   return works(() => {
     document.cookie = `${PROBE}=1`;
     const kept = document.cookie.includes(PROBE);
@@ -19,13 +20,13 @@ export function takesCookies(): boolean {
   });
 }
 
-export function takesLocalStorage(length = 99): boolean {
+export function canWriteLocalStorage(length = 99): boolean {
   return works(() => {
     localStorage.setItem(PROBE, 'x'.repeat(length));
     localStorage.removeItem(PROBE);
   });
 }
 
-export function holdsLocalStorage(): boolean {
+export function hasLocalStorageEntries(): boolean {
   return works(() => localStorage.length > 0);
 }

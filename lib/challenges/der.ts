@@ -1,3 +1,5 @@
+// DER is the binary encoding of certificates and of a signed challenge. Each value is a tag, a
+// length and that many bytes of content.
 export const TAG = {
   INTEGER: 0x02,
   BIT_STRING: 0x03,

@@ -6,7 +6,8 @@ const CHALLENGE = /^[A-Za-z0-9+/_]{2,}={0,2}$/;
 
 /** The parts of a signed challenge, or nothing if the text is not exactly one. */
 export function readSignedChallenge(text: string): SignedChallengeParts | undefined {
-  // Padded base64 with "_" for "+". Node's decoder skips what it does not know, so encode again.
+  // The text is padded base64 with "_" for "+". Node's decoder skips characters that it does not
+  // know, so we encode the bytes again, and demand the same text.
   const bytes = decode(text);
   if (bytes.toString('base64').replaceAll('+', '_') !== text) return undefined;
   try {

@@ -1,59 +1,64 @@
+// Single use for challenges that are kept in the session. Deleting one there is not enough: an old
+// cookie, or a slow request that saves its old copy, brings it back. So each is stored with a
+// ticket, which is a serial number, and each process remembers the tickets that it has accepted.
 import { randomBytes } from 'node:crypto';
 import { ExpiringMap } from '../common/expiring-map';
 
 const MAX_REMEMBERED = 20_000;
 
 export interface Ticket {
-  /** `<process>.<serial number>`. Version 0.1 wrote random text. */
+  /** `<process>.<serial number>`. An older release wrote random text, which is still read. */
   nonce: string;
   issuedAt: number;
   expiresAt: number;
 }
 
-/** A ticket's place among those of the process that issued it. */
-interface Place {
+/** A ticket as the process that issued it, and its number among that process's tickets. */
+interface TicketNumber {
   issuer: string;
   serial: number;
   expiresAt: number;
 }
 
 const thisProcess = randomBytes(9).toString('base64url');
-let issued = 0;
+let lastSerial = 0;
 
 export function newTicket(): Omit<Ticket, 'expiresAt'> {
-  return { nonce: `${thisProcess}.${++issued}`, issuedAt: Date.now() };
+  return { nonce: `${thisProcess}.${++lastSerial}`, issuedAt: Date.now() };
 }
 
-/**
- * Remembers what this process has taken. Deleting from the session is not enough: an old cookie,
- * or a slow request that saves its old copy, brings the challenge back.
- */
 export class SpentTickets {
-  /**
-   * Forgetting a ticket voids all earlier ones of its issuer, so the bound never lets one be used
-   * twice. Going by issuer and serial number keeps the instances' clocks out of it.
-   */
-  readonly #voidUpTo = new ExpiringMap<Place>(Infinity);
-  readonly #spent = new ExpiringMap<Place>(MAX_REMEMBERED, (forgotten) => {
-    const { issuer, serial, expiresAt } = this.#voidUpTo.get(forgotten.issuer) ?? forgotten;
-    this.#voidUpTo.set(issuer, {
-      issuer,
-      serial: Math.max(serial, forgotten.serial),
-      expiresAt: Math.max(expiresAt, forgotten.expiresAt),
-    });
-  });
+  readonly #spent = new ExpiringMap<TicketNumber>(MAX_REMEMBERED, (oldest) => this.#forget(oldest));
+  /** For each issuer, the highest serial number that `#spent` has had to forget. */
+  readonly #highestForgotten = new ExpiringMap<TicketNumber>(Infinity);
 
-  /** True only the first time. */
+  /** True only the first time for each ticket. */
   spend(ticket: Ticket): boolean {
-    const place = placeOf(ticket);
-    const voidUpTo = this.#voidUpTo.get(place.issuer)?.serial ?? -Infinity;
-    if (!(place.serial > voidUpTo) || this.#spent.get(ticket.nonce)) return false;
-    this.#spent.set(ticket.nonce, place);
+    const number = numberOf(ticket);
+    const highestForgotten = this.#highestForgotten.get(number.issuer)?.serial ?? -Infinity;
+    // Written with ">", so that a serial number which is not a number is refused too.
+    const isNewEnough = number.serial > highestForgotten;
+    if (!isNewEnough || this.#spent.get(ticket.nonce)) return false;
+    this.#spent.set(ticket.nonce, number);
     return true;
+  }
+
+  /**
+   * A ticket that is forgotten could be spent again. So from now on we refuse it, along with every
+   * earlier one of its issuer. Serial numbers are used, and not times, because clocks differ.
+   */
+  #forget(ticket: TicketNumber): void {
+    const highest = this.#highestForgotten.get(ticket.issuer) ?? ticket;
+    this.#highestForgotten.set(ticket.issuer, {
+      issuer: ticket.issuer,
+      serial: Math.max(highest.serial, ticket.serial),
+      expiresAt: Math.max(highest.expiresAt, ticket.expiresAt),
+    });
   }
 }
 
-function placeOf({ nonce, issuedAt, expiresAt }: Ticket): Place {
+/** A nonce of the old kind has no issuer or number, so its time of issue stands in. */
+function numberOf({ nonce, issuedAt, expiresAt }: Ticket): TicketNumber {
   const [, issuer = '', serial = issuedAt] = /^(.+)\.(\d+)$/.exec(nonce) ?? [];
   return { issuer, serial: Number(serial), expiresAt };
 }

@@ -8,15 +8,15 @@ export interface PendingChallenge {
   orgName?: string;
 }
 
-/** `id` names a challenge, in base64url. Where `req` has a session, it belongs to that session. */
+/** `id` names a challenge, in base64url. If `req` has a session, the challenge belongs to it. */
 export interface ChallengeStore {
   /** Resolves once the challenge can be taken. */
   save(req: object, id: string, pending: PendingChallenge): Promise<void>;
-  /** Gives the challenge at most once, and only to its owner. */
+  /** Gives the challenge at most once, and only to the session that it was saved for. */
   take(req: object, id: string): Promise<PendingChallenge | undefined>;
 }
 
-/** Enough for a user's tabs; one more pushes the oldest out. */
+/** How many challenges a session can have pending. One more pushes the oldest out. */
 export const MAX_PER_SESSION = 8;
 
 /** Stored data has been outside the process, so it is checked again on its way back in. */

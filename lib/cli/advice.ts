@@ -2,8 +2,8 @@ import type { ConnectionOptions } from 'node:tls';
 import { type AuthMinderError, NOT_AUTHENTICATED } from '../authminder/errors';
 import { AUTHENTICATION } from '../authminder/messages/operations';
 
-/** What the check was given, since advice that has been followed is no advice. */
-export interface Setting {
+/** What the check was given. Advice depends on it, so that it never suggests what is already set. */
+export interface CheckSettings {
   url: URL;
   proxy?: URL;
   tls?: ConnectionOptions;
@@ -25,7 +25,7 @@ export const ISSUANCE_ADVICE =
   'Logins do not need this service. For self-service, check --org, and ask the administrator for access to it.';
 
 /** What a gateway said in place of SOAP. */
-export function evidenceOf({ pageTitle, wwwAuthenticate }: AuthMinderError): string {
+export function gatewayDetails({ pageTitle, wwwAuthenticate }: AuthMinderError): string {
   return (
     (pageTitle ? ` The page's title is "${pageTitle}".` : '') +
     (wwwAuthenticate ? ` It sent WWW-Authenticate: ${wwwAuthenticate}` : '')
@@ -41,14 +41,14 @@ export function warningsFor(url: URL): string[] {
 /** The likely cause and its remedy, where the error's own message does not give them. */
 export function adviceFor(
   error: AuthMinderError,
-  setting: Setting,
-  unreached: boolean,
+  settings: CheckSettings,
+  isConnectionStep: boolean,
 ): string | undefined {
-  const { url, proxy, tls } = setting;
+  const { url, proxy, tls } = settings;
   const { httpStatus, networkCode, message } = error;
-  if (httpStatus !== undefined) return adviceForReply(error, setting);
+  if (httpStatus !== undefined) return adviceForReply(error, settings);
 
-  if (unreached) {
+  if (isConnectionStep) {
     return proxy
       ? 'That was on the way through the proxy. Check its address, and that it may reach that port.'
       : 'If this machine needs a proxy, try it here with --proxy <url>, and give your application an "agent".';
@@ -69,7 +69,7 @@ export function adviceFor(
   return flags && `Try it here with ${flags}.`;
 }
 
-function adviceForReply(error: AuthMinderError, { url, tls }: Setting): string {
+function adviceForReply(error: AuthMinderError, { url, tls }: CheckSettings): string {
   const { code, httpStatus, responseCode, pageTitle = '' } = error;
   const path =
     url.pathname === AUTHENTICATION.path

@@ -6,7 +6,7 @@ import type { ClientOptions } from '../authminder/options';
 import { check } from '../common/options';
 import { parseJson, readBytes, readJson } from './files';
 import { ifGiven, readFlags, SWITCH, TEXT } from './flags';
-import { probe, type Report } from './probe';
+import { probe, type CheckReport } from './probe';
 
 export const CHECK_HELP = `Usage: passport-arcotid check <endpoint> [options]
 
@@ -117,7 +117,7 @@ function credentialsIn(env: NodeJS.ProcessEnv): Partial<Credentials> | undefined
   return userID || credential ? { userID, orgName, credential } : undefined;
 }
 
-function format({ endpoint, ok, steps, issuance, warnings }: Report): string {
+function format({ endpoint, ok, steps, issuance, warnings }: CheckReport): string {
   const lines = [...steps, { ...issuance, result: 'info' }].flatMap(
     ({ name, result, duration, detail, advice }) => {
       const time = duration === undefined ? '' : `${duration} ms`;

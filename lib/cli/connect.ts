@@ -8,7 +8,7 @@ import { urlToHttpOptions } from 'node:url';
 import { AuthMinderError } from '../authminder/errors';
 import { networkError, tunnelRefused } from '../authminder/transport/network-errors';
 
-export interface Route {
+export interface Target {
   url: URL;
   proxy?: URL;
   timeout: number;
@@ -22,7 +22,7 @@ export function portOf(url: URL): number {
   return Number(url.port || (url.protocol === 'https:' ? 443 : 80));
 }
 
-export async function connect({ url, proxy, timeout }: Route): Promise<net.Socket> {
+export async function connect({ url, proxy, timeout }: Target): Promise<net.Socket> {
   if (!proxy) {
     const socket = net.connect(portOf(url), hostOf(url));
     await waitFor(socket, 'connect', timeout);
@@ -43,26 +43,29 @@ export async function connect({ url, proxy, timeout }: Route): Promise<net.Socke
   throw tunnelRefused(statusCode);
 }
 
-export async function shakeHands(
-  route: Route,
+export async function connectWithTls(
+  target: Target,
   options: tls.ConnectionOptions,
 ): Promise<tls.TLSSocket> {
-  const host = hostOf(route.url);
+  const host = hostOf(target.url);
   const servername = options.servername ?? (net.isIP(host) ? undefined : host);
-  const socket = tls.connect({ ...options, host, servername, socket: await connect(route) });
-  await waitFor(socket, 'secureConnect', route.timeout);
+  const socket = tls.connect({ ...options, host, servername, socket: await connect(target) });
+  await waitFor(socket, 'secureConnect', target.timeout);
   return socket;
 }
 
-/** For the client, which would otherwise connect directly. */
-export function proxyAgent(route: Route): http.Agent {
-  const secure = route.url.protocol === 'https:';
+/** An agent that takes the client's SOAP calls through the proxy too. */
+export function proxyAgent(target: Target): http.Agent {
+  const secure = target.url.protocol === 'https:';
   return Object.assign(secure ? new https.Agent() : new http.Agent(), {
     createConnection(
       { path: _, ...options }: tls.ConnectionOptions,
       done: (error: unknown, socket?: net.Socket) => void,
     ): undefined {
-      (secure ? shakeHands(route, options) : connect(route)).then((made) => done(null, made), done);
+      (secure ? connectWithTls(target, options) : connect(target)).then(
+        (made) => done(null, made),
+        done,
+      );
     },
   });
 }

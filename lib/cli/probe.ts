@@ -6,10 +6,16 @@ import type { SoapVersion } from '../authminder/soap/types';
 import { labelOf } from '../authminder/transport/endpoint';
 import { Trust } from '../authminder/transport/tls/trust';
 import { idOfIssued } from '../challenges/signed-challenge';
-import { adviceFor, evidenceOf, ISSUANCE_ADVICE, type Setting, warningsFor } from './advice';
-import { connect, hostOf, portOf, proxyAgent, type Route, shakeHands } from './connect';
+import {
+  adviceFor,
+  gatewayDetails,
+  ISSUANCE_ADVICE,
+  type CheckSettings,
+  warningsFor,
+} from './advice';
+import { connect, hostOf, portOf, proxyAgent, type Target, connectWithTls } from './connect';
 
-export interface Step {
+export interface CheckStep {
   name: string;
   result: 'ok' | 'failed' | 'skipped';
   /** Milliseconds. */
@@ -18,51 +24,57 @@ export interface Step {
   advice?: string;
 }
 
-export interface Report {
+export interface CheckReport {
   endpoint: string;
   ok: boolean;
-  steps: Step[];
+  steps: CheckStep[];
   /** Has no bearing on `ok`: a site that only logs in may have no access to this service. */
-  issuance: Step;
+  issuance: CheckStep;
   warnings: string[];
 }
 
-/** Goes up the layers, and stops at the first on which nothing further can work. */
+/** Tries the connection, TLS, SOAP and a challenge, and skips each step whose basis has failed. */
 export async function probe(
   options: ClientOptions,
   orgName?: string,
   proxy?: URL,
-): Promise<Report> {
+): Promise<CheckReport> {
   const { urls, issuanceUrls, timeout, soapVersion, tls } = clientSettings(options);
   const url = urls[0] as URL;
-  const route = { url, proxy, timeout };
-  const agent = proxy && proxyAgent(route);
+  const target = { url, proxy, timeout };
+  const agent = proxy && proxyAgent(target);
   const clients = {
     '1.2': new AuthMinderClient({ ...options, agent, soapVersion: '1.2' }),
     '1.1': new AuthMinderClient({ ...options, agent, soapVersion: '1.1' }),
   };
-  const step = (name: string, possible: boolean, work: () => Promise<string>): Promise<Step> =>
+  const step = (
+    name: string,
+    possible: boolean,
+    work: () => Promise<string>,
+  ): Promise<CheckStep> =>
     possible
       ? timed(name, { url, proxy, tls }, work)
       : Promise.resolve({ name, result: 'skipped', detail: 'an earlier step failed' });
 
-  const connection = await step('connection', true, () => reach(route));
-  const security: Step =
+  const connection = await step('connection', true, () => tryConnection(target));
+  const security: CheckStep =
     url.protocol === 'https:'
-      ? await step('TLS', connection.result === 'ok', () => verify(route, tls))
+      ? await step('TLS', connection.result === 'ok', () => tryTls(target, tls))
       : { name: 'TLS', result: 'skipped', detail: 'plain HTTP' };
   const reached = connection.result === 'ok' && security.result !== 'failed';
   const soap = {
-    '1.2': await step('SOAP 1.2', reached, () => speak(clients['1.2'])),
-    '1.1': await step('SOAP 1.1', reached, () => speak(clients['1.1'])),
+    '1.2': await step('SOAP 1.2', reached, () => trySoapVersion(clients['1.2'])),
+    '1.1': await step('SOAP 1.1', reached, () => trySoapVersion(clients['1.1'])),
   };
   const other: SoapVersion = soapVersion === '1.2' ? '1.1' : '1.2';
-  const spoken = soap[soapVersion].result === 'ok';
-  if (!spoken && soap[other].result === 'ok') {
+  const isUnderstood = soap[soapVersion].result === 'ok';
+  if (!isUnderstood && soap[other].result === 'ok') {
     soap[soapVersion].advice = `Set "soapVersion" to '${other}' (here: --soap-version ${other}).`;
   }
-  const challenge = await step('challenge', spoken, () => fetchChallenge(clients[soapVersion]));
-  const issuance: Step =
+  const challenge = await step('challenge', isUnderstood, () =>
+    fetchChallenge(clients[soapVersion]),
+  );
+  const issuance: CheckStep =
     issuanceUrls.length > 0
       ? await step('issuance', reached, () => readIssuance(clients['1.2'], orgName))
       : { name: 'issuance', result: 'skipped', detail: 'not tried: it needs "issuanceEndpoint"' };
@@ -79,7 +91,11 @@ export async function probe(
   };
 }
 
-async function timed(name: string, setting: Setting, work: () => Promise<string>): Promise<Step> {
+async function timed(
+  name: string,
+  settings: CheckSettings,
+  work: () => Promise<string>,
+): Promise<CheckStep> {
   const started = performance.now();
   const duration = (): number => Math.round(performance.now() - started);
   try {
@@ -91,37 +107,37 @@ async function timed(name: string, setting: Setting, work: () => Promise<string>
       name,
       result: 'failed',
       duration: duration(),
-      detail: error.message + evidenceOf(error),
-      advice: adviceFor(error, setting, name === 'connection'),
+      detail: error.message + gatewayDetails(error),
+      advice: adviceFor(error, settings, name === 'connection'),
     };
   }
 }
 
-async function reach(route: Route): Promise<string> {
-  const socket = await connect(route);
-  const peer = `${String(socket.remoteAddress)} port ${portOf(route.proxy ?? route.url)}`;
+async function tryConnection(target: Target): Promise<string> {
+  const socket = await connect(target);
+  const peer = `${String(socket.remoteAddress)} port ${portOf(target.proxy ?? target.url)}`;
   socket.destroy();
-  return route.proxy ? `through the proxy at ${peer}` : `to ${peer}`;
+  return target.proxy ? `through the proxy at ${peer}` : `to ${peer}`;
 }
 
-async function verify(route: Route, tls: ConnectionOptions | undefined): Promise<string> {
-  const { options } = new Trust(hostOf(route.url), tls);
+async function tryTls(target: Target, tls: ConnectionOptions | undefined): Promise<string> {
+  const { options } = new Trust(hostOf(target.url), tls);
   try {
-    const socket = await shakeHands(route, options);
+    const socket = await connectWithTls(target, options);
     const detail = `${String(socket.getProtocol())}, certificate trusted and valid until ${socket.getPeerCertificate().valid_to}`;
     socket.destroy();
     return detail;
   } catch (error) {
     if (error instanceof AuthMinderError && error.message.includes('its certificate')) {
-      error.message += await describeCertificate(route, options).catch(() => '');
+      error.message += await describeCertificate(target, options).catch(() => '');
     }
     throw error;
   }
 }
 
 /** Looks at a certificate that did not pass. Nothing is sent over this connection. */
-async function describeCertificate(route: Route, options: ConnectionOptions): Promise<string> {
-  const socket = await shakeHands(route, { ...options, rejectUnauthorized: false });
+async function describeCertificate(target: Target, options: ConnectionOptions): Promise<string> {
+  const socket = await connectWithTls(target, { ...options, rejectUnauthorized: false });
   const certificate = socket.getPeerX509Certificate();
   socket.destroy();
   if (!certificate) return '';
@@ -131,8 +147,8 @@ async function describeCertificate(route: Route, options: ConnectionOptions): Pr
   return ` The certificate is for ${quote(subject)}${names}, issued by ${quote(issuer)}, valid until ${validTo}.`;
 }
 
-/** A refusal with a response code shows as well as a challenge that the version is understood. */
-async function speak(client: AuthMinderClient): Promise<string> {
+/** A refusal with a response code counts as a success here: the server has understood the request. */
+async function trySoapVersion(client: AuthMinderClient): Promise<string> {
   try {
     await client.getChallenge();
     return 'understood';

@@ -1,4 +1,5 @@
-import { channel } from 'node:diagnostics_channel';
+// The one way in which anything here is reported: an event on `node:diagnostics_channel`.
+import { type Channel, channel } from 'node:diagnostics_channel';
 import { withoutUndefined } from './objects';
 
 /** AuthMinder's own account of a transaction. */
@@ -8,23 +9,46 @@ export interface Codes {
   reasonCode?: number;
 }
 
-/** Events hold only the fields that they name: no request, reply or other bearer of secrets. */
+/** What every event has. None holds a request, a reply or anything else that could carry a secret. */
 export interface Transaction extends Codes {
   /** Milliseconds. */
   duration: number;
   clientTxnId?: string;
 }
 
-/** Publishes on `passport-arcotid:<name>`. An event is only built when someone listens. */
-// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- fixes the event's type
-export function publisher<Event extends Transaction>(name: string): (build: () => Event) => void {
-  const listeners = channel(`passport-arcotid:${name}`);
-  return (build) => {
-    if (listeners.hasSubscribers) listeners.publish(withoutUndefined(build()));
-  };
+const CHANNELS = {
+  call: channel('passport-arcotid:call'),
+  login: channel('passport-arcotid:login'),
+  credential: channel('passport-arcotid:credential'),
+};
+
+/** Make one when the work starts, `add` to it what becomes known, and `publish` it at the end. */
+export class PendingEvent<Event extends Transaction> {
+  /** As `performance.now()`. */
+  readonly startedAt = performance.now();
+  readonly #channel: Channel;
+  readonly #known: Partial<Event>;
+
+  constructor(name: keyof typeof CHANNELS, known: Partial<Event> = {}) {
+    this.#channel = CHANNELS[name];
+    this.#known = known;
+  }
+
+  add(fields: Partial<Event>): void {
+    Object.assign(this.#known, fields);
+  }
+
+  /** `source` is whatever has AuthMinder's codes. Codes that were added earlier come before its. */
+  publish(ending: Partial<Event>, source?: Codes): void {
+    if (!this.#channel.hasSubscribers) return;
+    const duration = performance.now() - this.startedAt;
+    this.#channel.publish(
+      withoutUndefined({ ...codesOf(source), ...this.#known, ...ending, duration }),
+    );
+  }
 }
 
-/** The codes out of an error, a failure or `transactionDetails`, and nothing else of it. */
+/** Picks the codes out of an error, a failure or `transactionDetails`, and nothing else. */
 export function codesOf({ responseCode, reasonCode, transactionID }: Codes = {}): Codes {
   return withoutUndefined({ responseCode, reasonCode, transactionID });
 }

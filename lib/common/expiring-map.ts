@@ -28,7 +28,10 @@ export class ExpiringMap<Value extends { expiresAt: number }> {
     this.#entries.set(key, value);
   }
 
-  /** In batches, oldest first: finding a Map's first entry gets slow after many deletions. */
+  /**
+   * Removes the oldest entries while they have expired. If the map is full it also removes the oldest
+   * 1% at once, because finding a Map's first entry gets slow after many single deletions.
+   */
   #sweep(): void {
     const now = Date.now();
     const full = this.#entries.size >= this.max;

@@ -2,7 +2,7 @@ export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** A copy in which what is absent is left out, rather than present and undefined. */
+/** A copy without the keys whose value is `undefined`. */
 export function withoutUndefined<T extends object>(object: T): T {
   const copy = {} as T;
   for (const key of Object.keys(object) as (keyof T)[]) {
@@ -11,7 +11,7 @@ export function withoutUndefined<T extends object>(object: T): T {
   return copy;
 }
 
-/** Not a Map, `Headers` or a promise, which have no entries of their own and would pass for empty. */
+/** False for a Map, `Headers` or a promise. `Object.entries` would take any of those for empty. */
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
   return Object.prototype.toString.call(value) === '[object Object]';
 }

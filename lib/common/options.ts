@@ -7,7 +7,7 @@ export interface Rule {
   required?: boolean;
 }
 
-/** Node fires a longer timer at once. */
+/** In milliseconds. Node fires a timer that is longer than this at once. */
 const LONGEST_TIMER = 2 ** 31 - 1;
 
 export function rule(expected: string, test: (value: unknown) => boolean): Rule {
@@ -58,12 +58,15 @@ export function check(name: string, value: unknown, expectation: Rule): void {
   }
 }
 
-/** Without what a slip of the pen changes: case, `_` and `-`. */
+/** A name without the things that are most often mistyped: case, `_` and `-`. */
 export function bareName(name: string): string {
   return name.replace(/[_-]/g, '').toLowerCase();
 }
 
-/** For an object that may hold others' options too: refuses only a near miss of one of ours. */
+/**
+ * For an object that also holds another package's options. Unknown names pass, except one that is
+ * a misspelling of one of `names`, such as `username` for `userName`.
+ */
 export function checkSpelling(options: object, names: readonly string[], prefix = ''): void {
   for (const given in options) {
     const meant =

@@ -1,18 +1,24 @@
 import { within } from './deadline';
 
-/** Work that hangs, in one of the application's functions, holds up the next no longer than this. */
-const PATIENCE = 60_000;
+/** Runs the work for one key one piece at a time, in the order that it came, within this process. */
+export class QueueByKey {
+  /** For each key that has work: a promise that resolves when the next piece may start. */
+  readonly #freeAt = new Map<unknown, Promise<unknown>>();
 
-const lastInLine = new Map<string, Promise<unknown>>();
+  /** Work that hangs is not stopped, but after `longestHold` milliseconds the next piece starts. */
+  constructor(private readonly longestHold: number) {}
 
-/** Runs this process's work under one key in the order that it came. */
-export function oneAtATime<T>(key: string, work: () => Promise<T>): Promise<T> {
-  const before = lastInLine.get(key) ?? Promise.resolve();
-  const result = before.then(work);
-  const done: Promise<unknown> = before
-    .then(() => within(PATIENCE, result))
-    .catch(() => undefined)
-    .then(() => lastInLine.get(key) === done && lastInLine.delete(key));
-  lastInLine.set(key, done);
-  return result;
+  run<T>(key: unknown, work: () => Promise<T>): Promise<T> {
+    const started = this.#freeAt.get(key) ?? Promise.resolve();
+    const result = started.then(work);
+
+    const free: Promise<unknown> = started
+      .then(() => within(this.longestHold, result))
+      .catch(() => undefined) // The caller gets the error, through `result`.
+      .then(() => {
+        if (this.#freeAt.get(key) === free) this.#freeAt.delete(key);
+      });
+    this.#freeAt.set(key, free);
+    return result;
+  }
 }

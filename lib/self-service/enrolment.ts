@@ -1,18 +1,23 @@
 import type { Request } from 'express';
 import { DEFAULT_ORG, EXACT_NAME, FILLED_TEXT } from '../authminder/messages/values';
+import type { QuestionAndAnswer } from '../authminder/types';
 import { check, checkOptions, FUNCTION, required } from '../common/options';
 import { belongsTo } from '../web/call-options';
 import { readAnswers } from './shared/body';
 import {
-  change,
+  setNewPassword,
   NEW_PASSWORD_RULES,
-  newPassword,
+  readNewPassword,
   type NewPasswordOptions,
 } from './shared/new-password';
 import { Refusal } from './shared/refusal';
-import { route, type SelfServiceRoute } from './shared/route';
-import { sourceOf, type SourceOptions, sourceRules } from './shared/strategy-or-client';
-import type { Step } from './shared/request';
+import { createRoute, type SelfServiceRoute } from './shared/route';
+import {
+  dependenciesOf,
+  type StrategyOrClient,
+  strategyOrClientRules,
+} from './shared/strategy-or-client';
+import type { RouteRequest } from './shared/request';
 
 interface Invitee {
   userName: string;
@@ -21,19 +26,19 @@ interface Invitee {
 type MaybeInvitee = Invitee | false | null | undefined;
 
 export interface EnrolmentOptions<Req = Request>
-  extends NewPasswordOptions<Req>, SourceOptions<Req> {
+  extends NewPasswordOptions<Req>, StrategyOrClient<Req> {
   /** Whom your application has identified, by an invitation for instance. This is the only guard. */
   user: (req: Req) => MaybeInvitee | Promise<MaybeInvitee>;
 }
 
 const RULES = {
   ...NEW_PASSWORD_RULES,
-  ...sourceRules('createCredential'),
+  ...strategyOrClientRules('createCredential'),
   user: required(FUNCTION),
 };
 
-// AuthMinder's codes for these causes are not known to us.
-const message =
+// We do not know AuthMinder's codes for these three causes, so we cannot say which it was.
+const REFUSAL_MESSAGE =
   'The password or the answers were not accepted, or this user already has an ArcotID.';
 
 /** Middleware that creates a user's first ArcotID. It never replaces one. */
@@ -43,47 +48,46 @@ export function enrolment<Req extends object = Request>(
   checkOptions(options, RULES);
   const { user: userOf } = options;
 
-  async function invitee(step: Step<Req>): Promise<Invitee> {
-    const found = await userOf(step.req);
+  /** Asks the application who is enrolling, and checks that they may. */
+  async function invitee(request: RouteRequest<Req>): Promise<Invitee> {
+    const found = await userOf(request.req);
     if (!found) throw new Refusal('rejected');
-    const { userName, orgName = step.call.orgName } = found;
+    const { userName, orgName = request.call.orgName } = found;
     check('user(req).userName', userName, required(FILLED_TEXT));
     check('user(req).orgName', orgName, EXACT_NAME);
     const user = { userName, orgName: orgName ?? DEFAULT_ORG };
-    if (!belongsTo(user, step.call.orgName)) throw new Refusal('rejected');
-    await step.admit(user);
+    if (!belongsTo(user, request.call.orgName)) throw new Refusal('rejected');
+    await request.checkAllowed(user);
     return { userName, orgName };
   }
 
-  return route(sourceOf(options), options, 'enrol', async (step) => {
-    if (!step.has('password', 'qna')) {
-      await step.begin('questions');
-      const { orgName } = await invitee(step);
-      const { questions, minQuestions, maxQuestions } = await step.client.fetchQnAConfiguration({
-        ...step.call,
+  return createRoute(dependenciesOf(options), options, 'enrol', async (request) => {
+    if (!request.hasAny('password', 'qna')) {
+      request.action = 'questions';
+      await request.prepareCalls();
+      const { orgName } = await invitee(request);
+      const { questions, minQuestions, maxQuestions } = await request.client.fetchQnAConfiguration({
+        ...request.call,
         orgName,
         fetchQuestions: true,
       });
-      return [200, { questions, minQuestions, maxQuestions }];
+      return { body: { questions, minQuestions, maxQuestions } };
     }
 
-    const qnaInput = step.has('qna')
-      ? {
-          qna: readAnswers(step.field('qna'), 'qna', 'question').map(([question, answer]) => ({
-            question,
-            answer,
-          })),
-        }
-      : undefined;
-    const arcotIDInput = await newPassword(step, options);
-    await step.begin();
-    const user = await invitee(step);
-    return change(step, options, {
+    const qnaInput = request.hasAny('qna') ? { qna: readQna(request.field('qna')) } : undefined;
+    const arcotIDInput = await readNewPassword(request, options);
+    await request.prepareCalls();
+    const user = await invitee(request);
+    return setNewPassword(request, options, {
       method: 'createCredential',
       user,
       arcotIDInput,
       qnaInput,
-      message,
+      refusalMessage: REFUSAL_MESSAGE,
     });
   });
+}
+
+function readQna(value: unknown): QuestionAndAnswer[] {
+  return readAnswers(value, 'qna', 'question').map(([question, answer]) => ({ question, answer }));
 }

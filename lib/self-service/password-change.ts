@@ -1,16 +1,16 @@
 import type { Request } from 'express';
 import { checkOptions, required } from '../common/options';
-import { FRESH_LOGIN } from '../web/login-for-routes';
-import { demand } from './shared/body';
+import { LOGIN_FOR_ROUTES } from '../web/login-for-routes';
+import { badRequestUnless } from './shared/body';
 import {
-  change,
+  setNewPassword,
   NEW_PASSWORD_RULES,
-  newPassword,
+  readNewPassword,
   type NewPasswordOptions,
 } from './shared/new-password';
 import { Refusal } from './shared/refusal';
-import { route, type SelfServiceRoute } from './shared/route';
-import { sourceOf, STRATEGY, type StrategyLike } from './shared/strategy-or-client';
+import { createRoute, type SelfServiceRoute } from './shared/route';
+import { dependenciesOf, STRATEGY, type StrategyLike } from './shared/strategy-or-client';
 
 export interface PasswordChangeOptions<Req = Request> extends NewPasswordOptions<Req> {
   /** Your `Strategy`. Its options and its `verify` hold here as in a login. */
@@ -19,7 +19,7 @@ export interface PasswordChangeOptions<Req = Request> extends NewPasswordOptions
 
 const RULES = { ...NEW_PASSWORD_RULES, strategy: required(STRATEGY) };
 
-/** So that no challenge signed for a login can change a password, nor the reverse. */
+/** With this purpose, a challenge that was signed for a login cannot change a password, nor the reverse. */
 const PURPOSE = 'passport-arcotid:password-change';
 
 /** Middleware that sets a new password for whoever proves the current one, and renews if it is due. */
@@ -27,29 +27,35 @@ export function passwordChange<Req extends object = Request>(
   options: PasswordChangeOptions<Req>,
 ): SelfServiceRoute<Req> {
   checkOptions(options, RULES);
-  const source = sourceOf(options, 'passwordChange');
-  const login = options.strategy[FRESH_LOGIN];
+  const dependencies = dependenciesOf(options, 'passwordChange');
+  const login = options.strategy[LOGIN_FOR_ROUTES];
   const loginOptions = { ...options, purpose: PURPOSE };
 
-  return route(source, options, 'change_password', async (step) => {
-    if (!step.has('signedChallenge', 'password')) {
-      step.action = 'challenge';
-      return [200, await login.issue(step.req, loginOptions)];
+  return createRoute(dependencies, options, 'change_password', async (request) => {
+    if (!request.hasAny('signedChallenge', 'password')) {
+      request.action = 'challenge';
+      return { body: await login.issueChallenge(request.req, loginOptions) };
     }
 
-    demand(step.has('signedChallenge'), '"signedChallenge" is missing.');
-    const arcotIDInput = await newPassword(step, options);
-    const proven = await login.prove(step.req, step.field('signedChallenge'), loginOptions);
-    const { profile, status } = proven;
-    step.call = proven.call;
-    demand(status !== 400, '"signedChallenge" is not well-formed.');
-    if (profile) step.named(profile);
+    badRequestUnless(request.hasAny('signedChallenge'), '"signedChallenge" is missing.');
+    const arcotIDInput = await readNewPassword(request, options);
+    const answer = request.field('signedChallenge');
+    const { status, profile, call } = await login.logInWithoutPassport(
+      request.req,
+      answer,
+      loginOptions,
+    );
+    // The change carries the same organization and transaction ID as the verification.
+    request.call = call ?? {};
+    badRequestUnless(status !== 400, '"signedChallenge" is not well-formed.');
+    if (profile) request.noteUser(profile);
     if (!profile || status !== 200) throw new Refusal('rejected');
 
+    // Only a reissue is known to renew an ArcotID that expires soon, or is in its grace period.
     const isDue = profile.expiry !== undefined;
-    if (isDue) step.action = 'renew';
-    const user = await step.admit(profile);
-    return change(step, options, {
+    if (isDue) request.action = 'renew';
+    const user = await request.checkAllowed(profile);
+    return setNewPassword(request, options, {
       method: isDue ? 'reissueCredential' : 'resetCredential',
       user,
       arcotIDInput,

@@ -2,21 +2,25 @@ import type { Request } from 'express';
 import { STATUS } from '../authminder/messages/values';
 import { checkOptions, required, rule } from '../common/options';
 import {
-  change,
+  setNewPassword,
   NEW_PASSWORD_RULES,
-  newPassword,
+  readNewPassword,
   type NewPasswordOptions,
 } from './shared/new-password';
-import { prepareProof, type ProofKind, readProof, withProof } from './shared/proofs';
-import { orRejected, Refusal } from './shared/refusal';
-import { route, type SelfServiceRoute } from './shared/route';
+import { sendCodeOrQuestions, type ProofKind, readProof, withProvenUser } from './shared/proofs';
+import { refuseIfRejected, Refusal } from './shared/refusal';
+import { createRoute, type SelfServiceRoute } from './shared/route';
 import { CODE_RULES, type CodeOptions } from './codes/send-code';
-import { sourceOf, type SourceOptions, sourceRules } from './shared/strategy-or-client';
-import { isOpen } from './shared/credential-status';
+import {
+  dependenciesOf,
+  type StrategyOrClient,
+  strategyOrClientRules,
+} from './shared/strategy-or-client';
+import { userMayReplace } from './shared/credential-status';
 import { registerCodeRoute } from './codes/unbound-codes';
 
 export interface RecoveryOptions<Req = Request>
-  extends NewPasswordOptions<Req>, SourceOptions<Req>, CodeOptions<Req> {
+  extends NewPasswordOptions<Req>, StrategyOrClient<Req>, CodeOptions<Req> {
   /** All must pass, in this order, and name the same user. Whoever passes owns the account. */
   proofs: readonly ProofKind[];
 }
@@ -24,7 +28,7 @@ export interface RecoveryOptions<Req = Request>
 const RULES = {
   ...NEW_PASSWORD_RULES,
   ...CODE_RULES,
-  ...sourceRules('resetCredential'),
+  ...strategyOrClientRules('resetCredential'),
   proofs: required(
     rule(
       "['otp', 'questions'], or an array with one of them",
@@ -42,33 +46,36 @@ export function recovery<Req extends object = Request>(
 ): SelfServiceRoute<Req> {
   checkOptions(options, RULES);
   const { sendOtp, allowCode, proofs: kinds } = options;
-  const source = sourceOf(options, sendOtp && kinds.includes('otp') ? '"sendOtp"' : undefined);
+  const dependencies = dependenciesOf(
+    options,
+    sendOtp && kinds.includes('otp') ? '"sendOtp"' : undefined,
+  );
   const settings = { action: 'recover', kinds: [...kinds], sendOtp, allowCode } as const;
-  const { client } = source;
+  const { client } = dependencies;
   if (kinds.includes('otp')) registerCodeRoute(client, 'recovery', sendOtp !== undefined);
 
-  return route(source, options, 'recover', async (step) => {
-    if (!step.has('otp', 'answers', 'password')) return prepareProof(step, settings);
+  return createRoute(dependencies, options, 'recover', async (request) => {
+    if (!request.hasAny('otp', 'answers', 'password'))
+      return sendCodeOrQuestions(request, settings);
 
-    const proofs = settings.kinds.map((kind) => readProof(step, settings, kind));
-    const arcotIDInput = await newPassword(step, options);
-    return withProof(step, settings, proofs, async (user) => {
-      const theArcotID = { ...step.call, ...user, arcotIDInput: {} };
-      const { arcotIDOutput: before } = await client.fetchCredential(theArcotID).catch(orRejected);
-      if (!before || !isOpen(before)) throw new Refusal('rejected');
-      // The status of one that is both locked and expired shows only one of the two.
+    const proofs = settings.kinds.map((kind) => readProof(request, settings, kind));
+    const arcotIDInput = await readNewPassword(request, options);
+    return withProvenUser(request, settings, proofs, async (user) => {
+      const theArcotID = { ...request.call, ...user, arcotIDInput: {} };
+      const { arcotIDOutput: before } = await client
+        .fetchCredential(theArcotID)
+        .catch(refuseIfRejected);
+      if (!before || !userMayReplace(before)) throw new Refusal('rejected');
+      // An ArcotID that is both locked and expired has only one status. So the date is checked too, and
+      // a lock is looked for again after the change.
       const isExpired =
         before.status === STATUS.expired || Number(before.validityEndTime) < Date.now();
 
-      async function unlock(): Promise<void> {
-        const { arcotIDOutput: now } = await client.fetchCredential(theArcotID);
-        if (now?.status === STATUS.locked) await client.enableCredential(theArcotID);
-      }
-      return change(step, options, {
+      return setNewPassword(request, options, {
         method: isExpired ? 'reissueCredential' : 'resetCredential',
         user,
         arcotIDInput,
-        afterwards: before.status === STATUS.active ? undefined : unlock,
+        unlock: before.status !== STATUS.active,
       });
     });
   });

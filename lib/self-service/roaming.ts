@@ -2,17 +2,21 @@ import type { Request } from 'express';
 import { OTP_KIND } from '../authminder/messages/operations';
 import type { OtpKind } from '../authminder/types';
 import { BOOLEAN, checkOptions } from '../common/options';
-import { demand } from './shared/body';
-import { prepareProof, type ProofKind, readProof, withProof } from './shared/proofs';
-import { orRejected } from './shared/refusal';
-import { route, type SelfServiceRoute } from './shared/route';
+import { badRequestUnless } from './shared/body';
+import { sendCodeOrQuestions, type ProofKind, readProof, withProvenUser } from './shared/proofs';
+import { refuseIfRejected } from './shared/refusal';
+import { createRoute, type SelfServiceRoute } from './shared/route';
 import { CODE_RULES, type CodeOptions } from './codes/send-code';
-import { sourceOf, type SourceOptions, sourceRules } from './shared/strategy-or-client';
+import {
+  dependenciesOf,
+  type StrategyOrClient,
+  strategyOrClientRules,
+} from './shared/strategy-or-client';
 import { ROUTE_RULES, type SelfServiceOptions } from './shared/request';
 import { registerCodeRoute } from './codes/unbound-codes';
 
 export interface RoamingOptions<Req = Request>
-  extends SelfServiceOptions<Req>, SourceOptions<Req>, CodeOptions<Req> {
+  extends SelfServiceOptions<Req>, StrategyOrClient<Req>, CodeOptions<Req> {
   /** Also accepts a one-time password of this kind. `sendOtp` implies `'otp'`. */
   otp?: OtpKind | undefined;
   /** False switches security questions off, which leaves `otp`. Default true. */
@@ -22,7 +26,7 @@ export interface RoamingOptions<Req = Request>
 const RULES = {
   ...ROUTE_RULES,
   ...CODE_RULES,
-  ...sourceRules('getArcotID'),
+  ...strategyOrClientRules('getArcotID'),
   otp: OTP_KIND,
   questions: BOOLEAN,
 };
@@ -39,18 +43,23 @@ export function roaming<Req extends object = Request>(
   }
   const kinds: ProofKind[] = questions ? ['questions'] : [];
   if (otpKind) kinds.push('otp');
-  const source = sourceOf(options, sendOtp && '"sendOtp"');
-  if (otpKind === 'otp') registerCodeRoute(source.client, 'roaming', sendOtp !== undefined);
+  const dependencies = dependenciesOf(options, sendOtp && '"sendOtp"');
+  if (otpKind === 'otp') registerCodeRoute(dependencies.client, 'roaming', sendOtp !== undefined);
   const settings = { action: 'download', kinds, otpKind, sendOtp, allowCode } as const;
 
-  return route(source, options, 'download', async (step) => {
-    if (!step.has('otp', 'answers')) return prepareProof(step, settings);
+  return createRoute(dependencies, options, 'download', async (request) => {
+    if (!request.hasAny('otp', 'answers')) return sendCodeOrQuestions(request, settings);
 
-    demand(!step.has('otp') || !step.has('answers'), 'Send "otp" or "answers", not both.');
-    const proof = readProof(step, settings, step.has('otp') ? 'otp' : 'questions');
-    return withProof(step, settings, [proof], async (user) => {
-      const { arcotID } = await step.client.getArcotID({ ...step.call, ...user }).catch(orRejected);
-      return [200, { arcotID, ...user }];
+    badRequestUnless(
+      !request.hasAny('otp') || !request.hasAny('answers'),
+      'Send "otp" or "answers", not both.',
+    );
+    const proof = readProof(request, settings, request.hasAny('otp') ? 'otp' : 'questions');
+    return withProvenUser(request, settings, [proof], async (user) => {
+      const { arcotID } = await request.client
+        .getArcotID({ ...request.call, ...user })
+        .catch(refuseIfRejected);
+      return { body: { arcotID, ...user } };
     });
   });
 }

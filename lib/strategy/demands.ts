@@ -3,7 +3,7 @@ import { check, NAME, required, rule } from '../common/options';
 import { warnOnce } from '../common/warnings';
 import { orFunction, type PerRequest } from '../web/call-options';
 
-/** What a login must be, beyond valid. A function that gives nothing is an error. */
+/** What a route demands of a login besides a valid signature. A function must not give `undefined`. */
 export interface DemandOptions<Req> {
   /** The reply must name exactly this user. For step-up: `(req) => req.user.userName`. */
   userName?: PerRequest<string, Req> | undefined;
@@ -29,12 +29,13 @@ export const DEMAND_RULES = {
 /** This request's demands. A route's option replaces the strategy's. */
 export async function demandsOf<Req>(
   req: Req,
-  general: DemandOptions<Req>,
+  strategyOptions: DemandOptions<Req>,
   route: DemandOptions<Req> = {},
 ): Promise<Demands> {
   const demands: Demands = {};
   for (const name of ['userName', 'purpose'] as const) {
-    const { [name]: option = general[name] } = route;
+    // Not `??`: a `null` on the route must be refused below, and not pass for absent.
+    const { [name]: option = strategyOptions[name] } = route;
     if (option === undefined) continue;
     demands[name] = typeof option === 'function' ? await option(req) : option;
     check(name, demands[name], required(VALUES[name]));
@@ -43,7 +44,7 @@ export async function demandsOf<Req>(
   // In `{ userName: req.user?.name }`, a missing name is more likely a slip than a choice.
   if ('userName' in route && demands.userName === undefined) {
     warnOnce(
-      general,
+      strategyOptions,
       'ARCOTID_USER_NAME_UNDEFINED',
       'A route\'s "userName" is undefined, so any user\'s ArcotID passes there. ' +
         'Give a function of the request instead, for which a missing name is an error.',
@@ -58,8 +59,11 @@ export function checkPurposeIsBound(purpose: unknown, isBound: boolean): void {
 }
 
 /**
- * The ID under which a challenge is stored. With the purpose in the ID, no store can lose it and
- * no other purpose can find it. No challenge has such an ID: base64 never has 45 characters.
+ * The ID under which a challenge is stored. The purpose is hashed into it, and not kept in a field,
+ * so no store can drop the purpose, and a request with another purpose finds nothing.
+ *
+ * An attacker cannot craft a challenge whose plain ID equals one of these. A plain ID is base64url,
+ * whose length is never one more than a multiple of four, and these have 45 characters.
  */
 export function idForPurpose(id: string, purpose: string | undefined): string {
   if (purpose === undefined) return id;

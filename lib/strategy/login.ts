@@ -1,24 +1,32 @@
 import { randomUUID } from 'node:crypto';
+import { bodyOf, field } from '../adapters/request-body';
+import {
+  hasLoginChanged,
+  prepareSessionForLogin,
+  refreshingSessionAfter,
+} from '../adapters/sessions';
 import { type AuthMinderError, isRejection, unusableChallenge } from '../authminder/errors';
 import { isXmlText } from '../authminder/soap/text';
-import { handOverSession, keepingUp, loginChanged } from '../adapters/sessions';
 import { challengeId, idOfIssued, readSignedChallenge } from '../challenges/signed-challenge';
 import { isLive, type PendingChallenge } from '../challenges/store';
+import { codesOf, PendingEvent } from '../common/events';
 import { withoutUndefined } from '../common/objects';
-import { bodyOf, field } from '../adapters/request-body';
-import { belongsTo, type CallOptions, callValues } from '../web/call-options';
-import type { FreshLogin, Proven } from '../web/login-for-routes';
+import { belongsTo, type CallOptions, callValues, type CallValues } from '../web/call-options';
+import type { LoginForRoutes, LoginResult } from '../web/login-for-routes';
 import { checkPurposeIsBound, type Demands, demandsOf, idForPurpose } from './demands';
+import { type PendingLoginEvent, publishError, publishVerdict } from './login-event';
 import { checkRouteOptions, type RouteOptions, type Settings } from './options';
 import { type IssuedChallenge, refuse, type Verdict } from './outcome';
 import { announceFailure, sendChallenge, type UnsentChallenge } from './respond';
-import { Trail } from './login-event';
 import type { Admit } from './verify';
 
 const MAX_ANSWER_BYTES = 16 * 1024;
 
-/** The two requests of a login. It keeps nothing of any request on itself. */
-export class Login<Req extends object> implements FreshLogin<Req> {
+/** The verdict on an answer, and what AuthMinder was asked and said, if it was asked at all. */
+type CheckedAnswer = Omit<LoginResult, 'status'> & { verdict: Verdict };
+
+/** The two requests of a login. All requests share one instance, which keeps nothing of any of them. */
+export class Login<Req extends object> implements LoginForRoutes<Req> {
   readonly #settings: Settings<Req>;
   readonly #admit: Admit<Req>;
 
@@ -27,40 +35,48 @@ export class Login<Req extends object> implements FreshLogin<Req> {
     this.#admit = admit;
   }
 
-  /** Resolves to nothing when the challenge has been sent, and Passport has nothing to do. */
+  /** For Passport. Resolves to nothing when the challenge has been sent, which ends the request. */
   async handle(
     req: Req,
     route?: RouteOptions<Req>,
   ): Promise<Verdict | UnsentChallenge | undefined> {
     const { signedChallengeField, onChallenge } = this.#settings;
-    const trail = new Trail();
-    return trail.follow(async () => {
-      // The body only: a query string ends up in access logs.
+    const event: PendingLoginEvent = new PendingEvent('login');
+    try {
+      // The answer is read from the body only, because a query string ends up in access logs.
       const answer = field(await bodyOf(req), signedChallengeField);
       if (answer === undefined) {
-        return sendChallenge(req, await this.issue(req, route, trail), onChallenge);
+        return await sendChallenge(req, await this.issueChallenge(req, route, event), onChallenge);
       }
 
-      const verdict = await this.#check(req, answer, route, trail);
+      const { verdict } = await this.#checkAnswer(req, answer, route, event);
       if (verdict.kind === 'failure') announceFailure(req, verdict.failure);
+      publishVerdict(event, verdict);
       return verdict;
-    });
+    } catch (error) {
+      publishError(event, error);
+      throw error;
+    }
   }
 
-  /** The first request. */
-  async issue(req: Req, route?: RouteOptions<Req>, trail = new Trail()): Promise<IssuedChallenge> {
+  /** The first request: fetches a challenge, and stores it for this browser. */
+  async issueChallenge(
+    req: Req,
+    route?: RouteOptions<Req>,
+    event?: PendingLoginEvent,
+  ): Promise<IssuedChallenge> {
     const { client, store, challengeTtl } = this.#settings;
     const { userName, purpose } = await this.#demands(req, route);
     const {
       orgName,
       additionalInput,
       clientTxnId = randomUUID(),
-    } = await callValues(req, this.#settings, route, userName !== undefined);
+    } = await this.#callValues(req, route, userName);
+    event?.add({ clientTxnId });
 
-    trail.call = { clientTxnId, additionalInput };
-    return keepingUp(req, async () => {
-      const { challenge } = await client.getChallenge(trail.call);
-      // Also what makes it safe in a header or a page.
+    return refreshingSessionAfter(req, async () => {
+      const { challenge } = await client.getChallenge({ clientTxnId, additionalInput });
+      // Only base64 has an ID, so this check also makes the challenge safe in a header or a page.
       const id = idOfIssued(challenge);
       if (!id) throw unusableChallenge();
 
@@ -71,68 +87,92 @@ export class Login<Req extends object> implements FreshLogin<Req> {
     });
   }
 
-  /** The second request. */
-  async #check(
+  /** The second request: takes the challenge out of the store, and asks AuthMinder who signed it. */
+  async #checkAnswer(
     req: Req,
     answer: unknown,
     route: RouteOptions<Req> | undefined,
-    trail: Trail,
-  ): Promise<Verdict> {
+    event: PendingLoginEvent,
+  ): Promise<CheckedAnswer> {
     const { client, store } = this.#settings;
-    if (!isAnswerText(answer)) return refuse('bad_request');
+    if (!isAnswerText(answer)) return { verdict: refuse('bad_request') };
     const { userName, purpose } = await this.#demands(req, route);
 
     let pending: PendingChallenge | undefined;
     if (store) {
       const parts = readSignedChallenge(answer);
-      if (!parts) return refuse('bad_request');
+      if (!parts) return { verdict: refuse('bad_request') };
       pending = await store.take(req, idForPurpose(challengeId(parts.challenge), purpose));
-      if (!isLive(pending)) return refuse('unknown_challenge');
+      if (!isLive(pending)) return { verdict: refuse('unknown_challenge') };
     }
 
-    const now = await callValues(req, this.#settings, route, userName !== undefined);
-    trail.call = {
-      ...now,
-      orgName: pending?.orgName ?? now.orgName,
-      clientTxnId: now.clientTxnId ?? pending?.clientTxnId ?? randomUUID(),
+    const current = await this.#callValues(req, route, userName);
+    const call = {
+      ...current,
+      orgName: pending?.orgName ?? current.orgName,
+      clientTxnId: current.clientTxnId ?? pending?.clientTxnId ?? randomUUID(),
     };
-    const request = { ...trail.call, signedChallenge: answer };
-    const reply = await keepingUp(req, () =>
-      client.verifySignedChallenge(request).catch(ifRefusal),
+    event.add({ clientTxnId: call.clientTxnId });
+    const reply = await refreshingSessionAfter(req, () =>
+      client.verifySignedChallenge({ ...call, signedChallenge: answer }).catch(returnIfRejection),
     );
-    if (isRejection(reply)) return refuse('rejected', reply);
+    if (isRejection(reply)) return { verdict: refuse('rejected', reply), call };
 
-    // A copy, since `verify` may change the one that it gets.
-    trail.profile = { ...reply };
-    const isExpected =
+    // A copy, since the application's `verify` may change the reply that it gets.
+    const profile = { ...reply };
+    event.add({
+      userName: profile.userName,
+      orgName: profile.orgName,
+      ...codesOf(profile.transactionDetails),
+    });
+
+    // The organization must be the one that was wanted at the first request, and at this one.
+    const isExpectedUser =
       belongsTo(reply, pending?.orgName) &&
-      belongsTo(reply, now.orgName) &&
+      belongsTo(reply, current.orgName) &&
       (userName === undefined || reply.userName === userName);
-    if (!isExpected) return refuse('rejected', reply.transactionDetails);
+    if (!isExpectedUser) {
+      return { verdict: refuse('rejected', reply.transactionDetails), call, profile };
+    }
 
-    // A logout in another tab has the last word. Two tabs of a visitor may still both log in.
-    const wasLoggedIn = Boolean((req as { user?: unknown }).user ?? userName ?? purpose);
-    if (wasLoggedIn && loginChanged(req)) return refuse('unknown_challenge');
+    // A logout in another tab must stop a request that relies on the earlier login. A step-up does,
+    // even in an application that does not set `req.user`. A visitor's request does not, so two of a
+    // visitor's tabs may both log in, although the first login replaces their session.
+    const isStepUp = userName !== undefined || purpose !== undefined;
+    const reliesOnEarlierLogin = Boolean((req as { user?: unknown }).user ?? isStepUp);
+    if (reliesOnEarlierLogin && hasLoginChanged(req)) {
+      return { verdict: refuse('unknown_challenge'), call, profile };
+    }
 
-    handOverSession(req);
-    return this.#admit(req, reply);
+    prepareSessionForLogin(req);
+    return { verdict: await this.#admit(req, reply), call, profile };
   }
 
-  // Methods, since printing a strategy can run its getters.
+  /** The second request for `passwordChange`, which does not go through Passport. */
+  async logInWithoutPassport(
+    req: Req,
+    answer: unknown,
+    route: RouteOptions<Req>,
+  ): Promise<LoginResult> {
+    const event: PendingLoginEvent = new PendingEvent('login');
+    try {
+      const { verdict, call, profile } = await this.#checkAnswer(req, answer, route, event);
+      publishVerdict(event, verdict);
+      return { status: verdict.kind === 'success' ? 200 : verdict.status, call, profile };
+    } catch (error) {
+      publishError(event, error);
+      throw error;
+    }
+  }
+
+  // These two are methods and not getters. Printing a strategy can run its getters, and would then
+  // show `additionalInput`, which may be secret.
   store(): Settings<Req>['store'] {
     return this.#settings.store;
   }
 
-  defaults(): CallOptions<Req> {
+  defaultsForRoutes(): CallOptions<Req> {
     return { orgName: this.#settings.orgName, additionalInput: this.#settings.additionalInput };
-  }
-
-  /** The second request, for `passwordChange`. */
-  async prove(req: Req, answer: unknown, route: RouteOptions<Req>): Promise<Proven> {
-    const trail = new Trail();
-    const verdict = await trail.follow(() => this.#check(req, answer, route, trail));
-    const status = verdict.kind === 'success' ? 200 : verdict.status;
-    return { status, profile: trail.profile, call: trail.call };
   }
 
   async #demands(req: Req, route: RouteOptions<Req> | undefined): Promise<Demands> {
@@ -141,10 +181,18 @@ export class Login<Req extends object> implements FreshLogin<Req> {
     checkPurposeIsBound(demands.purpose, this.store() !== undefined);
     return demands;
   }
+
+  #callValues(
+    req: Req,
+    route: RouteOptions<Req> | undefined,
+    userName: string | undefined,
+  ): Promise<CallValues> {
+    return callValues(req, this.#settings, route, { isForNamedUser: userName !== undefined });
+  }
 }
 
-/** An outage stays an error: it is never a failed login. */
-function ifRefusal(error: unknown): AuthMinderError {
+/** Only AuthMinder's refusal is a failed login. An outage stays an error. */
+function returnIfRejection(error: unknown): AuthMinderError {
   if (isRejection(error)) return error;
   throw error;
 }

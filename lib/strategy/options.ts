@@ -1,7 +1,7 @@
 import type { Request } from 'express';
 import { AuthMinderClient } from '../authminder/client';
 import { CLIENT_RULES, type ClientOptions } from '../authminder/options';
-import { withFreshSession } from '../challenges/stores/custom';
+import { withSessionRefresh } from '../challenges/stores/custom';
 import { SessionChallengeStore } from '../challenges/stores/session';
 import type { ChallengeStore } from '../challenges/store';
 import {
@@ -66,7 +66,7 @@ const RULES = {
 
 const ROUTE_NAMES = Object.keys({ ...CALL_RULES, ...DEMAND_RULES });
 
-/** Passport's, Nest's and the application's own options are in the same object, and pass. */
+/** The same object holds options of Passport, NestJS and the application, so unknown names pass. */
 export function checkRouteOptions(options: object = {}): void {
   checkSpelling(options, ROUTE_NAMES);
 }
@@ -93,7 +93,7 @@ export function strategySettings<Req>(options: StrategyOptions<Req>): Settings<R
     client: clientFor(options),
     signedChallengeField,
     challengeTtl,
-    store: bindChallenge ? withFreshSession(store) : undefined,
+    store: bindChallenge ? withSessionRefresh(store) : undefined,
   };
 }
 

@@ -31,7 +31,10 @@ export function refuse(code: keyof typeof FAILURES, codes?: Codes): Verdict {
   return { kind: 'failure', failure: { code, message, ...codesOf(codes) }, status };
 }
 
-/** Always an object: Passport puts a string into a header, and throws if it does not fit there. */
+/**
+ * A refusal by `verify`. Its reason is always wrapped in an object, because Passport would put a
+ * string into a header, and throw if the string is not fit for one.
+ */
 export function deny(reason: string | object): Verdict {
   const details = typeof reason === 'string' ? { message: reason } : reason;
   const { status, message } = FAILURES.rejected;

@@ -8,7 +8,10 @@ export interface UnsentChallenge {
   header: string;
 }
 
-/** Answers directly where it can: `fail` would turn the challenge into a `failureRedirect`. */
+/**
+ * Writes the response itself where the framework allows that. If the challenge went through
+ * Passport's `fail`, a route with `failureRedirect` would redirect in place of sending it.
+ */
 export async function sendChallenge<Req extends object>(
   req: Req,
   issued: IssuedChallenge,
@@ -31,11 +34,11 @@ export async function sendChallenge<Req extends object>(
   return undefined;
 }
 
-/** Passport's own 401 has no JSON, so this is how the page learns why. */
+/** Puts the failure's code in a header. Passport's own 401 has no JSON that the page could read. */
 export function announceFailure(req: object, { code }: Failure): void {
   const { res } = req as { res?: PlainResponse };
   if (!res || res.headersSent) return;
-  // `verify` may have put anything in place of ours.
+  // The code may come from the application's `verify`, so it may not be fit for a header.
   const isSafe = typeof code === 'string' && /^[\w.:-]{1,64}$/.test(code);
   const header = `ArcotID error="${isSafe ? code : 'denied'}"`;
   if (res.appendHeader) res.appendHeader('WWW-Authenticate', header);

@@ -4,7 +4,7 @@ import { Strategy as PassportStrategy } from 'passport-strategy';
 import type { AuthMinderClient } from '../authminder/client';
 import { check, FUNCTION } from '../common/options';
 import { asError } from '../web/as-error';
-import { FRESH_LOGIN, type FreshLogin } from '../web/login-for-routes';
+import { LOGIN_FOR_ROUTES, type LoginForRoutes } from '../web/login-for-routes';
 import { safeUnderFastify } from '../adapters/fastify-passport';
 import { Login } from './login';
 import { type RouteOptions, type StrategyOptions, strategySettings } from './options';
@@ -21,7 +21,8 @@ export class Strategy<Req extends { headers: object } = Request> extends Passpor
   name = 'arcotid';
   /** The client in use: share it with the self-service routes, and close it on shutdown. */
   readonly client: AuthMinderClient;
-  // Not #private: Passport runs a strategy on Object.create(strategy), where those throw.
+  // This cannot be a #private field. Passport calls a strategy through Object.create(strategy), and
+  // reading a #private field from such an object throws.
   private readonly login: Login<Req>;
 
   constructor(
@@ -42,18 +43,19 @@ export class Strategy<Req extends { headers: object } = Request> extends Passpor
   }
 
   /** For the self-service routes. */
-  get [FRESH_LOGIN](): FreshLogin<Req> {
+  get [LOGIN_FOR_ROUTES](): LoginForRoutes<Req> {
     return this.login;
   }
 
   /** Fetches and stores a challenge, for a route of your own to send. */
   challenge(req: Req, options?: RouteOptions<Req>): Promise<IssuedChallenge> {
-    return this.login.issue(req, options);
+    return this.login.issueChallenge(req, options);
   }
 
   /** Called by Passport. */
   override authenticate(req: object, options?: object): void {
-    // Captured now: on a shared instance, Passport overwrites them for the next request.
+    // Passport sets these three for each request. We take them now, because a caller that uses one
+    // instance for all requests will have replaced them by the time AuthMinder answers.
     const actions = {
       success: this.success.bind(this),
       fail: this.fail.bind(this),
@@ -76,7 +78,8 @@ export class Strategy<Req extends { headers: object } = Request> extends Passpor
         },
         (thrown: unknown) => error(asError(thrown)),
       )
-      // An action threw, in a custom callback for instance. Express's error handler gets it.
+      // One of the three threw, as it does when a custom callback throws. That would be an unhandled
+      // rejection, so we pass it to Express's error handler.
       .catch((thrown: unknown) => next(asError(thrown)));
   }
 }

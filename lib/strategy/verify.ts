@@ -31,7 +31,7 @@ export function admitWith<Req>(
     const { userName, orgName, ...authInfo } = profile;
     if (!verify) return { kind: 'success', user: { userName, orgName }, info: authInfo };
 
-    const { user, info } = await decision(
+    const { user, info } = await callVerify(
       verify as AnyVerify,
       passReq ? [req, profile] : [profile],
     );
@@ -44,7 +44,7 @@ export function admitWith<Req>(
   };
 }
 
-function decision(
+function callVerify(
   verify: AnyVerify,
   args: unknown[],
 ): Promise<{ user: unknown; info?: object | string }> {
@@ -57,10 +57,12 @@ function decision(
     };
 
     const result = verify(...args, done);
-    if (verify.length <= args.length) {
+    const declaresDone = verify.length > args.length;
+    if (!declaresDone) {
       Promise.resolve(result).then((user) => resolve({ user }), fail);
     } else if (types.isPromise(result)) {
-      // Only real promises: calling `then` on a returned query object would run the query again.
+      // An async `verify` may reject in place of calling `done`. We listen only to a real promise:
+      // a database's query object also has `then`, and calling that would run the query again.
       result.catch(fail);
     }
   });

@@ -1,6 +1,9 @@
 import { types } from 'node:util';
 
-/** Express takes `next(undefined)` for success and `next('route')` for a skip: never hand it those. */
+/**
+ * An application's function can throw anything. Express takes `next(undefined)` for success and
+ * `next('route')` for a skip, so what we pass on must always be an Error.
+ */
 export function asError(thrown: unknown): Error {
   if (thrown instanceof Error || types.isNativeError(thrown)) return thrown;
   return new Error('An ArcotID callback failed with something other than an Error.', {

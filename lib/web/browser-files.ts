@@ -73,7 +73,7 @@ function withETag(content: Buffer): { content: Buffer; etag: string } {
 function readClient(client: string): Buffer {
   const isFolder = statSync(client, { throwIfNoEntry: false })?.isDirectory();
   if (!isFolder) return readScript(client);
-  // A script may end in a comment, or without its semicolon.
+  // A script may end in a comment or without a semicolon, and must not run on into the next.
   const between = Buffer.from('\n;\n');
   return Buffer.concat(VENDOR_SCRIPTS.flatMap((name) => [readScript(join(client, name)), between]));
 }

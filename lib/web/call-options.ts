@@ -33,32 +33,40 @@ export const CALL_RULES = Object.fromEntries(
 ) as Record<keyof typeof VALUES, Rule>;
 
 /**
- * This request's values, in a new object. A route's option replaces the general one. But a user's
- * name means nothing without an organization, so where one is named a route cannot drop ours.
+ * This request's values, in a new object. A route's option replaces the strategy's.
+ *
+ * `isForNamedUser` makes one exception. Two organizations can each have a user of the same name, so
+ * if the route's `orgName` function gives nothing, the strategy's organization applies after all.
  */
 export async function callValues<Req>(
   req: Req,
-  general: CallOptions<Req>,
+  strategyOptions: CallOptions<Req>,
   route: CallOptions<Req> = {},
-  namesUser = false,
+  { isForNamedUser }: { isForNamedUser: boolean },
 ): Promise<CallValues> {
   const valueOf = (option: unknown): unknown =>
     typeof option === 'function' ? (option as (req: Req) => unknown)(req) : option;
   const values: Record<string, unknown> = {};
   for (const name of NAMES) {
-    let value = await valueOf(route[name] ?? general[name]);
-    if (namesUser && name === 'orgName' && route.orgName) value ??= await valueOf(general.orgName);
+    let value = await valueOf(route[name] ?? strategyOptions[name]);
+    if (isForNamedUser && name === 'orgName' && route.orgName) {
+      value ??= await valueOf(strategyOptions.orgName);
+    }
     values[name] = value ?? undefined;
     check(name, values[name], VALUES[name]);
   }
   return values;
 }
 
-/** Case aside. Both ways, since each way alone equates unlike letters, such as "ı" and "i". */
+/**
+ * Whether two names differ at most in case. They must match in lower case and in upper case, since
+ * either test alone takes some different letters for one: "ı" and "i" both become "I".
+ */
 export function sameName(one: string, other: string): boolean {
   return one.toLowerCase() === other.toLowerCase() && one.toUpperCase() === other.toUpperCase();
 }
 
+/** Whether the user is of the wanted organization. If none is wanted, any will do. */
 export function belongsTo({ orgName }: Pick<User, 'orgName'>, wanted: string | undefined): boolean {
   return wanted === undefined || sameName(orgName, wanted);
 }

@@ -1,27 +1,33 @@
+// What the self-service routes use of a strategy. It is declared here, below both, so that neither
+// has to import the other. None of it is public API.
 import type { AuthResponse } from '../authminder/types';
 import type { ChallengeStore } from '../challenges/store';
 import type { CallOptions, CallValues } from './call-options';
 
-/** The key under which a strategy lends itself to the self-service routes. Not public API. */
-export const FRESH_LOGIN = Symbol('freshLogin');
+/** The key of a strategy's `LoginForRoutes`. */
+export const LOGIN_FOR_ROUTES = Symbol('loginForRoutes');
 
-type Purposeful<Req> = CallOptions<Req> & { purpose: string };
+type OptionsWithPurpose<Req> = CallOptions<Req> & { purpose: string };
 
-export interface Proven {
+export interface LoginResult {
   /** 200 if the login has passed, and otherwise the status of its failure. */
   status: number;
-  /** The signer, if AuthMinder named one. */
+  /** What the verification carried, if one was sent. */
+  call?: CallValues;
+  /** AuthMinder's reply, if it named the signer. The login may have failed all the same. */
   profile?: AuthResponse;
-  /** What the verification carried. */
-  call: CallValues;
 }
 
-export interface FreshLogin<Req> {
-  /** Absent when challenges are not bound. */
+export interface LoginForRoutes<Req> {
+  /** Gives nothing if the strategy has `bindChallenge: false`. */
   store(): ChallengeStore | undefined;
-  /** What a route takes over, unless it has its own. */
-  defaults(): CallOptions<Req>;
-  // A whole login, `verify` included, that Passport does not hear of.
-  issue(req: Req, route: Purposeful<Req>): Promise<object>;
-  prove(req: Req, answer: unknown, route: Purposeful<Req>): Promise<Proven>;
+  /** The strategy's options that a route uses unless it has its own. */
+  defaultsForRoutes(): CallOptions<Req>;
+  issueChallenge(req: Req, route: OptionsWithPurpose<Req>): Promise<object>;
+  /** Checks an answer as a login does, `verify` included, but does not change who is logged in. */
+  logInWithoutPassport(
+    req: Req,
+    answer: unknown,
+    route: OptionsWithPurpose<Req>,
+  ): Promise<LoginResult>;
 }

@@ -1,7 +1,16 @@
-// express-session and @fastify/session, which share the stores that were written for Connect.
+// For express-session 1.9.3 to 1.19 and @fastify/session 11. Both use the stores that were written
+// for Connect.
+//
+// What they do: at the end of a request they save its copy of the session, and send its cookie.
+// Neither has a hook there, or a way to skip that.
+//
+// Without this file: the end of a step-up would bring back a session that was logged out meanwhile,
+// and its old cookie would replace that of a newer login.
+//
+// What we do: we replace `save` on this one request's session, and hide the ID of one that has ended.
 import { unescape } from 'node:querystring';
 import { isObject } from '../../common/objects';
-import { type Callback, calledBack, type Keeper, type Session } from './stored-session';
+import { type Callback, fromCallback, type Session, type StoredSession } from './stored-session';
 
 export interface ConnectRequest {
   session?: unknown;
@@ -19,56 +28,70 @@ interface ConnectSession extends Session {
   save(callback: Callback): unknown;
   regenerate(callback: Callback): unknown;
   /** @fastify/session only. */
+  sessionId?: string;
   encryptedSessionId?: string;
 }
 
-export function storedId({ sessionID, sessionStore, session }: ConnectRequest): string | undefined {
-  return sessionID ?? (sessionStore && (session as { sessionId?: string }).sessionId);
+/** Nothing for a session that lives in its cookie, or under Koa. */
+export function sessionIdOf(req: ConnectRequest): string | undefined {
+  return req.sessionID ?? (req.sessionStore && (req.session as ConnectSession).sessionId);
 }
 
-/** Nothing for a session that the browser's cookie does not name: it began with this request. */
-export function connectKeeper(req: ConnectRequest): Keeper | undefined {
-  const [session, store, id] = [req.session as ConnectSession, req.sessionStore, storedId(req)];
+/** Nothing for a session that lives in its cookie, or that began with this request. */
+export function storedConnectSession(req: ConnectRequest): StoredSession | undefined {
+  const session = req.session as ConnectSession;
+  const store = req.sessionStore;
+  const id = sessionIdOf(req);
   if (!store || !id || !isNamedInCookie(req, id)) return undefined;
 
-  // Not enumerable, or it would be stored.
-  const replace = (name: string, value: unknown): unknown =>
-    Object.defineProperty(session, name, { value, configurable: true, writable: true });
   return {
     id,
-    // Not session.reload(), which discards what this request has written.
+
+    // session.reload() would not do, because it discards what this request has written.
     async read() {
-      const stored = await calledBack<Session | null>((done) => store.get(id, done)).catch(orNone);
+      let stored;
+      try {
+        stored = await fromCallback<Session | null>((done) => store.get(id, done));
+      } catch (error) {
+        // A store of files may report a missing session as this error.
+        if (!isObject(error) || error.code !== 'ENOENT') throw error;
+      }
       if (!stored) return undefined;
       const { cookie, ...data } = stored;
       return data;
     },
+
     write(data) {
-      // The expiry that was loaded may be long past: Redis and Postgres renew only their own.
+      // The stores for Redis and Postgres keep a rolling session alive without changing the expiry
+      // inside it. So the one that was loaded may be long past, and must be renewed first.
       session.touch?.();
-      return calledBack((done) => store.set(id, { ...data, cookie: session.cookie }, done));
+      return fromCallback((done) => store.set(id, { ...data, cookie: session.cookie }, done));
     },
-    // Without this patch, the save at the end of a step-up would bring back a session that was
-    // logged out meanwhile. Neither middleware has a hook there, or a way to skip the save.
-    interceptSaves(around) {
-      const save = session.save.bind(session);
-      replace('save', (done: Callback = () => undefined) => {
-        const saving = around(async () => req.session === session && calledBack(save));
+
+    interceptSaves(replacement) {
+      const ownSave = session.save.bind(session);
+      // After a login, `req.session` is a new session, and this one must not be stored again.
+      const saveUnlessReplaced = async (): Promise<unknown> =>
+        req.session === session && fromCallback(ownSave);
+      setHidden(session, 'save', (done: Callback = () => undefined) => {
+        const saving = replacement(saveUnlessReplaced);
         saving.then(() => done(), done);
         return saving;
       });
     },
-    // Without this, a rolling cookie would log out the tab that has logged in meanwhile. Both
-    // leave a session without an ID alone. Their public way, destroy(), also removes req.session,
-    // which Passport needs for a login or a failureMessage.
+
+    // Neither middleware saves a session that has no ID, or sends a cookie for it. Their public way,
+    // destroy(), would also remove `req.session`, which Passport needs for a login or a failureMessage.
     withholdCookie() {
-      if (req.sessionID === undefined) return void replace('sessionId', undefined);
+      const isFastify = req.sessionID === undefined;
+      if (isFastify) return setHidden(session, 'sessionId', undefined);
+
       req.sessionID = undefined;
-      // A login would otherwise have the store destroy the session "undefined".
-      const regenerate = session.regenerate.bind(session);
-      replace('regenerate', (done: Callback) => {
+      // A login calls `regenerate`, which would then ask the store to destroy the session "undefined".
+      const ownRegenerate = session.regenerate.bind(session);
+      setHidden(session, 'regenerate', (done: Callback) => {
         req.sessionID = id;
-        return regenerate(done);
+        return ownRegenerate(done);
       });
     },
   };
@@ -86,7 +109,7 @@ function isNamedInCookie(req: ConnectRequest, id: string): boolean {
   return cookies.includes(`${id}.`) || cookies.includes(encryptedSessionId);
 }
 
-/** A store may report a missing session as an error. */
-function orNone(error: unknown): undefined {
-  if (!isObject(error) || error.code !== 'ENOENT') throw error;
+/** Sets a property that is not enumerable, so that it is not stored with the session's data. */
+function setHidden(session: Session, name: string, value: unknown): void {
+  Object.defineProperty(session, name, { value, configurable: true, writable: true });
 }

@@ -1,98 +1,120 @@
-// All that the rest of the package does with the application's session. The tests hold what these
-// files assume of each middleware against the real package.
-import { connectKeeper } from './connect-sessions';
+// For express-session 1, cookie-session 2, @fastify/session 11, @fastify/secure-session 8 and
+// koa-session 5 to 7. This file is all that the rest of the package knows of sessions.
+//
+// What they do: some keep a session in a store, and some in its cookie. Some save a new session only
+// after its response has left.
+//
+// Without this file: a browser's answer could arrive before its challenge is stored, and a request
+// that has waited for AuthMinder could undo a logout. session-sync.ts deals with the second.
+import { storedConnectSession } from './connect-sessions';
+import { isRevokedCookie, koaContextOf, storedKoaSession } from './koa-session';
+import { SessionSync } from './session-sync';
+import { withStoreToItself } from './store-queue';
 import {
   type Callback,
-  calledBack,
+  fromCallback,
   type Session,
   sessionOf,
   type SessionRequest,
 } from './stored-session';
-import { isRevokedCookie, koaContext, koaKeeper } from './koa-session';
-import { SharedSession } from './session-sync';
-import { inTurn } from './store-queue';
 
-export { storedId } from './connect-sessions';
+export { sessionIdOf } from './connect-sessions';
 export { sessionOf, type SessionRequest } from './stored-session';
 
-const known = new WeakMap<object, SharedSession | undefined>();
+const syncBySession = new WeakMap<object, SessionSync | undefined>();
 
-function sharedSessionOf(req: SessionRequest): SharedSession | undefined {
+/** Nothing for a session that no other request can reach: a new one, or one in a cookie. */
+function syncOf(req: SessionRequest): SessionSync | undefined {
   const session = sessionOf(req);
   if (!session) return undefined;
-  if (!known.has(session)) {
-    const ctx = koaContext(req);
-    const keeper = ctx ? koaKeeper(ctx) : connectKeeper(req);
-    known.set(session, keeper && new SharedSession(session, keeper));
+  if (!syncBySession.has(session)) {
+    const ctx = koaContextOf(req);
+    const stored = ctx ? storedKoaSession(ctx) : storedConnectSession(req);
+    syncBySession.set(session, stored && new SessionSync(session, stored));
   }
-  return known.get(session);
+  return syncBySession.get(session);
 }
 
 /**
  * Replaces one of our keys in the session as it is now, and waits until that is stored. `change`
- * gives nothing to leave it, and is not called if the session has ended.
+ * returns nothing to leave the key alone. It is not called if the session has ended.
  */
 export async function updateSession(
   req: SessionRequest,
   key: string,
-  change: (stored: unknown) => object | undefined,
+  change: (storedValue: unknown) => object | undefined,
 ): Promise<void> {
-  const shared = sharedSessionOf(req);
-  if (shared) return shared.update(key, change);
+  const sync = syncOf(req);
+  if (sync) return sync.updateKey(key, change);
 
   const session = sessionOf(req) ?? {};
   const value = change(session[key]);
   if (!value) return;
-  // A whole top-level value, which is all that some sessions notice.
+  // We assign the whole value, because some middlewares do not notice a change inside one.
   session[key] = value;
-  await inTurn(session, () => saveUnshared(req, session));
+  await withStoreToItself(session, () => saveNewSession(req, session));
 }
 
-/** express-session would save a new session only after its response. Koa's comes before it. */
-async function saveUnshared(req: SessionRequest, session: Session): Promise<unknown> {
-  const ctx = koaContext(req);
-  if (ctx) return ctx.sessionOptions.autoCommit === false && ctx.session.manuallyCommit();
+/**
+ * express-session saves a new session only as the response ends, so the browser's answer could
+ * arrive before the challenge is stored. We save it now. koa-session saves in time by itself,
+ * unless the application has switched `autoCommit` off.
+ */
+async function saveNewSession(req: SessionRequest, session: Session): Promise<void> {
+  const ctx = koaContextOf(req);
+  if (ctx) {
+    if (ctx.sessionOptions.autoCommit === false) await ctx.session.manuallyCommit();
+    return;
+  }
 
-  // Without `save` the session is a cookie, which leaves with the response.
-  if (typeof session.save !== 'function') return undefined;
+  // A session without `save` lives in its cookie, which leaves with the response.
+  if (typeof session.save !== 'function') return;
   const save = session.save.bind(session) as (done: Callback) => unknown;
-  return calledBack((done) => {
-    const result = save(done);
-    // Some sessions answer with a promise in place of the callback.
-    return result instanceof Promise && result.then(() => done());
+  await fromCallback((done) => {
+    const returned = save(done);
+    // Some sessions return a promise, and never call back.
+    return returned instanceof Promise && returned.then(() => done());
   });
 }
 
-/** Call before waiting for AuthMinder, so that `catchUp` can tell what has changed. */
-export async function noteSession(req: SessionRequest): Promise<void> {
-  const shared = sharedSessionOf(req);
-  if (!shared?.latest) await shared?.withLatest();
+/** Call this before waiting for AuthMinder. `refreshSession` finds changes by comparing with it. */
+export async function recordSessionBeforeWait(req: SessionRequest): Promise<void> {
+  const sync = syncOf(req);
+  if (!sync?.lastSeen) await sync?.refresh();
 }
 
 /** Brings `req.session` up to date with what the browser's other requests have done. */
-export async function catchUp(req: SessionRequest): Promise<void> {
-  await sharedSessionOf(req)?.withLatest();
+export async function refreshSession(req: SessionRequest): Promise<void> {
+  await syncOf(req)?.refresh();
 }
 
-/** Waits for AuthMinder between those two. Work that ends in a write has caught up by itself. */
-export async function keepingUp<T>(req: SessionRequest, work: () => Promise<T>): Promise<T> {
-  await noteSession(req);
-  const noted = sharedSessionOf(req)?.latest;
+/** Runs work that waits for AuthMinder. However that ends, `req.session` is up to date afterwards. */
+export async function refreshingSessionAfter<T>(
+  req: SessionRequest,
+  work: () => Promise<T>,
+): Promise<T> {
+  await recordSessionBeforeWait(req);
+  const seenBefore = syncOf(req)?.lastSeen;
   try {
     return await work();
   } finally {
-    if (sharedSessionOf(req)?.latest === noted) await catchUp(req);
+    // Work that ends by storing a challenge has just read the store, so a second read is spared.
+    const hasReadStore = syncOf(req)?.lastSeen !== seenBefore;
+    if (!hasReadStore) await refreshSession(req);
   }
 }
 
-/** Whether another request has been seen to end the session, or to change who is logged in. */
-export function loginChanged(req: SessionRequest): boolean {
-  const ctx = koaContext(req);
+/** Whether the session has ended, or changed who is logged in, since this request loaded it. */
+export function hasLoginChanged(req: SessionRequest): boolean {
+  const ctx = koaContextOf(req);
   if (ctx && sessionOf(req) && isRevokedCookie(ctx)) return true;
-  return sharedSessionOf(req)?.loginChanged ?? false;
+  return syncOf(req)?.hasLoginChanged ?? false;
 }
 
-/** Before a login, which may copy `req.session` into a new one: a spent challenge must not go along. */
-export function handOverSession(req: SessionRequest): void {
-  sharedSessionOf(req)?.adoptOurKeys();
+/**
+ * Call this before a login. With `keepSessionInfo`, Passport copies `req.session` into a new session,
+ * and that copy may still hold the challenge that we have just removed from the store.
+ */
+export function prepareSessionForLogin(req: SessionRequest): void {
+  syncOf(req)?.copyOurKeys();
 }

@@ -1,5 +1,13 @@
-// koa-session 5 to 7.
-import type { Keeper, Session } from './stored-session';
+// For koa-session 5 to 7, with koa-passport 4 to 6.
+//
+// What it does: at the end of a request it saves that request's copy of the session, and sends the
+// cookie as part of the save. It keeps its store and its `save` in a record under a private symbol.
+//
+// Without this file: a rolling or changed session would come back after a logout. The public way to
+// stop a save, `ctx.session = null`, also clears the cookie, which may belong to a newer login.
+//
+// What we do: we find the record, and replace its `save` for this one request.
+import type { Session, StoredSession } from './stored-session';
 
 interface Context {
   session: Session & { manuallyCommit(): Promise<unknown> };
@@ -31,25 +39,26 @@ interface ContextSession {
   save(changed: boolean): Promise<unknown>;
 }
 
-// koa-session's default lifetime, and how much longer it has the store keep a session.
-const [ONE_DAY, GRACE] = [86_400_000, 10_000];
+/** koa-session's default lifetime. */
+const ONE_DAY = 86_400_000;
+/** koa-session has the store keep a session this much longer than its cookie lasts. */
+const STORE_MARGIN = 10_000;
 
-/** koa-passport's request refers to the context. A route of the application's own passes it. */
-export function koaContext(req: object): Context | undefined {
+/** koa-passport gives us a request whose `ctx` is the context. An application may give the context. */
+export function koaContextOf(req: object): Context | undefined {
   const { ctx = req } = req as { ctx?: object };
   return 'request' in ctx && 'sessionOptions' in ctx ? (ctx as unknown as Context) : undefined;
 }
 
 /** Nothing for a session that lives in its cookie, or that began with this request. */
-export function koaKeeper(ctx: Context): Keeper | undefined {
-  // It is kept under a private symbol. Without it we could not stop a save, and a rolling session
-  // would come back after a logout. The public way, `ctx.session = null`, clears a newer cookie.
+export function storedKoaSession(ctx: Context): StoredSession | undefined {
   const record = Object.getOwnPropertySymbols(ctx)
     .map((symbol) => Reflect.get(ctx, symbol) as ContextSession | undefined)
     .find((candidate) => candidate?.session === ctx.session);
   const id = record?.externalKey;
   if (!id || ctx.session.isNew) return undefined;
-  // After a login in this request, the record has a new key and the session still the old one.
+  // A login in this request gives the record a new ID, which no other request knows yet. The session
+  // object keeps the old one.
   if (id !== (ctx.session.externalKey ?? id)) return undefined;
 
   const options = ctx.sessionOptions;
@@ -59,6 +68,7 @@ export function koaKeeper(ctx: Context): Keeper | undefined {
     async read() {
       const stored = await record.store.get(id, options.maxAge, extra);
       if (!stored || !isStillValid(ctx, stored)) return undefined;
+      // Keys that begin with "_" are koa-session's own, and `write` sets them afresh.
       return Object.fromEntries(Object.entries(stored).filter(([key]) => key[0] !== '_'));
     },
     write(data) {
@@ -67,12 +77,13 @@ export function koaKeeper(ctx: Context): Keeper | undefined {
         return record.store.set(id, { ...data, _session: true }, maxAge, extra);
       }
       const lifetime = { _expire: Date.now() + maxAge, _maxAge: maxAge };
-      return record.store.set(id, { ...data, ...lifetime }, maxAge + GRACE, extra);
+      return record.store.set(id, { ...data, ...lifetime }, maxAge + STORE_MARGIN, extra);
     },
-    interceptSaves(around) {
+    interceptSaves(replacement) {
       const save = record.save.bind(record);
+      // A later login gives the record a new ID. That session is not ours to guard.
       record.save = (changed) =>
-        record.externalKey === id ? around(() => save(changed)) : save(changed);
+        record.externalKey === id ? replacement(() => save(changed)) : save(changed);
     },
     sendCookie() {
       const maxAge = options.maxAge === 'session' ? undefined : options.maxAge;

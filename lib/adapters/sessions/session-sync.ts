@@ -1,125 +1,168 @@
-import type { Keeper, Session } from './stored-session';
-import { inTurn } from './store-queue';
+// For express-session 1, @fastify/session 11 and koa-session 5 to 7, with a store on the server.
+//
+// What they do: each loads a copy of the session when a request starts, and saves that whole copy
+// when the request ends.
+//
+// Without this file: a request that has waited for AuthMinder would undo whatever the browser's
+// other requests did meanwhile, a logout included.
+//
+// What we do: the copy takes over the stored changes before it is used or saved again, and is never
+// saved once the session has ended. "Sessions" in INTERNALS.md goes through one request in order.
+import type { Session, StoredSession } from './stored-session';
+import { withStoreToItself } from './store-queue';
 
-/** Each of the application's keys, with its value as JSON. */
+/** Each of the application's keys, with its value as JSON. Our own keys are left out. */
 type Snapshot = Map<string, string>;
 
-const isOurs = (key: string): boolean => key.startsWith('arcotid:');
+/** Where Passport keeps the user who is logged in. */
+const LOGIN_KEY = 'passport';
 
-/**
- * A request's copy of a stored session. Middleware saves such a copy whole, which would undo
- * whatever the browser's other requests did while this one waited for AuthMinder. So the copy takes
- * over their changes before it is used or saved again, and is never saved once the session has ended.
- */
-export class SharedSession {
+const isOurKey = (key: string): boolean => key.startsWith('arcotid:');
+
+/** Keeps one request's copy of a session in step with the store. */
+export class SessionSync {
   /** Whether another request has ended the session, or changed who is logged in. */
-  loginChanged = false;
-  /** The stored session at our last read or write. */
-  latest?: Session;
-  #stored?: Snapshot;
-  #own: Snapshot;
-  /** The copy as we have just written it. While it stays so, a save has nothing to add. */
-  #justWritten?: string;
-  #abandoned = false;
+  hasLoginChanged = false;
+  /** The stored session at our last read or write. Absent before the first, and once it has ended. */
+  lastSeen?: Session;
+
+  /** The store and the copy at our last read. Comparing with them shows who has changed a key. */
+  #storeAtLastRead?: Snapshot;
+  #copyAtLastRead: Snapshot;
+  /** Set for a moment after a write of ours: the copy's fingerprint, as it is now in the store. */
+  #fingerprintJustWritten?: string;
+  /** Set once the session has ended or its store has failed. Nothing is read or saved after that. */
+  #isStopped = false;
 
   constructor(
     private readonly copy: Session,
-    private readonly keeper: Keeper,
+    private readonly stored: StoredSession,
   ) {
-    this.#own = snapshot(copy);
-    keeper.interceptSaves(async (save) => {
-      if (this.#justWritten === fingerprint(copy)) return keeper.sendCookie?.();
-      await this.withLatest(() => {
-        this.adoptOurKeys();
-        return save();
-      });
+    this.#copyAtLastRead = snapshotOf(copy);
+    stored.interceptSaves((save) => this.#saveCopy(save));
+  }
+
+  /** Brings the copy up to date. */
+  refresh(): Promise<void> {
+    return this.#refreshAndThen(() => undefined);
+  }
+
+  /** Writes one of our keys into the session as it is stored now. Saving the copy could undo more. */
+  updateKey(key: string, change: (storedValue: unknown) => object | undefined): Promise<void> {
+    return this.#refreshAndThen(async (current) => {
+      const value = change(current[key]);
+      if (!value) return;
+      this.lastSeen = { ...current, [key]: value };
+      await this.stored.write(this.lastSeen);
+
+      // The middleware renews its cookie only if it sees a change in the copy, so we show it ours.
+      // We need not if the copy's other keys differ from the store's. Either this request has
+      // changed them, which the middleware sees, or another has, and that one renewed the cookie.
+      const isCopyCurrent = changedKeys(snapshotOf(this.copy), snapshotOf(current)).length === 0;
+      if (!isCopyCurrent) return;
+      this.copyOurKeys();
+
+      // The middleware will now want to save the copy. If the response follows at once, as that of
+      // a challenge does, the store already holds all of it.
+      this.#fingerprintJustWritten = fingerprintOf(this.copy);
+      setImmediate(() => (this.#fingerprintJustWritten = undefined));
     });
   }
 
-  /** Reads the session, brings the copy up to date and runs `work`, unless the session has ended. */
-  async withLatest(work?: (latest: Session) => unknown): Promise<void> {
-    this.#justWritten = undefined;
-    if (this.#abandoned) return;
+  /** Puts our own keys into the copy, as we last saw them in the store. */
+  copyOurKeys(): void {
+    for (const [key, value] of Object.entries(this.lastSeen ?? {})) {
+      if (isOurKey(key)) this.copy[key] = value;
+    }
+  }
+
+  /** Runs in place of the middleware's own `save`. */
+  async #saveCopy(save: () => Promise<unknown>): Promise<void> {
+    if (this.#fingerprintJustWritten === fingerprintOf(this.copy)) {
+      this.stored.sendCookie?.();
+      return;
+    }
+    await this.#refreshAndThen(() => {
+      this.copyOurKeys();
+      return save();
+    });
+  }
+
+  /** Reads the store, updates the copy and runs `work`, unless the session has ended. */
+  async #refreshAndThen(work: (current: Session) => unknown): Promise<void> {
+    this.#fingerprintJustWritten = undefined;
+    if (this.#isStopped) return;
     try {
-      await inTurn(this.keeper.id, async (isLate) => {
-        const latest = await this.keeper.read();
-        if (isLate()) return;
-        if (latest) {
-          this.#adoptChanges(latest);
-          await work?.(latest);
-        } else this.#end();
+      await withStoreToItself(this.stored.id, async (hasTimedOut) => {
+        const current = await this.stored.read();
+        if (hasTimedOut()) return;
+        if (!current) return this.#endSession();
+        this.#takeOverChanges(current);
+        await work(current);
       });
     } catch (error) {
-      // The middleware would wait for the same store again, and then save an old copy.
-      this.#abandon();
+      // Otherwise the middleware would wait for the same store again, and then save an old copy.
+      this.#stop();
       throw error;
     }
   }
 
-  /** Writes one key into the stored session, rather than saving the copy, which may be old. */
-  update(key: string, change: (stored: unknown) => object | undefined): Promise<void> {
-    return this.withLatest(async (latest) => {
-      const value = change(latest[key]);
-      if (!value) return;
-      await this.keeper.write((this.latest = { ...latest, [key]: value }));
-      // A changed copy makes the middleware renew its cookie, as after any write. If the two differ,
-      // this request or another has written already, and that has renewed it.
-      if (differences(snapshot(this.copy), snapshot(latest)).length > 0) return;
-      this.adoptOurKeys();
-      this.#justWritten = fingerprint(this.copy);
-      setImmediate(() => (this.#justWritten = undefined));
-    });
-  }
+  /**
+   * Copies each key that another request has changed since our last read. If this request has
+   * changed the same key, it keeps its own value, except that another request's login or logout
+   * always wins.
+   */
+  #takeOverChanges(current: Session): void {
+    const storeNow = snapshotOf(current);
+    const changedByOthers = changedKeys(this.#storeAtLastRead ?? storeNow, storeNow);
+    const changedHere = changedKeys(this.#copyAtLastRead, snapshotOf(this.copy));
 
-  adoptOurKeys(): void {
-    for (const [key, value] of Object.entries(this.latest ?? {})) {
-      if (isOurs(key)) this.copy[key] = value;
-    }
-  }
-
-  /** Takes each key that has changed in the store since our last read, and not in the copy. */
-  #adoptChanges(latest: Session): void {
-    const stored = snapshot(latest);
-    const changedHere = differences(this.#own, snapshot(this.copy));
-    for (const key of differences(this.#stored ?? stored, stored)) {
-      if (key === 'passport') this.loginChanged = true;
+    for (const key of changedByOthers) {
+      if (key === LOGIN_KEY) this.hasLoginChanged = true;
       else if (changedHere.includes(key)) continue;
-      if (stored.has(key)) this.copy[key] = latest[key];
+      if (storeNow.has(key)) this.copy[key] = current[key];
       else Reflect.deleteProperty(this.copy, key);
     }
-    [this.latest, this.#stored, this.#own] = [latest, stored, snapshot(this.copy)];
+    this.lastSeen = current;
+    this.#storeAtLastRead = storeNow;
+    this.#copyAtLastRead = snapshotOf(this.copy);
   }
 
-  #end(): void {
+  /** Empties the copy, so that a login cannot carry an ended session's data into a new one. */
+  #endSession(): void {
     for (const key of Object.keys(dataOf(this.copy))) Reflect.deleteProperty(this.copy, key);
-    this.latest = undefined;
-    this.loginChanged = true;
-    this.#abandon();
+    this.lastSeen = undefined;
+    this.hasLoginChanged = true;
+    this.#stop();
   }
 
-  #abandon(): void {
-    this.#abandoned = true;
-    this.keeper.withholdCookie?.();
+  #stop(): void {
+    this.#isStopped = true;
+    this.stored.withholdCookie?.();
   }
 }
 
+/** What would be stored, without the middleware's own `cookie` entry. */
 function dataOf(session: Session): Session {
   const { cookie, ...data } = JSON.parse(JSON.stringify(session)) as Session;
   return data;
 }
 
-function snapshot(session: Session): Snapshot {
-  const entries = Object.entries(dataOf(session)).filter(([key]) => !isOurs(key));
+function snapshotOf(session: Session): Snapshot {
+  const entries = Object.entries(dataOf(session)).filter(([key]) => !isOurKey(key));
   return new Map(entries.map(([key, value]) => [key, JSON.stringify(value)]));
 }
 
-function differences(one: Snapshot, other: Snapshot): string[] {
-  const keys = new Set([...one.keys(), ...other.keys()]);
-  return [...keys].filter((key) => one.get(key) !== other.get(key));
+function changedKeys(before: Snapshot, after: Snapshot): string[] {
+  const keys = new Set([...before.keys(), ...after.keys()]);
+  return [...keys].filter((key) => before.get(key) !== after.get(key));
 }
 
-/** The data and the lifetime in seconds, since express-session's milliseconds drift. */
-function fingerprint(session: Session): string {
+/**
+ * Changes whenever a save would store something new: the data, or the session's lifetime. The
+ * lifetime is rounded to seconds, because express-session's drifts by a millisecond now and then.
+ */
+function fingerprintOf(session: Session): string {
   const { originalMaxAge = session.maxAge } = (session.cookie ?? {}) as Session;
   return JSON.stringify([dataOf(session), Math.round(Number(originalMaxAge) / 1000)]);
 }

@@ -1,30 +1,31 @@
+// For the stores of every session middleware, in any version.
+//
+// What they do: a store can only get and set a whole session, and may never answer.
+//
+// Without this file: two tabs that each read, change and write one session would lose a change,
+// and a silent store would hold a login for ever.
 import { within } from '../../common/deadline';
+import { QueueByKey } from '../../common/queue-by-key';
 
 const STORE_TIMEOUT = 10_000;
 
-const lastTurns = new Map<unknown, Promise<unknown>>();
+const queue = new QueueByKey(STORE_TIMEOUT);
 
 /**
- * Runs this process's work on one stored session piece by piece, so that two tabs do not overwrite
- * each other. The time limit includes the wait for a turn. Work must stop once `isLate()`.
+ * Runs `work` when this process's earlier work on that session is done. The time limit includes the
+ * wait. Work that outlives it cannot be stopped from here, so it must ask `hasTimedOut` before it
+ * writes: by then other work may have changed the session.
  */
-export async function inTurn<T>(
-  session: unknown,
-  work: (isLate: () => boolean) => Promise<T>,
-): Promise<T> {
-  let late = false;
-  const start = (): Promise<T> => work(() => late);
-  const turn = within(
-    STORE_TIMEOUT,
-    (lastTurns.get(session) ?? Promise.resolve()).then(start, start),
-  );
-  lastTurns.set(session, turn);
+export async function withStoreToItself(
+  sessionKey: unknown,
+  work: (hasTimedOut: () => boolean) => Promise<unknown>,
+): Promise<void> {
+  let hasTimedOut = false;
+  const start = async (): Promise<unknown> => hasTimedOut || work(() => hasTimedOut);
   try {
-    return await turn;
+    await within(STORE_TIMEOUT, queue.run(sessionKey, start));
   } catch (cause) {
+    hasTimedOut = true;
     throw new Error('The session store failed during an ArcotID login.', { cause });
-  } finally {
-    late = true;
-    if (lastTurns.get(session) === turn) lastTurns.delete(session);
   }
 }

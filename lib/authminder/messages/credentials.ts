@@ -5,20 +5,20 @@ import type { SoapArguments, XmlElement } from '../soap/types';
 import { withPairs } from './requests';
 import { FILLED_TEXT } from './values';
 
-/** That of AuthMinder's user-data service. The authentication service's own is not known to us. */
+/** The header's namespace in AuthMinder's user-data service. That of the other two is not known. */
 export const DEFAULT_HEADER_NAMESPACE = 'http://ws.arcot.com/UDSTransaction/1.0';
 
-/** Far short of the token's day, because we do not know the code that an expired one gets. */
-const TOKEN_USE = 3_600_000;
+/** A token is good for a day. We stop after an hour, not knowing the code that an expired one gets. */
+const TOKEN_LIFETIME = 3_600_000;
 
-/** The calling application's, for a server that protects its web services. */
+/** The calling application's own account, for a server that protects its web services. */
 export interface Credentials {
   userID: string;
   orgName?: string | undefined;
   credential: string;
   /** Default `'header'`. */
   in?: 'header' | 'additionalInput' | undefined;
-  /** Of the SOAP header's elements. */
+  /** The XML namespace of the SOAP header's elements. */
   namespace?: string | undefined;
   /** At most one of these three states a scope. */
   targetorg?: string | readonly string[] | undefined;
@@ -42,7 +42,7 @@ const RULES: Record<keyof Credentials, Rule> = {
 type Entry = [name: string, value: string];
 
 /** Authenticates the application: by its token while it has one, otherwise by its credentials. */
-export class Caller {
+export class ApplicationAuth {
   readonly #credentials: Credentials;
   readonly #scope: Entry[];
   #token?: { value: string; until: number };
@@ -75,13 +75,13 @@ export class Caller {
     return [this.#credentials.credential, token ?? ''];
   }
 
-  /** From the header only: the `authToken` in a reply's body is the end user's. */
+  /** Takes the application's token from the reply's header only: the `authToken` in a reply's body is the end user's. */
   keepToken(header: XmlElement | undefined): void {
     const value = header && findToken(header);
-    if (value && value !== this.token) this.#token = { value, until: Date.now() + TOKEN_USE };
+    if (value && value !== this.token) this.#token = { value, until: Date.now() + TOKEN_LIFETIME };
   }
 
-  /** Unless a parallel call has already brought a newer one. */
+  /** Forgets that token. A newer one, which a parallel call may have brought, is kept. */
   dropToken(token: string): void {
     if (this.#token?.value === token) this.#token = undefined;
   }
@@ -99,7 +99,7 @@ function scopeOf({ targetorg = [], targetAllOrgs, globalEntity }: Credentials): 
   return scope;
 }
 
-/** At any depth and in any namespace, since the header's shape is unconfirmed. */
+/** Looks at any depth and in any namespace, since the header's shape is unconfirmed. */
 function findToken(element: XmlElement): string | undefined {
   return element.name === 'authToken'
     ? element.text.trim()

@@ -14,7 +14,7 @@ export const ENVELOPE_NAMESPACES = {
   '1.2': 'http://www.w3.org/2003/05/soap-envelope',
 };
 
-/** What a gateway answers when AuthMinder is not behind it. */
+/** What a gateway answers when it cannot reach AuthMinder. */
 const GATEWAY_STATUSES = [502, 503, 504];
 
 export interface Envelope {

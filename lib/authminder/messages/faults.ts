@@ -33,7 +33,7 @@ export function faultError(
   return new AuthMinderError('server_error', `The server answered with a SOAP fault${said}.`);
 }
 
-/** For `transactionDetails` or a fault's detail, which begin with the same children. */
+/** The error for a response code. `details` is `transactionDetails` or a fault's detail: both have one. */
 export function responseCodeError(details: Fields, call: CallContext): AuthMinderError {
   const responseCode = details.int('responseCode');
   if (responseCode === 0) return badResponse('is a fault with response code 0');
@@ -50,7 +50,7 @@ export function responseCodeError(details: Fields, call: CallContext): AuthMinde
     outage ? 'server_error' : 'rejected',
     `${outage ?? 'AuthMinder refused the request'} (response code ${responseCode}${said}).`,
     withoutUndefined({
-      // Only a refused verification is the user's doing.
+      // A refused verification keeps the default 401. Any other refusal is not the user's failure.
       status: OPERATIONS[call.operation].effect === 'verifies' ? undefined : 502,
       responseCode,
       reasonCode: details.optionalInt('reasonCode'),

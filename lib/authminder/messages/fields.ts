@@ -19,7 +19,7 @@ export class Fields {
     return this.optionalText(name) ?? this.missing(name);
   }
 
-  /** Text that must say something, returned untrimmed: " alice" is not "alice". */
+  /** Text that must not be blank. It is not trimmed, because " alice" is not "alice". */
   filledText(name: string): string {
     const text = this.text(name);
     return text.trim() === '' ? this.missing(name) : text;
@@ -40,7 +40,7 @@ export class Fields {
     return INTEGER.test(text) ? Number(text) : undefined;
   }
 
-  /** UTC where no zone is given, so that the result does not depend on the host. */
+  /** A time without a zone is read as UTC, so that the result does not depend on the host. */
   optionalDate(name: string): Date | undefined {
     const match = DATE_TIME.exec(this.optionalText(name)?.trim() ?? '');
     if (!match) return undefined;

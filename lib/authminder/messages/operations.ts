@@ -1,4 +1,5 @@
-// The one table of what can be asked. A new operation is a row here, a reader and a method.
+// The table of SOAP operations. A new one needs a row here, a reader in replies.ts, and a method of
+// the client.
 import { isObject } from '../../common/objects';
 import { BOOLEAN, OBJECT, oneOf, required, rule, type Rule } from '../../common/options';
 import { isXmlText } from '../soap/text';
@@ -19,7 +20,10 @@ export interface OperationShape {
   fields: Record<string, Field>;
   /** The reply's element. */
   reply: string;
-  /** Only what `reads` may be delivered twice. A refused verification counts toward a lock-out. */
+  /**
+   * Only an operation that `reads` may be sent twice. A second verification could count toward a
+   * lock-out, and a second change could be carried out too.
+   */
   effect: 'reads' | 'verifies' | 'changes';
 }
 
@@ -36,7 +40,7 @@ function answersBy(key: string): Field {
   return {
     ...rule(
       `a non-empty array of { ${key}, answer }, strings without control characters`,
-      // What a server makes of no answers at all is not a thing to find out in production.
+      // An empty list is never sent, in case a server would take it for "no answer was wrong".
       (qna) => Array.isArray(qna) && qna.length > 0 && Array.from(qna).every(isAnswer),
     ),
     type: { name: 'Answer', fields: { [key]: text, answer: { ...text, secret: true } } },
@@ -61,7 +65,7 @@ export const CREDENTIAL_INPUTS = {
   qnaInput: input('QnaInput', { qna: answersBy('question') }),
 };
 
-/** They all have the same elements, so only the action tells them apart. */
+/** The operations on credentials all have the same elements. Only the SOAP action tells them apart. */
 function onCredentials(effect: OperationShape['effect']): OperationShape {
   const fields = { userName, orgName: text, ...CREDENTIAL_INPUTS };
   return { request: 'CredentialRequest', fields, reply: 'CredentialResponse', effect };

@@ -6,7 +6,7 @@ const LONG_BASE64 = /[\w+/=]{32,}/g;
 /** Shorter secrets are masked only as whole words: the answer "a" is in most sentences. */
 const DISTINCTIVE_LENGTH = 6;
 
-/** A server's sentence, made fit for an error: servers echo requests, and errors reach logs. */
+/** Removes secrets from a server's text. A server may quote the request, and our errors reach logs. */
 export function redact(text: string, secrets: readonly string[]): string {
   return mask(text, secrets)
     .replace(LONG_BASE64, '[hidden]')
@@ -15,7 +15,7 @@ export function redact(text: string, secrets: readonly string[]): string {
     .slice(0, MAX_LENGTH);
 }
 
-/** An identifier is kept as sent unless it plainly holds a secret: support will search for it. */
+/** For an ID that someone will look up in AuthMinder's log. Only a whole, long secret is hidden in it. */
 export function redactIdentifier(text: string, secrets: readonly string[]): string {
   return mask(
     text,

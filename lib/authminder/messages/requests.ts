@@ -22,10 +22,10 @@ export function checkRequest(operation: Operation, request: CallRequest): Checke
   check('signal', signal, SIGNAL);
 
   const pairs = Object.entries(additionalInput ?? {});
-  // What an application tells the server's plug-ins may be secret too.
+  // The values of `additionalInput` are the application's own, and may be secret too.
   const secrets = pairs.map(([, value = '']) => value);
 
-  /** Only known fields are copied, so none of `soap`'s magic keys, such as `$xml`, gets through. */
+  /** Copies only the known fields. `soap` takes keys such as `$xml` for commands, and none may reach it. */
   function copy(
     fields: Record<string, Field>,
     from: object,
@@ -60,7 +60,7 @@ export function checkRequest(operation: Operation, request: CallRequest): Checke
   return { values: withPairs(values, pairs), secrets };
 }
 
-/** Adds to `additionalInput`. A name without a value is left out: presence alone has meaning. */
+/** Adds to `additionalInput`. A name without a value is left out, since a bare name can switch things on. */
 export function withPairs(
   values: SoapArguments,
   entries: readonly (readonly [string, string | undefined])[],

@@ -1,4 +1,4 @@
-// What a value must be if a request is to carry it, and the values that have a meaning of their own.
+// The rules for values in a request, and the constants that AuthMinder gives a meaning.
 import { isPlainObject } from '../../common/objects';
 import { rule, wholeNumber } from '../../common/options';
 import { isXmlText } from '../soap/text';
@@ -8,7 +8,7 @@ export const FILLED_TEXT = rule(
   'a non-empty string without control characters',
   (value) => isXmlText(value) && value !== '',
 );
-/** A name that is read from a file often keeps its line break, and would then never match. */
+/** Refuses outer white space: a name from a file often keeps its line break, and would never match. */
 export const EXACT_NAME = rule(
   'a non-empty string without control characters, and without a line break or other white space at either end',
   (value) => FILLED_TEXT.test(value) && /^(?!\s)\P{Cc}+(?<!\s)$/u.test(value as string),

@@ -25,7 +25,7 @@ function decodeText(bytes: Buffer, contentType: string): string {
   const encoding = encodingOf(bytes, contentType);
   try {
     if (encoding === 'utf-8') return UTF8.decode(bytes);
-    // TextDecoder takes this name for windows-1252.
+    // TextDecoder would decode these as windows-1252, which differs from Latin-1.
     if (/^(iso[-_]?8859[-_]1|latin-?1)$/.test(encoding)) return bytes.toString('latin1');
     // In stream mode, because some Node versions otherwise read windows-1252 as Latin-1.
     const decoder = new TextDecoder(encoding, { fatal: true });

@@ -1,5 +1,5 @@
-// Apart from the code, so that our declarations never lead a user's compiler into those of `soap`
-// and `saxes`.
+// These types have a file of their own that imports nothing. Our public declarations refer to it, and
+// a user's compiler should not have to load the declarations of `soap` and `saxes`.
 
 export type SoapVersion = '1.1' | '1.2';
 
@@ -13,7 +13,7 @@ export interface ElementShape {
 
 /** All that is needed to write a service's WSDL. */
 export interface ServiceShape {
-  /** Of the messages, of the service's structures, and of what all services have in common. */
+  /** `m` is for the messages, `a` for this service's structures, and `c` for those of all services. */
   namespaces: { m: string; a: string; c: string };
   operations: Record<
     string,

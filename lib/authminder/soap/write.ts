@@ -4,7 +4,7 @@
 import type { Client, IHttpClient } from 'soap';
 import type { SoapArguments, SoapMessage, Write } from './types';
 
-/** Around a slot's number. XML cannot hold this character, so no text can forge a slot. */
+/** Stands on both sides of a slot's number. XML cannot hold this character, so no text has it. */
 const MARK = '\0';
 const MAX_SHAPES = 100;
 
@@ -13,7 +13,7 @@ type SoapMethod = (values: SoapArguments, callback: () => void, options: { send:
 
 interface Template {
   headers: SoapMessage['headers'];
-  /** Markup and slot numbers by turns. */
+  /** The pieces at even places are markup, and those at odd places are slot numbers. */
   pieces: string[];
 }
 
@@ -65,7 +65,7 @@ export function createWriter(client: Client, wsdlPath = ''): Write {
   };
 }
 
-/** Spells out the names in a request, and adds its values to `texts`, depth first. */
+/** Gives a key that is the same for requests with the same elements. Adds their values to `texts`. */
 function shapeOf(values: SoapArguments, texts: string[]): string {
   let shape = '';
   for (const [name, value] of Object.entries(values)) {

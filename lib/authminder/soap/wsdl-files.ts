@@ -21,14 +21,18 @@ export function readWsdlFile(path: string): string {
   }
 }
 
-/** For `soap`'s `overrideImportLocation`, which takes a document in place of its address. */
+/**
+ * Reads the schemas that a WSDL imports, for `soap`'s `overrideImportLocation`. That hook may return a
+ * document's text in place of its address. `soap` then names the importer by that text, so we keep
+ * the path of each text.
+ */
 export function importReader(): (guess: string, importer: string, location: string) => string {
   const paths = new Map<string, string>();
   return (_guess, importer, location) => {
     const from = paths.get(importer) ?? importer;
     if (/^https?:/i.test(location)) throw unusable(from, 'imports from a URL. Only files are read');
     const path = resolve(dirname(from), location);
-    // By the declaration, `soap` tells a document from an address.
+    // `soap` takes a string for a document, and not for an address, if it starts with this declaration.
     const xml = `<?xml version="1.0"?>${readWsdlFile(path).replace(/^\s*<\?xml\s[^>]*>/, '')}`;
     paths.set(xml, path);
     return xml;

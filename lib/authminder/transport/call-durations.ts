@@ -1,27 +1,33 @@
+/** How many of the latest calls are remembered. */
 const REMEMBERED = 32;
-/** So many of them may take any time at all, and change nothing for the others. */
-const OUTLIERS = 3;
-const MARGIN = 1.2;
+/** The slowest few are ignored, so that one stuck call does not make the whole service look slow. */
+const IGNORED_SLOWEST = 3;
+const SAFETY_FACTOR = 1.2;
 
-/** How much time a call to one service probably needs, judged by the latest ones. */
-export class Pace {
+/** Estimates how long a call to one service takes, from its latest calls. Times are `performance.now()`. */
+export class CallDurations {
   readonly #durations: number[] = [];
-  /** When the latest call began that has been answered. */
-  #lastAnswered = -Infinity;
+  /** The latest start of any call that has been answered. */
+  #latestAnsweredStart = -Infinity;
 
-  /** Milliseconds. */
-  get needed(): number {
-    return MARGIN * (this.#durations.toSorted((one, other) => other - one)[OUTLIERS] ?? 0);
+  /** The milliseconds within which a call will very probably be answered. */
+  get estimate(): number {
+    const slowestFirst = this.#durations.toSorted((one, other) => other - one);
+    return SAFETY_FACTOR * (slowestFirst[IGNORED_SLOWEST] ?? 0);
   }
 
-  answered(started: number): void {
-    this.#lastAnswered = Math.max(this.#lastAnswered, started);
-    this.#add(performance.now() - started);
+  recordAnswer(startedAt: number): void {
+    this.#latestAnsweredStart = Math.max(this.#latestAnsweredStart, startedAt);
+    this.#add(performance.now() - startedAt);
   }
 
-  /** If a later call was answered, this one was lost. If not, the service has become slower. */
-  timedOut(started: number): void {
-    if (started > this.#lastAnswered) this.#add(2 * (performance.now() - started));
+  /**
+   * If a call that started later has been answered, this one was just lost, and says nothing of the
+   * service's speed. Otherwise the service has become slower than this call could wait. We cannot
+   * know by how much, and guess twice the wait.
+   */
+  recordTimeout(startedAt: number): void {
+    if (startedAt > this.#latestAnsweredStart) this.#add(2 * (performance.now() - startedAt));
   }
 
   #add(duration: number): void {

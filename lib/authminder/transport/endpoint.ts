@@ -4,15 +4,16 @@ import type { Socket } from 'node:net';
 import { type ConnectionOptions, TLSSocket } from 'node:tls';
 import { urlToHttpOptions } from 'node:url';
 import { clientClosed } from '../errors';
-import { type Attempt, exchange, type Gate, type HttpReply } from './exchange';
+import { type Attempt, exchange, type SocketCheck, type HttpReply } from './exchange';
 import { DEFAULT_HEADERS, type HttpHeaders } from './headers';
 import { networkError } from './network-errors';
 import { createPool, IDLE_TIMEOUT, isMadeBy } from './pool';
-import { certificateUnseen, NEVER_JUDGED, Trust } from './tls/trust';
+import { CERTIFICATE_UNSEEN, certificateUnseen } from './tls/foreign-socket/check';
+import { Trust } from './tls/trust';
 
-// Reasons to give a socket back unused and ask for another.
+// Reasons to drop a socket before anything is sent, and to ask for another. No caller sees them.
 const IDLE_TOO_LONG = new Error('A firewall may have forgotten this connection.');
-const INTERCEPTED = new Error('A test tool wants the request before it will connect.');
+const MOCKED = new Error('A test tool wants the request before it will connect.');
 
 interface ConnectionSettings {
   tls?: ConnectionOptions;
@@ -20,7 +21,7 @@ interface ConnectionSettings {
   maxConnections: number;
 }
 
-/** For errors, events and reports: without the query, which may hold a gateway's key. */
+/** The endpoint as errors and events name it. The query is left out, since it may hold a gateway's key. */
 export function labelOf(url: URL): string {
   return url.origin + url.pathname;
 }
@@ -37,10 +38,10 @@ export class Endpoint {
   readonly #target: https.RequestOptions;
   /** Absent when the application brings its own agent, which is not ours to close. */
   readonly #pool?: http.Agent;
-  readonly #mayPassInterceptors: boolean;
-  /** By the wall clock, which goes on while a serverless function is frozen. */
+  readonly #mayBypassMocks: boolean;
+  /** When each socket was last used. This is `Date.now()`, which goes on while a process is frozen. */
   readonly #idleSince = new WeakMap<Socket, number>();
-  /** Not a Set, whose discarded tables keep finished requests from the cheap garbage collector. */
+  /** An array, because a Set that changes this often makes V8 keep finished requests for longer. */
   readonly #inFlight: http.ClientRequest[] = [];
   #closed = false;
 
@@ -49,7 +50,7 @@ export class Endpoint {
     this.label = labelOf(url);
     this.#trust = protocol === 'https:' ? new Trust(host ?? '', tls, agent) : undefined;
     this.#pool = agent ? undefined : createPool(this.#trust, maxConnections);
-    this.#mayPassInterceptors = !agent && isLoopback(url);
+    this.#mayBypassMocks = !agent && isLoopback(url);
     this.#target = {
       ...this.#trust?.options,
       ...{ protocol, host, port, path, method: 'POST', agent: agent ?? this.#pool },
@@ -57,10 +58,10 @@ export class Endpoint {
   }
 
   async post(headers: HttpHeaders, body: string, attempt: Attempt): Promise<HttpReply> {
-    // The spreads come last, since V8 is several times slower when they come first.
+    // V8 builds these two objects several times faster with the spreads last.
     const all = { 'Content-Length': Buffer.byteLength(body), ...DEFAULT_HEADERS, ...headers };
     const options: https.RequestOptions = { headers: all, ...this.#target };
-    // Looked up now, since tracing and proxy libraries replace it.
+    // `request` is looked up for each call, since tracing and proxy libraries replace it.
     let open = (): http.ClientRequest => (this.#trust ? https : http).request(options);
 
     for (;;) {
@@ -69,15 +70,17 @@ export class Endpoint {
       const request = open();
       this.#inFlight.push(request);
       try {
-        const reply = await exchange(request, body, attempt, this.#gate, this.#explain);
+        const reply = await exchange(request, body, attempt, this.#checkSocket, this.#explainError);
         if (request.socket) this.#idleSince.set(request.socket, Date.now());
         return reply;
       } catch (error) {
-        // Node's own class, which no patch stands in front of.
-        if (error === INTERCEPTED) open = () => new (classOf(request))(options);
-        else if (error === NEVER_JUDGED) {
-          if ('session' in options && !request.reusedSocket) throw certificateUnseen();
-          // Node's agents then resume none.
+        if (error === MOCKED) {
+          // The mock library has replaced `request`, but not Node's class behind it.
+          open = () => new (classOf(request))(options);
+        } else if (error === CERTIFICATE_UNSEEN) {
+          const hasAskedForHandshake = 'session' in options;
+          if (hasAskedForHandshake && !request.reusedSocket) throw certificateUnseen();
+          // With this, Node's agents resume no TLS session, so the server shows its certificate.
           Object.assign(options, { session: undefined });
         } else if (error !== IDLE_TOO_LONG) throw error;
       } finally {
@@ -93,32 +96,34 @@ export class Endpoint {
     this.#pool?.destroy();
   }
 
-  readonly #gate: Gate = (socket, then) => {
+  readonly #checkSocket: SocketCheck = (socket, then) => {
     // The pool's own timer is not enough: it cannot fire while the event loop stands still.
     if (Date.now() - (this.#idleSince.get(socket) ?? Infinity) > IDLE_TIMEOUT) then(IDLE_TOO_LONG);
     else if (!this.#trust) then();
-    else if (this.#isMakeBelieve(socket)) then(INTERCEPTED);
-    else this.#trust.judge(socket, isMadeBy(this.#pool, socket), then);
+    else if (this.#isFromMockLibrary(socket)) then(MOCKED);
+    else this.#trust.checkSocket(socket, isMadeBy(this.#pool, socket), then);
   };
 
-  readonly #explain = (error: Error, socket: Socket | null): Error => {
+  readonly #explainError = (error: Error, socket: Socket | null): Error => {
     const { port, hostname } = error as { port?: number; hostname?: string };
     const { host, port: ownPort = this.#trust ? 443 : 80 } = this.#target;
-    // A proxy agent hands over no socket until its tunnel stands.
+    // The error arose on the way to a proxy if it names another host or port, or if there is no socket
+    // yet: a proxy agent hands one over only when its tunnel is open.
     const inAgent = !socket || (port ?? ownPort) !== ownPort || (hostname ?? host) !== host;
     const wasRefused = socket instanceof TLSSocket && Boolean(socket.authorizationError);
     return networkError(error, { inAgent, inOwnCheck: wasRefused && this.#trust?.hasOwnCheck });
   };
 
   /**
-   * msw's socket cannot be verified until it has been written to. So we go round it, but only to a
-   * development server: a test that meant to mock a real AuthMinder must not reach it.
+   * The test library msw hands over an imitation of a TLS socket, which we cannot verify. We then
+   * connect without msw, but only to loopback: a test that meant to mock a real AuthMinder must not
+   * reach it.
    */
-  #isMakeBelieve(socket: Socket): boolean {
-    return this.#mayPassInterceptors && 'encrypted' in socket && !(socket instanceof TLSSocket);
+  #isFromMockLibrary(socket: Socket): boolean {
+    return this.#mayBypassMocks && 'encrypted' in socket && !(socket instanceof TLSSocket);
   }
 
-  /** Whatever closed one of them, a restart or a firewall, has probably closed the others. */
+  /** A restart or a firewall that has closed one pooled connection has probably closed the others. */
   #dropIdleConnections(): void {
     for (const socket of Object.values(this.#pool?.freeSockets ?? {}).flat()) socket?.destroy();
   }

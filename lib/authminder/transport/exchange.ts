@@ -2,7 +2,7 @@ import type { ClientRequest, IncomingHttpHeaders } from 'node:http';
 import type { Socket } from 'node:net';
 import { AuthMinderError, badResponse } from '../errors';
 import { readBody } from './body';
-import { watch } from './limits';
+import { watchLimits } from './limits';
 import { networkError, tunnelRefused } from './network-errors';
 
 export interface HttpReply {
@@ -16,22 +16,22 @@ export interface Attempt {
   readonly connectBy: number;
   readonly finishBy: number;
   readonly signal?: AbortSignal;
-  /** False is proof that the server received nothing. */
+  /** While this is false, the server has certainly received nothing. */
   sent: boolean;
   /** A pooled connection broke before any reply: the other side had probably closed it. */
   stale: boolean;
 }
 
 /** Calls back once the socket may be written to, or with the reason why it must not be. */
-export type Gate = (socket: Socket, then: (refusal?: Error) => void) => void;
+export type SocketCheck = (socket: Socket, then: (refusal?: Error) => void) => void;
 
 /** Sends the body and reads the reply. Whatever goes wrong, the connection is destroyed. */
 export function exchange(
   request: ClientRequest,
   body: string,
   attempt: Attempt,
-  gate: Gate,
-  explain: (error: Error, socket: Socket | null) => Error,
+  checkSocket: SocketCheck,
+  explainError: (error: Error, socket: Socket | null) => Error,
 ): Promise<HttpReply> {
   return new Promise((resolve, reject) => {
     let answered = false;
@@ -46,7 +46,7 @@ export function exchange(
       request.destroy();
     };
     const watchUntil = (deadline: number): (() => void) =>
-      watch({ deadline, signal: attempt.signal }, () => timeout(attempt), fail);
+      watchLimits({ deadline, signal: attempt.signal }, () => timeout(attempt), fail);
     let stopWatching = watchUntil(attempt.connectBy);
 
     const markSent = (): void => {
@@ -58,25 +58,27 @@ export function exchange(
     const send = (socket: Socket): void => {
       // With no time left for a reply, sending would only cost the user an attempt.
       if (failed || performance.now() >= attempt.connectBy) return;
-      // Plain HTTP is written at once, since msw connects only when it has seen the request.
-      // Nothing leaves a socket before it connects, so `sent` is still a proof.
+      // Over plain HTTP we write before the socket has connected, because the test library msw
+      // connects only when it has seen the request. The bytes cannot leave until then, so `sent`
+      // waits for the connection.
       if (socket.connecting) socket.prependOnceListener('connect', markSent);
       else markSent();
       request.end(body);
     };
 
     request.on('socket', (socket) => {
-      // On such a socket a proxy agent is about to replay the proxy's refusal, which tells more.
+      // When a proxy refuses the tunnel, its agent hands over a socket that cannot be written to, and
+      // then plays the proxy's answer on it. We wait a turn for that answer, which has the status.
       if (!socket.writable) setImmediate(() => fail(tunnelRefused()));
-      else gate(socket, (refusal) => (refusal ? fail(refusal) : send(socket)));
+      else checkSocket(socket, (refusal) => (refusal ? fail(refusal) : send(socket)));
     });
     request.on('error', (error: NodeJS.ErrnoException) => {
       const broke = error.code === 'ECONNRESET' || error.code === 'EPIPE';
-      fail(explain(error, request.socket), broke && request.reusedSocket && !answered);
+      fail(explainError(error, request.socket), broke && request.reusedSocket && !answered);
     });
     request.on('response', (response) => {
       const { statusCode: status = 0, headers } = response;
-      // Nothing that comes before the request is an answer to it.
+      // A response that comes before we have sent anything is the proxy's, and never AuthMinder's.
       if (!attempt.sent) return fail(tunnelRefused(status));
       answered = true;
       readBody(response).then(

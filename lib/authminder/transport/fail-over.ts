@@ -8,11 +8,11 @@ type Send<T> = (endpoint: Endpoint, attempt: Attempt) => Promise<T>;
 /** Decides where a call goes, and whether it may go again. */
 export class FailOver {
   /** The endpoints whose last try failed, and when each may be first choice again. */
-  readonly #restsUntil = new Map<Endpoint, number>();
+  readonly #avoidUntil = new Map<Endpoint, number>();
 
   constructor(
     private readonly endpoints: readonly Endpoint[],
-    private readonly rest: number,
+    private readonly avoidFor: number,
   ) {}
 
   async deliver<T>({ deadline, signal }: Limits, repeatable: boolean, send: Send<T>): Promise<T> {
@@ -21,28 +21,29 @@ export class FailOver {
 
     for (;;) {
       const endpoint = candidates[0] as Endpoint;
-      // An even share of the time left, so that a silent endpoint cannot use it all up.
+      // The time that is left is divided among the endpoints still to try, so that a silent one cannot
+      // use it all up.
       const now = performance.now();
       const connectBy = now + (deadline - now) / candidates.length;
-      // A verification that has left can go nowhere else, so it gets all the time there is.
+      // A verification or a change that has been sent can go nowhere else, so its reply may take all.
       const finishBy = repeatable ? connectBy : deadline;
       const attempt = { connectBy, finishBy, signal, sent: false, stale: false };
-      // While this call finds out whether it is back, the others keep away.
-      if (this.#restsUntil.has(endpoint)) this.#restsUntil.set(endpoint, now + this.rest);
+      // This call will find out whether a failed endpoint is back. Other calls avoid it meanwhile.
+      if (this.#avoidUntil.has(endpoint)) this.#avoidUntil.set(endpoint, now + this.avoidFor);
 
       try {
         const result = await send(endpoint, attempt);
-        this.#restsUntil.delete(endpoint);
+        this.#avoidUntil.delete(endpoint);
         return result;
       } catch (error) {
         if (signal?.aborted || !(error instanceof AuthMinderError)) throw error;
-        if (isConsideredAnswer(error)) {
-          this.#restsUntil.delete(endpoint);
+        if (isRefusalByServer(error)) {
+          this.#avoidUntil.delete(endpoint);
           throw error;
         }
-        // A stale connection says nothing against its endpoint.
+        // If only a pooled connection had been closed, the same endpoint gets another try.
         if (!attempt.stale) {
-          this.#restsUntil.set(endpoint, performance.now() + this.rest);
+          this.#avoidUntil.set(endpoint, performance.now() + this.avoidFor);
           candidates.shift();
         }
         // A second delivery would count as another failed attempt, or change a credential twice.
@@ -55,19 +56,20 @@ export class FailOver {
     }
   }
 
-  /** As configured, but with resting endpoints last: they are still better than none. */
+  /** The configured order, with the endpoints that have lately failed moved to the end. */
   #inOrder(repeatable: boolean): Endpoint[] {
-    // A verification waits a second rest, so that a call that can be retried usually probes first.
-    const now = performance.now() - (repeatable ? 0 : this.rest);
-    const isResting = (endpoint: Endpoint): boolean =>
-      (this.#restsUntil.get(endpoint) ?? now) > now;
+    // A call that cannot be repeated avoids a failed endpoint for twice as long. So the first call to
+    // try that endpoint again is usually one that can go elsewhere if it is still down.
+    const now = performance.now() - (repeatable ? 0 : this.avoidFor);
+    const isAvoided = (endpoint: Endpoint): boolean =>
+      (this.#avoidUntil.get(endpoint) ?? now) > now;
     return this.endpoints.toSorted(
-      (one, other) => Number(isResting(one)) - Number(isResting(other)),
+      (one, other) => Number(isAvoided(one)) - Number(isAvoided(other)),
     );
   }
 }
 
-/** A working server said no, and another would say the same. */
-function isConsideredAnswer({ code, responseCode }: AuthMinderError): boolean {
+/** Whether a working server has said no. Another endpoint would say the same. */
+function isRefusalByServer({ code, responseCode }: AuthMinderError): boolean {
   return code === 'rejected' || responseCode === NOT_AUTHENTICATED;
 }

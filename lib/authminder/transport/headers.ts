@@ -1,11 +1,11 @@
 import { isPlainObject } from '../../common/objects';
 import { AuthMinderError } from '../errors';
-import { type Limits, watch } from './limits';
+import { type Limits, watchLimits } from './limits';
 
 export type HttpHeaders = Readonly<Record<string, string>>;
 export type HeadersOption = HttpHeaders | (() => HttpHeaders | Promise<HttpHeaders>);
 
-/** Some firewalls turn away a request without them. */
+/** Some firewalls turn away a request that lacks these. */
 export const DEFAULT_HEADERS = {
   'User-Agent': 'passport-arcotid',
   Accept: 'application/soap+xml, text/xml, */*',
@@ -13,11 +13,11 @@ export const DEFAULT_HEADERS = {
 
 const NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 const VALUE = /^[\t -~]*$/;
-/** They carry SOAP or frame the message. Node would also take `Host` for the certificate's name. */
+/** Headers that SOAP or HTTP itself needs. `Host` is one, since Node checks the certificate against it. */
 const RESERVED =
   /^(content-(type|length|encoding)|soapaction|host|connection|keep-alive|transfer-encoding|te|trailer|upgrade|expect)$/i;
 
-/** A checked copy. No error shows a value, nor a name that might be one. */
+/** Gives a checked copy. An error never shows a value, nor a bad name, which may be a misplaced value. */
 export function checkHeaders(headers: unknown): HttpHeaders {
   if (!isPlainObject(headers) || !Object.keys(headers).every((name) => NAME.test(name))) {
     throw new TypeError(
@@ -41,7 +41,7 @@ export async function askForHeaders(ask: () => unknown, limits: Limits): Promise
     new AuthMinderError('timeout', 'The "headers" function did not answer in time.');
   let stop = (): void => undefined;
   try {
-    const ended = new Promise((_resolve, reject) => (stop = watch(limits, late, reject)));
+    const ended = new Promise((_resolve, reject) => (stop = watchLimits(limits, late, reject)));
     return checkHeaders(await Promise.race([ask(), ended]));
   } finally {
     stop();

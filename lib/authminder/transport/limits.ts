@@ -4,13 +4,16 @@ export interface Limits {
   signal?: AbortSignal;
 }
 
-/** Calls `end` with `late()` at the deadline, or with the signal's reason. Returns the undo. */
-export function watch(
+/** Calls `end` with `timeoutError()` at the deadline, or with the signal's reason. Returns a function that stops watching. */
+export function watchLimits(
   { deadline, signal }: Limits,
-  late: () => Error,
+  timeoutError: () => Error,
   end: (error: Error) => void,
 ): () => void {
-  const timer = setTimeout(() => end(late()), Math.max(1, Math.ceil(deadline - performance.now())));
+  const timer = setTimeout(
+    () => end(timeoutError()),
+    Math.max(1, Math.ceil(deadline - performance.now())),
+  );
   const stopListening = signal && onAbort(signal, () => end(signal.reason as Error));
   return () => {
     clearTimeout(timer);

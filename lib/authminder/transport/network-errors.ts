@@ -68,13 +68,21 @@ const IN_AGENT =
   'the "agent" made no connection. Check the address of its proxy, that the proxy is running, and its user name and password';
 
 /** Where the error arose, as far as the caller can tell. */
-interface Place {
+interface ErrorOrigin {
+  /** In the application's agent, on the way to a proxy. */
   inAgent?: boolean;
+  /** In the application's `checkServerIdentity`. */
   inOwnCheck?: boolean;
 }
 
-/** Node's own error is not kept as a cause: a parser error holds the bytes that it choked on. */
-export function networkError(error: Error, { inAgent, inOwnCheck }: Place = {}): AuthMinderError {
+/**
+ * Turns Node's error into one that says what to do. Node's is not kept as the cause, because a
+ * parser's error holds the bytes of the reply.
+ */
+export function networkError(
+  error: Error,
+  { inAgent, inOwnCheck }: ErrorOrigin = {},
+): AuthMinderError {
   if (error instanceof AuthMinderError) return error;
 
   const { code: networkCode = 'EUNKNOWN' } = error as NodeJS.ErrnoException;
@@ -96,6 +104,11 @@ export function networkError(error: Error, { inAgent, inOwnCheck }: Place = {}):
   return unavailable(networkCode, wordsOf(error), inAgent ? IN_AGENT : 'the connection failed');
 }
 
+/** The error that `networkError` would give if Node itself had refused with that code. */
+export function tlsError(code: string): AuthMinderError {
+  return networkError(Object.assign(new Error(code), { code }));
+}
+
 /** For what a `checkServerIdentity` gave or threw, which need not be an error. */
 export function identityRefused(objection: unknown): AuthMinderError {
   const error = Object(objection) as NodeJS.ErrnoException;
@@ -115,7 +128,7 @@ function unavailable(
   return new AuthMinderError('unavailable', message, { networkCode });
 }
 
-/** Node reads the common name only as a host name, so no "servername" could match this one. */
+/** Whether the certificate's only name is an IP address in its common name, which Node never matches. */
 function namesNoHost(error: Error): boolean {
   const { cert } = error as { cert?: Partial<PeerCertificate> };
   return cert !== undefined && !cert.subjectaltname && isIP(String(cert.subject?.CN)) !== 0;

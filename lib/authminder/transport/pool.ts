@@ -7,7 +7,10 @@ import type { Trust } from './tls/trust';
 /** Under the 5 s after which common servers close an idle connection, so that we close it first. */
 export const IDLE_TIMEOUT = 2000;
 
-/** Knows its sockets, so that one which a patch of `https.request` slips in can be told apart. */
+/**
+ * Remembers the sockets that it has made. A library that patches `https.request` can put another
+ * agent in this one's place, and that agent's sockets need the checks for a foreign socket.
+ */
 class SecurePool extends https.Agent {
   readonly made = new WeakSet<Duplex>();
 
@@ -29,7 +32,7 @@ export function createPool(trust: Trust | undefined, maxSockets: number): http.A
     maxFreeSockets: maxSockets,
   };
   if (!trust) return new http.Agent(pooling);
-  // An agent's options come before a request's, so no patch can replace these.
+  // Node prefers an agent's options to a request's, so no patch of a request can replace these.
   return new SecurePool({
     ...trust.options,
     ...pooling,

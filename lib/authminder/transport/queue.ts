@@ -1,16 +1,19 @@
 import { AuthMinderError, clientClosed } from '../errors';
-import { type Limits, watch } from './limits';
-import { Pace } from './call-durations';
+import { type Limits, watchLimits } from './limits';
+import { CallDurations } from './call-durations';
 
 interface Waiter {
   deadline: number;
-  /** Among how many endpoints its time will be shared out. */
-  shares: number;
+  /** Fail-over divides the call's time among this many endpoints, so it needs that many times more. */
+  endpointsToTry: number;
   end(error?: Error): void;
 }
 
-/** A call with this share of its time left is always tried, which is how we learn of a recovery. */
-const FRESH = 0.9;
+/**
+ * A call with this fraction of its time left is always sent, however slow the service has been.
+ * Without such calls we would never learn that the service has recovered.
+ */
+const ALWAYS_ENOUGH = 0.9;
 
 /**
  * Lets a fixed number of one service's calls run, and a fixed number wait. The rest are turned away
@@ -18,7 +21,7 @@ const FRESH = 0.9;
  * would waste a place and the user's attempt.
  */
 export class CallQueue {
-  readonly pace = new Pace();
+  readonly durations = new CallDurations();
   #running = 0;
   readonly #waiting = new Set<Waiter>();
 
@@ -29,13 +32,13 @@ export class CallQueue {
   ) {}
 
   /** Resolves on the caller's turn, after which it must `leave`. */
-  async enter(limits: Limits, shares: number): Promise<void> {
+  async enter(limits: Limits, endpointsToTry: number): Promise<void> {
     limits.signal?.throwIfAborted();
 
     if (this.#running < this.maxRunning) {
       this.#running += 1;
     } else if (this.#waiting.size < this.maxWaiting) {
-      await this.#wait(limits, shares);
+      await this.#wait(limits, endpointsToTry);
     } else {
       const message =
         'Too many calls are waiting for AuthMinder. See "maxConnections" and "maxQueue".';
@@ -43,9 +46,13 @@ export class CallQueue {
     }
   }
 
+  /** Gives the caller's place to the first waiting call that still has time to finish. */
   leave(): void {
     for (const waiter of this.#waiting) {
-      const needed = Math.min(this.pace.needed * waiter.shares, FRESH * this.timeout);
+      const needed = Math.min(
+        this.durations.estimate * waiter.endpointsToTry,
+        ALWAYS_ENOUGH * this.timeout,
+      );
       if (waiter.deadline - performance.now() >= needed) return waiter.end();
       waiter.end(tooLate());
     }
@@ -56,7 +63,7 @@ export class CallQueue {
     for (const waiter of this.#waiting) waiter.end(clientClosed());
   }
 
-  #wait(limits: Limits, shares: number): Promise<void> {
+  #wait(limits: Limits, endpointsToTry: number): Promise<void> {
     return new Promise((resolve, reject) => {
       const end = (error?: Error): void => {
         this.#waiting.delete(waiter);
@@ -64,8 +71,8 @@ export class CallQueue {
         if (error === undefined) resolve();
         else reject(error);
       };
-      const waiter = { deadline: limits.deadline, shares, end };
-      const stop = watch(limits, tooLate, end);
+      const waiter = { deadline: limits.deadline, endpointsToTry, end };
+      const stop = watchLimits(limits, tooLate, end);
       this.#waiting.add(waiter);
     });
   }

@@ -1,4 +1,4 @@
-import { catchUp } from '../../adapters/sessions';
+import { refreshSession } from '../../adapters/sessions';
 import type { ChallengeStore } from '../store';
 import { MemoryChallengeStore } from './memory';
 import { RedisChallengeStore } from './redis';
@@ -6,12 +6,15 @@ import { SessionChallengeStore } from './session';
 
 const OURS: unknown[] = [SessionChallengeStore, MemoryChallengeStore, RedisChallengeStore];
 
-/** Our stores read the session as they save. The application's own gets an up-to-date copy. */
-export function withFreshSession(store: ChallengeStore): ChallengeStore {
+/**
+ * A challenge is saved after a wait for AuthMinder, when `req.session` may be out of date. Our own
+ * stores allow for that. A store of the application's may not, so we refresh the session for it.
+ */
+export function withSessionRefresh(store: ChallengeStore): ChallengeStore {
   if (OURS.includes(store.constructor)) return store;
   return {
     async save(req, id, pending) {
-      await catchUp(req);
+      await refreshSession(req);
       await store.save(req, id, pending);
     },
     take: (req, id) => store.take(req, id),

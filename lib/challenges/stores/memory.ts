@@ -1,6 +1,6 @@
 import { checkOptions, COUNT } from '../../common/options';
 import { ExpiringMap } from '../../common/expiring-map';
-import { claim, keyOf } from './ownership';
+import { registerWithOwner, keyOf } from './ownership';
 import type { ChallengeStore, PendingChallenge } from '../store';
 
 export interface MemoryChallengeStoreOptions {
@@ -18,10 +18,10 @@ export class MemoryChallengeStore implements ChallengeStore {
   }
 
   async save(req: object, id: string, pending: PendingChallenge): Promise<void> {
-    const claimed = await claim(req, id);
-    if (!claimed) return;
-    const { key, surplus } = claimed;
-    for (const old of surplus) this.#pending.take(old);
+    const registration = await registerWithOwner(req, id);
+    if (!registration) return;
+    const { key, pushedOut } = registration;
+    for (const old of pushedOut) this.#pending.take(old);
     this.#pending.set(key, pending);
   }
 

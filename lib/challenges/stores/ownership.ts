@@ -1,6 +1,13 @@
+// Ties a challenge in a memory or Redis store to one browser. The session holds a random name, its
+// "owner", which is part of the key of each of its challenges.
 import { createHash, randomBytes } from 'node:crypto';
 import { isObject } from '../../common/objects';
-import { sessionOf, type SessionRequest, storedId, updateSession } from '../../adapters/sessions';
+import {
+  sessionOf,
+  type SessionRequest,
+  sessionIdOf,
+  updateSession,
+} from '../../adapters/sessions';
 import { MAX_PER_SESSION } from '../store';
 
 /** The key names the format's version: sessions outlive a deployment. */
@@ -21,34 +28,39 @@ export function keyOf(req: SessionRequest, id: string): string {
   return key(session ? ownerOf(req, session[SESSION_KEY]).name : 'anyone', id);
 }
 
-interface Claim {
+interface Registration {
+  /** Where the new challenge belongs. */
   key: string;
-  /** The keys of the owner's challenges that are now over the cap. */
-  surplus: string[];
+  /** The keys of the owner's oldest challenges, which the store must delete to make room. */
+  pushedOut: string[];
 }
 
 /** Records a new challenge as this browser's. Gives nothing if its session has ended. */
-export async function claim(req: SessionRequest, id: string): Promise<Claim | undefined> {
-  if (!sessionOf(req)) return { key: keyOf(req, id), surplus: [] };
+export async function registerWithOwner(
+  req: SessionRequest,
+  id: string,
+): Promise<Registration | undefined> {
+  if (!sessionOf(req)) return { key: keyOf(req, id), pushedOut: [] };
 
-  let claimed: Claim | undefined;
-  // Writing also makes a new session last until the answer comes.
+  let registration: Registration | undefined;
+  // This write also has a new session saved, so that it is still there when the answer comes.
   await updateSession(req, SESSION_KEY, (stored): Owner => {
     const { name, recent: earlier } = ownerOf(req, stored);
     const recent = [...earlier.filter((other) => other !== id), id];
-    const surplus = recent.splice(0, recent.length - MAX_PER_SESSION);
-    claimed = { key: key(name, id), surplus: surplus.map((old) => key(name, old)) };
+    const pushedOut = recent.splice(0, recent.length - MAX_PER_SESSION);
+    registration = { key: key(name, id), pushedOut: pushedOut.map((old) => key(name, old)) };
     return { name, recent };
   });
-  return claimed;
+  return registration;
 }
 
 function ownerOf(req: SessionRequest, stored: unknown): Owner {
   if (isObject(stored) && typeof stored.name === 'string' && Array.isArray(stored.recent)) {
     return stored as unknown as Owner;
   }
-  // From the session ID where there is one, so that parallel tabs agree; hashed, as it is a secret.
-  const sessionID = storedId(req);
+  // Two tabs that ask at once must choose the same name, so it comes from the session's ID where
+  // there is one. That ID is a secret, so only its hash goes into a key.
+  const sessionID = sessionIdOf(req);
   const bytes = sessionID ? createHash('sha256').update(sessionID).digest() : randomBytes(16);
   return { name: bytes.toString('base64url', 0, 16), recent: [] };
 }

@@ -8,7 +8,7 @@ import {
   withMethods,
 } from '../../common/options';
 import { within } from '../../common/deadline';
-import { claim, keyOf } from './ownership';
+import { registerWithOwner, keyOf } from './ownership';
 import { type ChallengeStore, isLive, type PendingChallenge } from '../store';
 
 interface NodeRedis {
@@ -63,13 +63,13 @@ export class RedisChallengeStore implements ChallengeStore {
   }
 
   async save(req: object, id: string, pending: PendingChallenge): Promise<void> {
-    const claimed = await claim(req, id);
-    if (!claimed) return;
-    const { key, surplus } = claimed;
+    const registration = await registerWithOwner(req, id);
+    if (!registration) return;
+    const { key, pushedOut } = registration;
     const ttl = Math.max(1, Math.ceil(pending.expiresAt - Date.now()));
     await Promise.all([
-      this.#promptly(() => this.#redis.pSetEx(this.#prefix + key, ttl, JSON.stringify(pending))),
-      ...surplus.map((old) => this.#remove(old)),
+      this.#withTimeout(() => this.#redis.pSetEx(this.#prefix + key, ttl, JSON.stringify(pending))),
+      ...pushedOut.map((old) => this.#remove(old)),
     ]);
   }
 
@@ -85,11 +85,11 @@ export class RedisChallengeStore implements ChallengeStore {
 
   /** Reads and deletes in one step, so only one caller ever gets the value. */
   #remove(key: string): Promise<unknown> {
-    return this.#promptly(() => this.#redis.getDel(this.#prefix + key));
+    return this.#withTimeout(() => this.#redis.getDel(this.#prefix + key));
   }
 
   /** Both clients queue commands while Redis is away, and by default would wait a long time. */
-  async #promptly(command: () => Promise<unknown>): Promise<unknown> {
+  async #withTimeout(command: () => Promise<unknown>): Promise<unknown> {
     try {
       const reply = command() as Promise<unknown> | undefined;
       if (reply) return await within(this.#timeout, reply);

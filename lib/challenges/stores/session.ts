@@ -7,7 +7,7 @@ const SESSION_KEY = 'arcotid:pending:v1';
 
 type Entry = PendingChallenge & Ticket & { id: string };
 
-// Shared by all instances, since they all use the same place in the session.
+// One for the process, since every SessionChallengeStore uses the same key in the session.
 const spent = new SpentTickets();
 
 /**

@@ -1,130 +1,152 @@
-// Ties a code to the user, the action and the browser that asked, through the strategy's store.
-// Five digits can be worked out from any digest of them, so the record holds none until the code has
-// passed. From then on, whoever can read the record can find the code.
-import { createHash, randomBytes } from 'node:crypto';
+// AuthMinder accepts a user's code from anyone and for anything. We bind a code to the user, the
+// action and the browser that asked for it, by keeping a record in the strategy's challenge store.
 import type { User } from '../../authminder/types';
-import { ExpiringMap } from '../../common/expiring-map';
 import { type ChallengeStore, isLive } from '../../challenges/store';
-import { sameName } from '../../web/call-options';
-import { hasUndeliveredCode } from './code-limit';
-import { type Names, spellingKey } from '../shared/names';
-import { oneAtATime } from '../../common/queue-by-key';
+import { ExpiringMap } from '../../common/expiring-map';
+import { QueueByKey } from '../../common/queue-by-key';
+import { isAbout, type Names, spellingKey } from '../shared/names';
 import { Refusal } from '../shared/refusal';
+import type { RouteRequest } from '../shared/request';
+import { hasUndeliveredCode } from './code-limit';
+import {
+  type CodeRecord,
+  digest,
+  fromStored,
+  isOwnedBy,
+  MAX_TRIES,
+  newRecord,
+  sentAt,
+  toStored,
+} from './code-record';
 
-const LIFETIME = 600_000;
-const TRIES = 5;
+/** An attempt takes the record out of the store, so a second one at that moment must wait for it. */
+const attempts = new QueueByKey(60_000);
 
-/** Stored as JSON in `clientTxnId`, which an application's own store is sure to keep. */
-type State = [
-  nonce: string,
-  triesLeft: number,
-  /** A digest of the names that AuthMinder gave when the code was made. */
-  owner: string,
-  /** Once the code has passed: its digest, and the user whom it proved. */
-  passed?: [code: string, user: User],
-];
-
-/** The tries that this process has seen, since an old session cookie brings an old record back. */
+/**
+ * The tries that this process has seen, by the record's nonce. The record counts them too, but in a
+ * cookie session an old cookie brings back an old record.
+ */
 const triesSeen = new ExpiringMap<{ count: number; expiresAt: number }>(Infinity);
 
-const digest = (...parts: unknown[]): string =>
-  createHash('sha256').update(JSON.stringify(parts)).digest('base64url');
+/**
+ * No challenge can have such an ID. That of a challenge with a purpose begins with `p-`. That of any
+ * other is base64url, which cannot be 45 characters long, as this is.
+ */
+const recordId = (...parts: string[]): string => `c-${digest(...parts)}`;
 
-/** No challenge has such an ID: base64 never has 45 characters, and a purpose's begins with `p-`. */
-const idOf = (...parts: string[]): string => `c-${digest(...parts)}`;
+/** The ID for a record that is written only for show, when no code was sent. */
+const DECOY_ID = recordId('none');
 
-/** Stands in for the record of a code that was not sent. Nothing ever looks for it. */
-const DECOY = idOf('none');
+/** Nothing if the route has no store, because it was given a client in place of a strategy. */
+export function boundCodeOf<Req extends object>(
+  request: RouteRequest<Req>,
+  action: string,
+  userName: string,
+): BoundCode<Req> | undefined {
+  const requested = { userName, orgName: request.call.orgName };
+  return request.store && new BoundCode(request, request.store, action, requested);
+}
 
-/** One request's view of the record of one code. `asked` is the user as the request names them. */
-export class BoundCode {
+/** One request's access to the record of one user's code for one action. */
+export class BoundCode<Req extends object> {
   readonly #id: string;
 
   constructor(
-    private readonly req: object,
+    private readonly request: RouteRequest<Req>,
     private readonly store: ChallengeStore,
     action: string,
-    private readonly asked: Names,
-    /** Asks the issuance service how it spells that user's names. */
-    private readonly namesAtIssuance: () => Promise<User | undefined>,
+    /** The user as the request names them, which proves nothing. */
+    private readonly requested: Names,
   ) {
-    this.#id = idOf(action, spellingKey(asked));
+    this.#id = recordId(action, spellingKey(requested));
+  }
+
+  /** Throws if the store does not work. A code that was sent without a record could never pass. */
+  async checkStore(): Promise<void> {
+    await this.store.take(this.request.req, DECOY_ID);
+  }
+
+  /** Call this before a new code is made. If that is never delivered, no record must let it pass. */
+  async deleteRecord(): Promise<void> {
+    await this.store.take(this.request.req, this.#id);
   }
 
   /**
-   * `send` gives the user to whom a code was delivered, if any. The store is tried first, and is
-   * written either way, so that this response sets a cookie for any name. A later wrong guess sets
-   * one only if a code was sent.
+   * Records that `recipient` was sent a code. If nobody was, it writes a decoy, so that this response
+   * sets a cookie for any name. A later wrong guess still sets one only if a code was sent.
    */
-  async issue(send: (voidOld: () => Promise<unknown>) => Promise<User | undefined>): Promise<void> {
-    await this.store.take(this.req, DECOY);
-    const user = await send(() => this.store.take(this.req, this.#id));
-    const nonce = randomBytes(9).toString('base64url');
-    const state: State = [nonce, TRIES, digest(nonce, user?.userName, user?.orgName)];
-    await this.#save(user ? this.#id : DECOY, state, Date.now() + LIFETIME);
+  async saveNewRecord(recipient: User | undefined): Promise<void> {
+    const id = recipient ? this.#id : DECOY_ID;
+    await this.store.save(this.request.req, id, toStored(newRecord(recipient)));
   }
 
   /**
-   * Spends a try on `work`, or refuses. The record is out of the store meanwhile, so no other
-   * instance can use it, and it returns only if the step has failed and tries are left.
+   * Spends one try on `work`, which verifies the code and does what it was sent for. The record is
+   * out of the store meanwhile, so no other instance can use it.
    */
-  attempt<T>(work: (check: Check) => Promise<T>): Promise<T> {
-    return oneAtATime(this.#id, async () => {
-      const pending = await this.store.take(this.req, this.#id);
-      if (!isLive(pending)) throw new Refusal('rejected');
-      const { expiresAt } = pending;
-      const state = JSON.parse(pending.clientTxnId) as State;
-      const [nonce, tries] = state;
-      const count = (triesSeen.get(nonce)?.count ?? 0) + 1;
-      if (count > TRIES || !(tries > 0)) throw new Refusal('rejected');
-      triesSeen.set(nonce, { count, expiresAt });
-
-      let mayTryAgain = false;
+  attempt<T>(work: (record: CodeRecord) => Promise<T>): Promise<T> {
+    return attempts.run(this.#id, async () => {
+      const record = await this.#takeOneTry();
       try {
-        return await work(this.#checkFor(state, expiresAt - LIFETIME));
+        const result = await work(record);
+        markUsedUp(record);
+        return result;
       } catch (error) {
+        // After `outcome_unknown` the password may have been changed, and one code allows one change.
         const mayHaveSucceeded = error instanceof Refusal && error.code === 'outcome_unknown';
-        mayTryAgain = tries > 1 && !mayHaveSucceeded;
+        if (mayHaveSucceeded || record.triesLeft === 0) markUsedUp(record);
+        else await this.store.save(this.request.req, this.#id, toStored(record));
         throw error;
-      } finally {
-        const [, , ...rest] = state;
-        if (mayTryAgain) await this.#save(this.#id, [nonce, tries - 1, ...rest], expiresAt);
-        else triesSeen.set(nonce, { count: TRIES, expiresAt });
       }
     });
   }
 
-  /** AuthMinder takes a code once, so the record remembers that it has passed. */
-  #checkFor(state: State, sentAt: number): Check {
-    const [nonce, , owner, passed] = state;
-    return async (otp, verify) => {
-      if (passed?.[0] === digest(nonce, otp)) return passed[1];
-      if (hasUndeliveredCode(this.asked, sentAt)) throw new Refusal('rejected');
-      const { userName, orgName } = await verify();
-      const matches = (user: User): boolean => digest(nonce, user.userName, user.orgName) === owner;
-      let isOwner = matches({ userName, orgName });
-      if (!isOwner) {
-        // The record has the issuance service's spelling, which may differ in case.
-        const named = await this.namesAtIssuance();
-        isOwner =
-          named !== undefined &&
-          matches(named) &&
-          sameName(named.userName, userName) &&
-          sameName(named.orgName, orgName);
-      }
-      // Again by AuthMinder's names, in case the request's is an alias.
-      if (!isOwner || hasUndeliveredCode({ userName, orgName }, sentAt)) {
-        throw new Refusal('rejected');
-      }
-      state[3] = [digest(nonce, otp), { userName, orgName }];
-      return { userName, orgName };
-    };
+  /** Takes the record out of the store, and counts one try. Refuses if there is none to spend. */
+  async #takeOneTry(): Promise<CodeRecord> {
+    const stored = await this.store.take(this.request.req, this.#id);
+    if (!isLive(stored)) throw new Refusal('rejected');
+    const record = fromStored(stored);
+
+    const seen = triesSeen.get(record.nonce)?.count ?? 0;
+    const hasTriesLeft = record.triesLeft > 0 && seen < MAX_TRIES;
+    if (!hasTriesLeft) throw new Refusal('rejected');
+    triesSeen.set(record.nonce, { count: seen + 1, expiresAt: record.expiresAt });
+    record.triesLeft -= 1;
+    return record;
   }
 
-  #save(id: string, state: State, expiresAt: number): Promise<void> {
-    return this.store.save(this.req, id, { expiresAt, clientTxnId: JSON.stringify(state) });
+  /** Gives the user whom the code proves, and notes in the record that it has passed. */
+  async verify(record: CodeRecord, otp: string): Promise<User> {
+    const codeDigest = digest(record.nonce, otp);
+    if (record.passed?.codeDigest === codeDigest) return record.passed.user;
+
+    // AuthMinder keeps only a user's newest code. If the user never got that one, this is a guess.
+    if (hasUndeliveredCode(this.requested, sentAt(record))) throw new Refusal('rejected');
+    const { client, call } = this.request;
+    const reply = await client.verifyOtp({ ...call, userName: this.requested.userName, otp });
+    const user = { userName: reply.userName, orgName: reply.orgName };
+    // We ask again with AuthMinder's names, since the request's may be an alias that we cannot know.
+    if (hasUndeliveredCode(user, sentAt(record))) throw new Refusal('rejected');
+    if (!(await this.#wasSentTo(user, record))) throw new Refusal('rejected');
+
+    record.passed = { codeDigest, user };
+    return user;
+  }
+
+  /** Two users whose names differ only in case share a record's ID, so the ID does not settle this. */
+  async #wasSentTo(user: User, record: CodeRecord): Promise<boolean> {
+    if (isOwnedBy(record, user)) return true;
+
+    // The record has the issuance service's spelling, and `user` has the authentication service's.
+    // They may differ in case, so we ask the issuance service again, as we did to send the code.
+    const { client, call } = this.request;
+    const { userName } = this.requested;
+    const { arcotIDOutput: atIssuance } = await client.fetchCredential({ ...call, userName });
+    return atIssuance !== undefined && isOwnedBy(record, atIssuance) && isAbout(atIssuance, user);
   }
 }
 
-/** Gives the user whom the code proves. `verify` asks AuthMinder. */
-export type Check = (otp: string, verify: () => Promise<User>) => Promise<User>;
+/** From now on this process refuses the record, even if an old cookie brings it back. */
+function markUsedUp({ nonce, expiresAt }: CodeRecord): void {
+  triesSeen.set(nonce, { count: MAX_TRIES, expiresAt });
+}

@@ -1,4 +1,4 @@
-// Each reader gives a value that is within the limits, or ends the step with a 400 that says why.
+// Each reader gives a value that is within the limits, or ends the request with a 400 that says why.
 import type { IncomingHttpHeaders } from 'node:http';
 import { isXmlText } from '../../authminder/soap/text';
 import { isObject } from '../../common/objects';
@@ -7,25 +7,28 @@ import { Refusal } from './refusal';
 const MAX_ANSWERS = 10;
 const MAX_LENGTH = 256;
 
-/** The message never quotes the request. */
-export function demand(condition: unknown, message: string): asserts condition {
+/** `message` goes to the browser, and must never quote the request. */
+export function badRequestUnless(condition: unknown, message: string): asserts condition {
   if (!condition) throw new Refusal('bad_request', { message });
 }
 
-/** A page of any site can post a form here, with the user's cookies. It cannot post JSON. */
-export function demandOwnSite({ headers = {} }: { headers?: IncomingHttpHeaders }): void {
+/**
+ * A page of any site can post a form here, with the user's cookies. It cannot post JSON unless the
+ * application's CORS settings allow that, so JSON needs no check.
+ */
+export function refuseFormFromOtherSite({ headers = {} }: { headers?: IncomingHttpHeaders }): void {
   const { 'content-type': type = '', 'sec-fetch-site': site, origin } = headers;
   if (/^application\/([\w.-]+\+)?json\s*(;|$)/i.test(type)) return;
-  // Old browsers, and all over plain HTTP, say it only in Origin.
+  // Old browsers send no Sec-Fetch-Site, and no browser does over plain HTTP. Then Origin decides.
   const ownHosts = [headers.host, headers['x-forwarded-host']];
   const isForeign = site
     ? site === 'cross-site'
     : origin !== undefined && !ownHosts.includes(origin.replace(/^\w+:\/\//, ''));
-  demand(!isForeign, 'A request from another site must be JSON.');
+  badRequestUnless(!isForeign, 'A request from another site must be JSON.');
 }
 
 function readText(value: unknown, name: string): string {
-  demand(
+  badRequestUnless(
     isXmlText(value) && value.length <= MAX_LENGTH && value.trim() && !/\p{Cc}/u.test(value),
     `${name} must be a text of 1 to ${MAX_LENGTH} characters that is not blank, and has no control character.`,
   );
@@ -58,7 +61,7 @@ function asciiDigit(digit: string): string {
 
 /** Exactly as typed: spaces and the Unicode form count. */
 export function readPassword(value: unknown): string {
-  demand(
+  badRequestUnless(
     isXmlText(value) && value !== '' && Array.from(value).length <= MAX_LENGTH,
     `"password" must be a text of 1 to ${MAX_LENGTH} characters that XML can carry.`,
   );
@@ -66,8 +69,8 @@ export function readPassword(value: unknown): string {
 }
 
 /**
- * The answers in the field `name`, each with its question under `key`. No list without an answer,
- * and no answer counted twice, is left for the server to judge.
+ * Reads the list in the field `name`, whose entries have their question under `key`. An empty list is
+ * refused, and so is a question that comes twice: a server might count one right answer as two.
  */
 export function readAnswers(
   value: unknown,
@@ -75,12 +78,15 @@ export function readAnswers(
   key: string,
 ): [question: string, answer: string][] {
   const shape = `"${name}" must be a list of 1 to ${MAX_ANSWERS} answers, each { ${key}, answer }.`;
-  demand(Array.isArray(value) && value.length > 0 && value.length <= MAX_ANSWERS, shape);
+  badRequestUnless(Array.isArray(value) && value.length > 0 && value.length <= MAX_ANSWERS, shape);
   const answers = value.map((each: unknown): [string, string] => {
-    demand(isObject(each), shape);
+    badRequestUnless(isObject(each), shape);
     const read = (part: string): string => readText(each[part], `Each "${part}" in "${name}"`);
     return [read(key), read('answer')];
   });
-  demand(new Map(answers).size === answers.length, `"${name}" answers one question twice.`);
+  badRequestUnless(
+    new Map(answers).size === answers.length,
+    `"${name}" answers one question twice.`,
+  );
   return answers;
 }

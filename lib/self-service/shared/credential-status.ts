@@ -1,15 +1,19 @@
 import { STATUS } from '../../authminder/messages/values';
 import type { CredentialDetails } from '../../authminder/types';
 
-const OPEN: unknown[] = [STATUS.active, STATUS.locked, STATUS.expired];
+const REPLACEABLE: unknown[] = [STATUS.active, STATUS.locked, STATUS.expired];
 
 /**
- * Whether a user may renew a credential unaided. Never one that an administrator has disabled, for
- * good or for a while, nor one in a state that we do not know.
+ * Whether a user may replace this credential without an administrator. Replacing one may revive it,
+ * so the answer is no if it is disabled, for good or for a period, or has a status that we do not know.
  */
-export function isOpen({ status, disableStartTime, disableEndTime }: CredentialDetails): boolean {
-  const [from, until] = [disableStartTime?.getTime(), disableEndTime?.getTime()];
-  const isSuspended =
-    (from ?? until) !== undefined && (from ?? 0) <= Date.now() && Date.now() <= (until ?? Infinity);
-  return OPEN.includes(status) && !isSuspended;
+export function userMayReplace(credential: CredentialDetails): boolean {
+  return REPLACEABLE.includes(credential.status) && !isInDisabledPeriod(credential);
+}
+
+/** A period may lack its start or its end. */
+function isInDisabledPeriod({ disableStartTime, disableEndTime }: CredentialDetails): boolean {
+  if (!disableStartTime && !disableEndTime) return false;
+  const [from, until] = [disableStartTime?.getTime() ?? 0, disableEndTime?.getTime() ?? Infinity];
+  return from <= Date.now() && Date.now() <= until;
 }

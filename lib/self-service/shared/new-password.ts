@@ -1,23 +1,27 @@
 // What enrolment, password change and recovery share: checking a new password, and setting it.
 import { badResponse, isRejection, mayHaveChanged } from '../../authminder/errors';
-import { DEFAULT_ORG, EXACT_NAME } from '../../authminder/messages/values';
-import type { CredentialRequest, CredentialResponse, User } from '../../authminder/types';
+import { DEFAULT_ORG, EXACT_NAME, STATUS } from '../../authminder/messages/values';
+import type { CredentialRequest, User } from '../../authminder/types';
 import { FUNCTION } from '../../common/options';
+import { QueueByKey } from '../../common/queue-by-key';
 import { warn } from '../../common/warnings';
-import { belongsTo, sameName } from '../../web/call-options';
 import { readPassword } from './body';
-import { limitKey } from './names';
-import { oneAtATime } from '../../common/queue-by-key';
+import { isAbout, limitKey } from './names';
 import { Refusal } from './refusal';
-import type { Answer } from './route';
-import { type ChangeAction, ROUTE_RULES, type SelfServiceOptions, type Step } from './request';
+import {
+  type ChangeAction,
+  ROUTE_RULES,
+  type RouteRequest,
+  type SelfServiceOptions,
+} from './request';
+import type { Success } from './route';
 
 export interface PasswordChanged extends User {
   action: ChangeAction;
 }
 
 export interface NewPasswordOptions<Req> extends SelfServiceOptions<Req> {
-  /** Gives a message to refuse the password. Runs before any proof, so it must know no user. */
+  /** Gives a message to refuse the password. It runs before any proof, so it must not look up a user. */
   checkPassword?: ((password: string, req: Req) => unknown) | undefined;
   /** Awaited when the change was made or may have been. End the user's other sessions here. */
   onChange?: ((req: Req, change: PasswordChanged) => unknown) | undefined;
@@ -35,12 +39,12 @@ export const NEW_PASSWORD_RULES = {
 type ArcotIDInput = NonNullable<CredentialRequest['arcotIDInput']>;
 
 /** Reads the body's password, and lets the application refuse it. */
-export async function newPassword<Req extends object>(
-  step: Step<Req>,
+export async function readNewPassword<Req extends object>(
+  request: RouteRequest<Req>,
   { checkPassword, profileName }: NewPasswordOptions<Req>,
 ): Promise<ArcotIDInput> {
-  const password = readPassword(step.field('password'));
-  const objection = await checkPassword?.(password, step.req);
+  const password = readPassword(request.field('password'));
+  const objection = await checkPassword?.(password, request.req);
   if (objection) {
     throw new Refusal('not_accepted', typeof objection === 'string' ? { message: objection } : {});
   }
@@ -50,57 +54,84 @@ export async function newPassword<Req extends object>(
 interface Change extends Pick<CredentialRequest, 'arcotIDInput' | 'qnaInput'> {
   method: 'createCredential' | 'resetCredential' | 'reissueCredential';
   user: Pick<CredentialRequest, 'userName' | 'orgName'>;
-  /** For the 422, where the password need not be the cause. */
-  message?: string;
-  afterwards?: () => Promise<unknown>;
+  /** For AuthMinder's refusal, on a route where the password need not be the cause. */
+  refusalMessage?: string;
+  /** Whether to enable the ArcotID if the new password leaves it locked. */
+  unlock?: boolean;
 }
 
-/** Makes the change, once, tells the application, and answers with the new ArcotID. */
-export async function change<Req extends object>(
-  step: Step<Req>,
+/**
+ * One user's changes run one at a time. Otherwise the download after one change could bring the
+ * ArcotID of another, which needs another password.
+ */
+const changes = new QueueByKey(60_000);
+
+/** Sets the password, once, tells the application, and answers with the new ArcotID. */
+export async function setNewPassword<Req extends object>(
+  request: RouteRequest<Req>,
   { onChange }: NewPasswordOptions<Req>,
-  { method, user, message, afterwards, ...inputs }: Change,
-): Promise<Answer> {
-  const { client } = step;
-  const request = { ...step.call, ...user };
-  /** Set once the new password may be in force. From then on, nothing may look like "unchanged". */
-  let changed: User | undefined;
-
-  async function makeAndDownload(): Promise<Answer> {
-    const asked = { userName: user.userName, orgName: user.orgName ?? DEFAULT_ORG };
-    const { arcotIDOutput } = await client[method]({ ...request, ...inputs }).catch(
-      (cause: unknown): CredentialResponse => {
-        if (mayHaveChanged(cause)) changed = asked;
-        throw isRejection(cause) ? new Refusal('not_accepted', { message, cause }) : cause;
-      },
-    );
-    changed = asked;
-    const named = arcotIDOutput ?? asked;
-    if (!sameName(named.userName, user.userName) || !belongsTo(named, user.orgName)) {
-      throw badResponse('is about another user');
-    }
-    const owner = step.named(named);
-    await afterwards?.();
-    const arcotID = arcotIDOutput?.arcotID?.trim() || (await client.getArcotID(request)).arcotID;
-    return [200, { arcotID, ...owner }];
-  }
-
-  async function tellApplication(changedUser: User): Promise<void> {
-    try {
-      await onChange?.(step.req, { ...changedUser, action: step.action as ChangeAction });
-    } catch (cause) {
-      const text = '"onChange" threw after a new password, so other sessions may not have ended.';
-      warn('ARCOTID_ON_CHANGE_FAILED', text, { cause });
-      throw cause;
-    }
-  }
-
+  change: Change,
+): Promise<Success> {
+  const user = { userName: change.user.userName, orgName: change.user.orgName ?? DEFAULT_ORG };
+  const progress = { mayBeInForce: false };
   try {
-    // In turn, or the download could bring the ArcotID of another request's password.
-    return await oneAtATime(limitKey(user), makeAndDownload).finally(
-      () => changed && tellApplication(changed),
-    );
+    try {
+      return await changes.run(limitKey(user), () => changeAndDownload(request, change, progress));
+    } finally {
+      if (progress.mayBeInForce) await tellApplication(request, onChange, user);
+    }
   } catch (cause) {
-    throw changed ? new Refusal('outcome_unknown', { cause }) : cause;
+    // Once the new password may be in force, no error may let the user think that the old one holds.
+    throw progress.mayBeInForce ? new Refusal('outcome_unknown', { cause }) : cause;
+  }
+}
+
+/** Sets `progress.mayBeInForce` as soon as that is so, because the caller needs it after an error too. */
+async function changeAndDownload<Req extends object>(
+  request: RouteRequest<Req>,
+  { method, user, refusalMessage, unlock, ...inputs }: Change,
+  progress: { mayBeInForce: boolean },
+): Promise<Success> {
+  const { client } = request;
+  const forUser = { ...request.call, ...user };
+
+  let reply;
+  try {
+    reply = await client[method]({ ...forUser, ...inputs });
+  } catch (cause) {
+    if (isRejection(cause)) throw new Refusal('not_accepted', { message: refusalMessage, cause });
+    progress.mayBeInForce = mayHaveChanged(cause);
+    throw cause;
+  }
+  progress.mayBeInForce = true;
+
+  const { arcotIDOutput } = reply;
+  const named = arcotIDOutput ?? { userName: user.userName, orgName: user.orgName ?? DEFAULT_ORG };
+  if (!isAbout(named, user)) throw badResponse('is about another user');
+  const owner = request.noteUser(named);
+
+  if (unlock) {
+    const theArcotID = { ...forUser, arcotIDInput: {} };
+    const { arcotIDOutput: now } = await client.fetchCredential(theArcotID);
+    if (now?.status === STATUS.locked) await client.enableCredential(theArcotID);
+  }
+
+  // It is not known whether a real server puts the new ArcotID into its reply.
+  const arcotID = arcotIDOutput?.arcotID?.trim() || (await client.getArcotID(forUser)).arcotID;
+  return { body: { arcotID, ...owner } };
+}
+
+/** `user` has the names of the proof, which are those of a login. The issuance service's may differ. */
+async function tellApplication<Req extends object>(
+  { req, action }: RouteRequest<Req>,
+  onChange: NewPasswordOptions<Req>['onChange'],
+  user: User,
+): Promise<void> {
+  try {
+    await onChange?.(req, { ...user, action: action as ChangeAction });
+  } catch (cause) {
+    const message = '"onChange" threw after a new password, so other sessions may not have ended.';
+    warn('ARCOTID_ON_CHANGE_FAILED', message, { cause });
+    throw cause;
   }
 }

@@ -1,12 +1,15 @@
-// The second authentication that roaming and recovery share: a code, security questions or both.
-import type { OtpKind, User } from '../../authminder/types';
+// How a user proves who they are without their ArcotID: by a code, by security questions, or by
+// both. Roaming and recovery share this.
+import type { Answer, OtpKind, User } from '../../authminder/types';
 import { belongsTo } from '../../web/call-options';
-import { demand, readAnswers, readCode, readUserName } from './body';
-import { BoundCode, type Check } from '../codes/bound-code';
-import { orRejected, Refusal } from './refusal';
-import type { Answer } from './route';
+import { type BoundCode, boundCodeOf } from '../codes/bound-code';
+import { PAUSE_SECONDS } from '../codes/code-limit';
+import type { CodeRecord } from '../codes/code-record';
 import { type CodeOptions, type CodeRequest, sendCode } from '../codes/send-code';
-import type { Step } from './request';
+import { badRequestUnless, readAnswers, readCode, readUserName } from './body';
+import { Refusal, refuseIfRejected } from './refusal';
+import type { RouteRequest } from './request';
+import type { Success } from './route';
 
 export type ProofKind = 'otp' | 'questions';
 
@@ -16,100 +19,127 @@ export interface ProofSettings<Req> extends CodeOptions<Req>, Pick<CodeRequest, 
   otpKind?: OtpKind;
 }
 
-/** A proof that has been read from the body. Verifying it spends it. */
-interface Proof {
-  verify(check: Check): Promise<User>;
-  /** Whose code it is said to be. */
-  userName?: string;
-}
+/** A proof as the body gives it, not yet verified. */
+type Proof =
+  | { kind: 'otp'; userName: string; otp: string; otpKind?: OtpKind }
+  | { kind: 'questions'; qna: Answer[] };
 
-/** The two steps that come before a proof: sending a code, and showing the questions. */
-export async function prepareProof<Req extends object>(
-  step: Step<Req>,
+/** Serves the requests that come before a proof: one for a code, or one for the questions. */
+export function sendCodeOrQuestions<Req extends object>(
+  request: RouteRequest<Req>,
   settings: ProofSettings<Req>,
-): Promise<Answer> {
-  const { kinds, sendOtp } = settings;
-  const userName = readUserName(step.field('userName'));
-  if (step.has('send')) {
-    demand(
-      kinds.includes('otp') && sendOtp,
-      'This route sends no codes: it has no "sendOtp", or takes none.',
-    );
-    demand(step.field('send') === 'otp', `"send" must be 'otp'.`);
-    await step.begin('send_otp');
-    const send = (beforeMaking?: () => Promise<unknown>): Promise<User | undefined> =>
-      sendCode(step, { ...settings, sendOtp, userName, beforeMaking });
-    await (boundCode(step, settings, userName)?.issue(send) ?? send());
-    return [202, {}];
-  }
-
-  demand(kinds.includes('questions'), 'This route asks no questions: it wants "otp".');
-  await step.begin('questions');
-  const { qna } = await step.client
-    .getQuestions({ ...step.call, userName, fetchAnswers: false })
-    .catch(orRejected);
-  if (qna.length === 0) throw new Refusal('rejected');
-  return [200, { questions: qna.map(({ questionID: id, question: text }) => ({ id, text })) }];
+): Promise<Success> {
+  const userName = readUserName(request.field('userName'));
+  if (request.hasAny('send')) return answerCodeRequest(request, settings, userName);
+  return answerQuestionsRequest(request, settings, userName);
 }
 
+async function answerCodeRequest<Req extends object>(
+  request: RouteRequest<Req>,
+  { kinds, sendOtp, allowCode, action }: ProofSettings<Req>,
+  userName: string,
+): Promise<Success> {
+  badRequestUnless(
+    kinds.includes('otp') && sendOtp,
+    'This route sends no codes: it has no "sendOtp", or takes none.',
+  );
+  badRequestUnless(request.field('send') === 'otp', `"send" must be 'otp'.`);
+  request.action = 'send_otp';
+  await request.prepareCalls();
+  await sendCode(request, { userName, action, sendOtp, allowCode });
+  // The header always has the whole pause. The time that is really left would show that the user exists.
+  return { status: 202, headers: { 'Retry-After': String(PAUSE_SECONDS) }, body: {} };
+}
+
+async function answerQuestionsRequest<Req extends object>(
+  request: RouteRequest<Req>,
+  { kinds }: ProofSettings<Req>,
+  userName: string,
+): Promise<Success> {
+  badRequestUnless(kinds.includes('questions'), 'This route asks no questions: it wants "otp".');
+  request.action = 'questions';
+  await request.prepareCalls();
+  const { qna } = await request.client
+    .getQuestions({ ...request.call, userName, fetchAnswers: false })
+    .catch(refuseIfRejected);
+  if (qna.length === 0) throw new Refusal('rejected');
+  const questions = qna.map(({ questionID, question }) => ({ id: questionID, text: question }));
+  return { body: { questions } };
+}
+
+/** Reads one kind of proof from the body. */
 export function readProof<Req extends object>(
-  step: Step<Req>,
+  request: RouteRequest<Req>,
   { kinds, otpKind }: ProofSettings<Req>,
   kind: ProofKind,
 ): Proof {
-  const { client } = step;
-  demand(kinds.includes(kind), `This route takes no "${kind === 'otp' ? 'otp' : 'answers'}".`);
-  demand(!step.has('send'), '"send" is a step of its own, which takes only "userName".');
+  const fieldName = kind === 'otp' ? 'otp' : 'answers';
+  badRequestUnless(kinds.includes(kind), `This route takes no "${fieldName}".`);
+  badRequestUnless(
+    !request.hasAny('send'),
+    '"send" is a step of its own, which takes only "userName".',
+  );
   if (kind === 'otp') {
-    const [userName, otp] = [readUserName(step.field('userName')), readCode(step.field('otp'))];
-    const verify = (): Promise<User> =>
-      client.verifyOtp({ ...step.call, userName, otp, kind: otpKind });
-    return { userName, verify: (check) => check(otp, verify) };
+    const userName = readUserName(request.field('userName'));
+    return { kind, userName, otp: readCode(request.field('otp')), otpKind };
   }
-  const qna = readAnswers(step.field('answers'), 'answers', 'id').map(([questionID, answer]) => ({
-    questionID,
-    answer,
-  }));
-  return { verify: () => client.verifyAnswers({ ...step.call, qna }) };
+  const answers = readAnswers(request.field('answers'), 'answers', 'id');
+  return { kind, qna: answers.map(([questionID, answer]) => ({ questionID, answer })) };
 }
 
 /**
- * Runs `work` for the user whom AuthMinder names for every one of the proofs. The request's own
- * name never counts.
+ * Verifies the proofs, and runs `work` for the user whom they prove. `work` is passed in because a
+ * bound code is used up only if that succeeds too.
  */
-export async function withProof<Req extends object>(
-  step: Step<Req>,
-  settings: ProofSettings<Req>,
+export async function withProvenUser<Req extends object>(
+  request: RouteRequest<Req>,
+  { sendOtp, action }: ProofSettings<Req>,
   proofs: Proof[],
-  work: (user: User) => Promise<Answer>,
-): Promise<Answer> {
-  async function prove(check: Check): Promise<Answer> {
-    let proven: User | undefined;
-    for (const proof of proofs) {
-      const named = await proof.verify(check).catch(orRejected);
-      proven ??= step.named(named);
-      // Exactly, since we do not know whether two names that differ in case are one user.
-      const isSame = named.userName === proven.userName && named.orgName === proven.orgName;
-      if (!isSame || !belongsTo(named, step.call.orgName)) throw new Refusal('rejected');
-    }
-    if (!proven) throw new Refusal('rejected');
-    return work(await step.admit(proven));
-  }
+  work: (user: User) => Promise<Success>,
+): Promise<Success> {
+  await request.prepareCalls();
 
-  await step.begin();
-  const claimed = proofs.find(({ userName }) => userName)?.userName;
-  const bound = claimed === undefined ? undefined : boundCode(step, settings, claimed);
-  return bound ? bound.attempt(prove) : prove((_otp, verify) => verify());
+  // A route has a record only of the codes that it sends itself.
+  const code = proofs.find((proof) => proof.kind === 'otp');
+  const boundCode = code && sendOtp && boundCodeOf(request, action, code.userName);
+  if (!boundCode) return work(await verifyAll(request, proofs));
+
+  return boundCode.attempt(async (record) => {
+    return work(await verifyAll(request, proofs, { boundCode, record }));
+  });
 }
 
-/** Only a code that the route sends is bound, and only through a strategy's store. */
-function boundCode<Req extends object>(
-  { req, store, call, client }: Step<Req>,
-  { sendOtp, action }: ProofSettings<Req>,
-  userName: string,
-): BoundCode | undefined {
-  if (!store || !sendOtp) return undefined;
-  return new BoundCode(req, store, action, { userName, orgName: call.orgName }, async () => {
-    return (await client.fetchCredential({ ...call, userName })).arcotIDOutput;
-  });
+/** A bound code, with its record as this attempt has taken it from the store. */
+interface CodeAttempt<Req extends object> {
+  boundCode: BoundCode<Req>;
+  record: CodeRecord;
+}
+
+/** Gives the user whom AuthMinder names for every proof. The name in the request never counts. */
+async function verifyAll<Req extends object>(
+  request: RouteRequest<Req>,
+  proofs: Proof[],
+  codeAttempt?: CodeAttempt<Req>,
+): Promise<User> {
+  let first: User | undefined;
+  for (const proof of proofs) {
+    const user = await verifyOne(request, proof, codeAttempt).catch(refuseIfRejected);
+    first ??= request.noteUser(user);
+    // The names must match exactly, since we do not know whether "Ann" and "ann" can be two users.
+    const isSameUser = user.userName === first.userName && user.orgName === first.orgName;
+    if (!isSameUser || !belongsTo(user, request.call.orgName)) throw new Refusal('rejected');
+  }
+  if (!first) throw new Refusal('rejected');
+  return request.checkAllowed(first);
+}
+
+function verifyOne<Req extends object>(
+  { client, call }: RouteRequest<Req>,
+  proof: Proof,
+  codeAttempt?: CodeAttempt<Req>,
+): Promise<User> {
+  if (proof.kind === 'questions') return client.verifyAnswers({ ...call, qna: proof.qna });
+  const { userName, otp, otpKind } = proof;
+  if (codeAttempt) return codeAttempt.boundCode.verify(codeAttempt.record, otp);
+  return client.verifyOtp({ ...call, userName, otp, kind: otpKind });
 }

@@ -11,7 +11,7 @@ const ANSWERS = {
   },
 };
 
-/** Thrown to end a step with an answer of ours, where any other error goes to the application. */
+/** Thrown to end a request with one of the answers above. Any other error goes to the application. */
 export class Refusal extends Error {
   readonly status: number;
 
@@ -24,7 +24,7 @@ export class Refusal extends Error {
   }
 }
 
-/** For a call whose refusal by AuthMinder is the route's 401. An outage stays an error. */
-export function orRejected(error: unknown): never {
+/** For a call's `catch`: turns AuthMinder's refusal into the route's 401. An outage stays an error. */
+export function refuseIfRejected(error: unknown): never {
   throw isRejection(error) ? new Refusal('rejected', { cause: error }) : error;
 }

@@ -1,14 +1,13 @@
 // How every self-service route takes a request and answers it.
-import { AuthMinderError } from '../../authminder/errors';
-import { catchUp } from '../../adapters/sessions';
-import { asError } from '../../web/as-error';
 import { bodyOf } from '../../adapters/request-body';
+import { refreshSession } from '../../adapters/sessions';
+import { AuthMinderError } from '../../authminder/errors';
+import { asError } from '../../web/as-error';
 import { forbidCaching, type PlainResponse, sendJson } from '../../web/json';
-import { demandOwnSite } from './body';
-import { PAUSE_SECONDS } from '../codes/code-limit';
+import { refuseFormFromOtherSite } from './body';
 import { Refusal } from './refusal';
-import type { Source } from './strategy-or-client';
-import { type CredentialEvent, type SelfServiceOptions, Step } from './request';
+import { type CredentialEvent, RouteRequest, type SelfServiceOptions } from './request';
+import type { RouteDependencies } from './strategy-or-client';
 
 export interface RouteAnswer {
   status: number;
@@ -24,45 +23,44 @@ export interface SelfServiceRoute<Req> {
   answer(req: Req): Promise<RouteAnswer>;
 }
 
-export type Answer = [status: number, body: object];
+/** What a route's handler gives when it succeeds. The status is 200 unless it says otherwise. */
+export type Success = Pick<RouteAnswer, 'body'> & Partial<RouteAnswer>;
 
-export function route<Req extends object>(
-  source: Source<Req>,
+/** `handle` refuses by throwing a `Refusal`. Any other error goes to the application. */
+export function createRoute<Req extends object>(
+  dependencies: RouteDependencies<Req>,
   options: SelfServiceOptions<Req>,
-  action: CredentialEvent['action'],
-  take: (step: Step<Req>) => Promise<Answer>,
+  mainAction: CredentialEvent['action'],
+  handle: (request: RouteRequest<Req>) => Promise<Success>,
 ): SelfServiceRoute<Req> {
-  async function run(req: Req): Promise<Answer> {
-    const step = new Step(req, source, options, action);
+  async function answer(req: Req): Promise<RouteAnswer> {
+    const request = new RouteRequest(req, dependencies, options, mainAction);
+    const noStore = { 'Cache-Control': 'no-store' };
     try {
-      demandOwnSite(req);
-      step.body = await bodyOf(req);
-      const result = await take(step);
-      const { hiddenFailure } = step;
-      step.report(hiddenFailure ? 'failure' : 'success', hiddenFailure?.code, hiddenFailure);
-      return result;
+      refuseFormFromOtherSite(req);
+      request.body = await bodyOf(req);
+      const { status = 200, headers, body } = await handle(request);
+
+      const { hiddenFailure } = request;
+      publish(request, hiddenFailure ? 'failure' : 'success', hiddenFailure?.code, hiddenFailure);
+      return { status, headers: { ...noStore, ...headers }, body };
     } catch (error) {
       if (!(error instanceof Refusal)) {
-        step.report('error', error instanceof AuthMinderError ? error.code : undefined, error);
+        publish(request, 'error', error instanceof AuthMinderError ? error.code : undefined, error);
         throw asError(error);
       }
       const { status, code, message, cause } = error;
-      step.report(status < 500 ? 'failure' : 'error', code, cause);
-      return [status, { code, message }];
+      publish(request, status < 500 ? 'failure' : 'error', code, cause);
+      return { status, headers: noStore, body: { code, message } };
     } finally {
-      // A session store that fails now must not cost the user an ArcotID that has been issued.
-      if (step.call.clientTxnId) await catchUp(req).catch(() => undefined);
+      // An error of the session store is dropped here. It must not cost the user a new ArcotID.
+      const mayHaveWaited = request.call.clientTxnId !== undefined;
+      if (mayHaveWaited) await refreshSession(req).catch(() => undefined);
     }
   }
 
-  async function answer(req: Req): Promise<RouteAnswer> {
-    const [status, body] = await run(req);
-    // Always the whole pause: the time that is really left would show that the user exists.
-    const wait = status === 202 && { 'Retry-After': String(PAUSE_SECONDS) };
-    return { status, headers: { 'Cache-Control': 'no-store', ...wait }, body };
-  }
-
   function middleware(req: Req, res: PlainResponse, next: (error: Error) => void): void {
+    // Set now, so that the error handler's response has it too.
     forbidCaching(res);
     answer(req)
       .then(({ status, headers, body }) => {
@@ -72,4 +70,14 @@ export function route<Req extends object>(
       .catch((thrown: unknown) => next(asError(thrown)));
   }
   return Object.assign(middleware, { answer });
+}
+
+function publish<Req extends object>(
+  { event, action, call }: RouteRequest<Req>,
+  outcome: CredentialEvent['outcome'],
+  code: string | undefined,
+  cause: unknown,
+): void {
+  const codes = cause instanceof AuthMinderError ? cause : undefined;
+  event.publish({ action, outcome, code, clientTxnId: call.clientTxnId }, codes);
 }

@@ -1,49 +1,49 @@
-// Where a route gets its client from, and with a strategy also its store and its defaults.
+// A route is given either a strategy or a bare client. This file gets from either what it needs.
 import type { AuthMinderClient } from '../../authminder/client';
 import type { ChallengeStore } from '../../challenges/store';
 import { isObject } from '../../common/objects';
-import { rule, withMethods } from '../../common/options';
+import { rule, type Rule, withMethods } from '../../common/options';
 import type { CallOptions } from '../../web/call-options';
-import { FRESH_LOGIN, type FreshLogin } from '../../web/login-for-routes';
+import { LOGIN_FOR_ROUTES, type LoginForRoutes } from '../../web/login-for-routes';
 
 export interface StrategyLike<Req> {
   client: AuthMinderClient;
-  [FRESH_LOGIN]: FreshLogin<Req>;
+  [LOGIN_FOR_ROUTES]: LoginForRoutes<Req>;
 }
 
-export interface SourceOptions<Req> {
+export interface StrategyOrClient<Req> {
   /** Your `Strategy`. The route takes its client, `orgName`, `additionalInput` and store. */
   strategy?: StrategyLike<Req> | undefined;
   /** In place of `strategy`. Codes are then not tied to a browser or an action. */
   client?: AuthMinderClient | undefined;
 }
 
-export interface Source<Req> {
+/** Only a strategy gives `store` and `defaults`. */
+export interface RouteDependencies<Req> {
   client: AuthMinderClient;
   store?: ChallengeStore;
   defaults?: CallOptions<Req>;
 }
 
-export const STRATEGY = rule('a Strategy', (value) => isObject(value) && FRESH_LOGIN in value);
+export const STRATEGY = rule('a Strategy', (value) => isObject(value) && LOGIN_FOR_ROUTES in value);
 
-/** `method` is the one that the route cannot do without. */
-export const sourceRules = (
-  method: string,
-): Record<keyof SourceOptions<never>, typeof STRATEGY> => ({
-  strategy: STRATEGY,
-  client: withMethods('an AuthMinderClient', method),
-});
+/** A client is recognized by `method`, which is one that the route calls. */
+export function strategyOrClientRules(method: string): Record<'strategy' | 'client', Rule> {
+  return { strategy: STRATEGY, client: withMethods('an AuthMinderClient', method) };
+}
 
-/** `storeUser` names what needs the strategy's store, if anything does. */
-export function sourceOf<Req>(
-  { strategy, client }: SourceOptions<Req>,
-  storeUser?: string,
-): Source<Req> {
+/** If the route needs the strategy to have a store, `storeNeededBy` names the reason for the error. */
+export function dependenciesOf<Req>(
+  { strategy, client }: StrategyOrClient<Req>,
+  storeNeededBy?: string,
+): RouteDependencies<Req> {
   if (client && !strategy) return { client };
   if (client || !strategy) throw new TypeError('Give either "strategy" or "client".');
-  const [store, defaults] = [strategy[FRESH_LOGIN].store(), strategy[FRESH_LOGIN].defaults()];
-  if (storeUser && !store) {
-    throw new TypeError(`${storeUser} needs a strategy with "bindChallenge".`);
+
+  const login = strategy[LOGIN_FOR_ROUTES];
+  const store = login.store();
+  if (storeNeededBy && !store) {
+    throw new TypeError(`${storeNeededBy} needs a strategy with "bindChallenge".`);
   }
-  return { client: strategy.client, store, defaults };
+  return { client: strategy.client, store, defaults: login.defaultsForRoutes() };
 }

@@ -8,9 +8,9 @@ import type { AuthMinderOptions } from './options';
 import { Fault } from './refusals';
 
 /** Lets the calling application in, or throws. Returns the content of the reply's SOAP header. */
-export type Guard = (request: Fields, header: XmlElement | undefined) => string;
+export type ApplicationCheck = (request: Fields, header: XmlElement | undefined) => string;
 
-export function createGuard(wanted: AuthMinderOptions['credentials']): Guard {
+export function createApplicationCheck(wanted: AuthMinderOptions['credentials']): ApplicationCheck {
   if (!wanted) return () => '';
   const token = randomUUID();
 

@@ -7,7 +7,7 @@ import { challengeId, readSignedChallenge } from '../../challenges/signed-challe
 import type { Account, Kind } from './account';
 import type { Directory } from './directory';
 import { isSignedBy, type Keys, subjectOf } from './keys';
-import { type Answer, element, type Handlers, isSet, leaves, pairs } from './messages';
+import { type Answer, element, type Handlers, isSet, textElements, pairs } from './messages';
 import type { ServerSettings } from './options';
 import { refusal } from './refusals';
 
@@ -39,7 +39,7 @@ export function authenticationHandlers(
     const authToken = randomBytes(32).toString('base64url');
     const tokenType = request.optionalInt('tokenType') ?? NATIVE_TOKEN;
     tokens.set(authToken, { account, tokenType, expiresAt: Date.now() + settings.tokenTtl });
-    const xml = leaves('m', { userName, orgName, authToken, tokenType, ...details });
+    const xml = textElements('m', { userName, orgName, authToken, tokenType, ...details });
     return { xml: xml + pairs('m:notes', notes), reasonCode };
   }
 
@@ -56,13 +56,13 @@ export function authenticationHandlers(
     GetArcotIDChallenge() {
       const challenge = randomBytes(32);
       challenges.set(challengeId(challenge), { expiresAt: Date.now() + settings.challengeTtl });
-      return { xml: leaves('m', { challenge: challenge.toString('base64') }) };
+      return { xml: textElements('m', { challenge: challenge.toString('base64') }) };
     },
 
-    VerifyArcotIDSignedChallenge(request, about) {
+    VerifyArcotIDSignedChallenge(request, logUser) {
       const parts = readSignedChallenge(request.text('signedChallenge'));
       if (!parts) throw refusal('malformed');
-      about(subjectOf(parts.certificate));
+      logUser(subjectOf(parts.certificate));
       // Not spent: a real server may accept a replay, so this one must not hide an open door.
       if (!challenges.get(challengeId(parts.challenge))) throw refusal('unknownChallenge');
       const account = directory.byCertificate(parts.certificate, request.optionalText('orgName'));
@@ -77,7 +77,7 @@ export function authenticationHandlers(
     GetArcotID(request) {
       const { arcotID } = namedUser(request);
       if (!arcotID) throw refusal('noCredential');
-      return { xml: leaves('m', { arcotID: arcotID.text }) };
+      return { xml: textElements('m', { arcotID: arcotID.text }) };
     },
 
     GetQuestions(request) {
@@ -85,20 +85,24 @@ export function authenticationHandlers(
       if (qna.length === 0) throw refusal('noQuestions');
       const withAnswers = isSet(request, 'fetchAnswers');
       const shown = qna.map((each) => ({ ...each, answer: withAnswers ? each.answer : undefined }));
-      return { xml: shown.map((each) => element('m:qna', leaves('a', each))).join('') };
+      return { xml: shown.map((each) => element('m:qna', textElements('a', each))).join('') };
     },
 
-    VerifyAnswers(request, about) {
+    VerifyAnswers(request, logUser) {
       const given = new Map(
-        request.list('qna').map((each) => [each.text('questionID'), plain(each.text('answer'))]),
+        request
+          .list('qna')
+          .map((each) => [each.text('questionID'), normalizeAnswer(each.text('answer'))]),
       );
       const account = directory.find(request.optionalText('orgName'), ({ qna }) =>
         qna.some(({ questionID }) => given.has(questionID)),
       );
-      about(account.userName);
+      logUser(account.userName);
       const correct =
         given.size === account.qna.length &&
-        account.qna.every(({ questionID, answer }) => given.get(questionID) === plain(answer));
+        account.qna.every(
+          ({ questionID, answer }) => given.get(questionID) === normalizeAnswer(answer),
+        );
       return authenticate(request, account, 'questions', correct);
     },
 
@@ -106,18 +110,18 @@ export function authenticationHandlers(
     VerifyOATHOTP: (request) => verifyOtp(request, 'oath'),
     VerifyArcotOTP: (request) => verifyOtp(request, 'arcot'),
 
-    VerifyAuthToken(request, about) {
+    VerifyAuthToken(request, logUser) {
       const token = request.text('token');
       const issued = tokens.get(token);
       if (!issued) throw refusal('unknownToken');
       if (issued.tokenType === ONE_TIME_TOKEN) tokens.take(token);
       const { userName, orgName } = issued.account;
-      about(userName);
-      return { xml: leaves('m', { userName, orgName }) };
+      logUser(userName);
+      return { xml: textElements('m', { userName, orgName }) };
     },
   };
 }
 
-function plain(answer: string): string {
+function normalizeAnswer(answer: string): string {
   return answer.trim().toLowerCase();
 }

@@ -7,7 +7,7 @@ import type { ISSUANCE } from '../../authminder/messages/operations';
 import type { Account } from './account';
 import { type Credential, PROFILE_NAME } from './credential';
 import type { Directory } from './directory';
-import { type Answer, element, type Handlers, isSet, leaves } from './messages';
+import { type Answer, element, type Handlers, isSet, textElements } from './messages';
 import type { ServerSettings } from './options';
 import { refusal } from './refusals';
 
@@ -117,9 +117,11 @@ export function issuanceHandlers(
       const orgName = directory.organization(request.optionalText('orgName'));
       const wanted = isSet(request, 'fetchQuestions');
       const limits = { minQuestions: MIN_QUESTIONS, maxQuestions: MAX_QUESTIONS };
-      const list = QUESTIONS.map((questions) => leaves('m', { questions })).join('');
+      const list = QUESTIONS.map((questions) => textElements('m', { questions })).join('');
       return {
-        xml: leaves('m', { orgName, profileName: PROFILE_NAME, ...limits }) + (wanted ? list : ''),
+        xml:
+          textElements('m', { orgName, profileName: PROFILE_NAME, ...limits }) +
+          (wanted ? list : ''),
       };
     },
   };
@@ -134,7 +136,9 @@ function output(kind: Named, account: Account, isNew = false): string {
   const otp = kind === 'otp' && isNew ? createdOtp : undefined;
   return element(
     `m:${kind}Output`,
-    leaves('a', { userName, orgName, ...account.credential(KINDS[kind]).details, otp }),
-    ...(kind === 'qna' ? qna.map(({ question }) => leaves('a', { questions: question })) : []),
+    textElements('a', { userName, orgName, ...account.credential(KINDS[kind]).details, otp }),
+    ...(kind === 'qna'
+      ? qna.map(({ question }) => textElements('a', { questions: question }))
+      : []),
   );
 }

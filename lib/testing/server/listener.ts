@@ -12,17 +12,17 @@ import { decodeBody } from '../../authminder/soap/decode';
 import { readXml } from '../../authminder/soap/read';
 import type { SoapVersion, XmlElement } from '../../authminder/soap/types';
 import { readBody } from '../../authminder/transport/body';
-import type { Guard } from './application-check';
+import type { ApplicationCheck } from './application-check';
 import { CONTENT_TYPES, envelope, faultBody, type Handlers, replyBody } from './messages';
-import type { Mischief } from './misbehaviour';
+import type { MisbehaviourQueue } from './misbehaviour';
 import { Fault } from './refusals';
 
 const FAULT_STATUS = { '1.1': 500, '1.2': 400 };
 
 interface Parts {
   handlers: Handlers<typeof AUTHENTICATION> & Handlers<typeof ISSUANCE>;
-  guard: Guard;
-  mischief: Mischief;
+  checkApplication: ApplicationCheck;
+  misbehaviours: MisbehaviourQueue;
   count(operation: Operation): void;
   log?: (line: string) => void;
 }
@@ -55,20 +55,20 @@ export async function answer(
   let subject = 'A request';
   try {
     const { operation, request, header } = await readCall(req, version, service);
-    const about = (userName: string | undefined): void => {
+    const logUser = (userName: string | undefined): void => {
       subject = userName === undefined ? operation : `${operation} for ${JSON.stringify(userName)}`;
     };
-    about(request.optionalText('userName'));
+    logUser(request.optionalText('userName'));
     parts.count(operation);
-    if ((await parts.mischief.play(operation)) === 'drop') {
+    if ((await parts.misbehaviours.applyNext(operation)) === 'drop') {
       parts.log?.(`${subject}: dropped, as ordered`);
       res.destroy();
       return;
     }
-    const replyHeader = parts.guard(request, header);
+    const replyHeader = parts.checkApplication(request, header);
     const body = replyBody(
       OPERATIONS[operation].reply,
-      await parts.handlers[operation](request, about),
+      await parts.handlers[operation](request, logUser),
     );
     parts.log?.(`${subject}: ok`);
     send(200, envelope(version, body, replyHeader, service));

@@ -16,10 +16,10 @@ export interface Answer {
   reasonCode?: number;
 }
 
-/** A handler refuses by throwing. Where the request names no user, it tells `about` whom it is for. */
+/** A handler refuses by throwing. Where the request names no user, it gives the name to `logUser`. */
 export type Handlers<Service extends ServiceTable> = Record<
   keyof Service['operations'],
-  (request: Fields, about: (userName: string | undefined) => void) => Answer | Promise<Answer>
+  (request: Fields, logUser: (userName: string | undefined) => void) => Answer | Promise<Answer>
 >;
 
 export function isSet(request: Fields, flag: string): boolean {
@@ -31,7 +31,7 @@ export function element(name: string, ...children: string[]): string {
 }
 
 /** One element for each value that is present, in order. */
-export function leaves(
+export function textElements(
   prefix: string,
   values: Record<string, string | number | Date | undefined>,
 ): string {
@@ -46,7 +46,7 @@ export function leaves(
 
 export function pairs(tag: string, values: Pairs = {}): string {
   return Object.entries(values)
-    .map(([name, value]) => element(tag, leaves('c', { name, value })))
+    .map(([name, value]) => element(tag, textElements('c', { name, value })))
     .join('');
 }
 
@@ -68,7 +68,7 @@ export function faultBody(version: SoapVersion, error: unknown, service: Service
     ? element(
         `m:${service.fault}`,
         transaction(error.message, error.reasonCode, error.responseCode),
-        leaves('m', { credType: 0 }),
+        textElements('m', { credType: 0 }),
       )
     : '';
 
@@ -105,7 +105,7 @@ export function envelope(
 
 function transaction(message: string, reasonCode: number, responseCode: number): string {
   return (
-    leaves('c', { message, reasonCode, responseCode, transactionID: randomInt(2 ** 47) }) +
+    textElements('c', { message, reasonCode, responseCode, transactionID: randomInt(2 ** 47) }) +
     element('c:additionalOutput', pairs('c:pairs', { server: 'development only' }))
   );
 }

@@ -39,7 +39,7 @@ const RULES: Record<keyof Misbehaviour, Rule> = {
 const FAULT_RULES = { responseCode: required(INT), reasonCode: INT, message: TEXT };
 
 /** The misbehaviour that a test has ordered and that has not been played yet. */
-export class Mischief {
+export class MisbehaviourQueue {
   #orders: (Misbehaviour & { times: number })[] = [];
 
   add(how: Misbehaviour): void {
@@ -53,7 +53,7 @@ export class Mischief {
   }
 
   /** Waits, throws the fault or asks for a drop, as the first order for this operation says. */
-  async play(operation: Operation): Promise<'drop' | undefined> {
+  async applyNext(operation: Operation): Promise<'drop' | undefined> {
     const order = this.#orders.find((each) => (each.operation ?? operation) === operation);
     if (!order) return undefined;
     order.times -= 1;

@@ -10,10 +10,10 @@ import { sign } from '../formats/sign';
 import type { Account } from './account';
 import { authenticationHandlers } from './authentication';
 import { Directory } from './directory';
-import { createGuard } from './application-check';
+import { createApplicationCheck } from './application-check';
 import { issuanceHandlers } from './issuance';
 import { answer } from './listener';
-import { type Misbehaviour, Mischief } from './misbehaviour';
+import { type Misbehaviour, MisbehaviourQueue } from './misbehaviour';
 import { type AuthMinderOptions, serverSettings } from './options';
 
 /** `orgName` may be left out where only one user has that name. */
@@ -55,10 +55,10 @@ export async function startAuthMinder(options: AuthMinderOptions = {}): Promise<
       configurable: true,
     });
   }
-  const mischief = new Mischief();
+  const misbehaviours = new MisbehaviourQueue();
   const parts = {
-    guard: createGuard(settings.credentials),
-    mischief,
+    checkApplication: createApplicationCheck(settings.credentials),
+    misbehaviours,
     handlers: {
       ...authenticationHandlers(directory, settings),
       ...issuanceHandlers(directory, settings),
@@ -83,8 +83,8 @@ export async function startAuthMinder(options: AuthMinderOptions = {}): Promise<
   return {
     endpoint: `${settings.tls ? 'https' : 'http'}://127.0.0.1:${port}${AUTHENTICATION.path}`,
     calls,
-    misbehave: (how) => mischief.add(how),
-    behave: () => mischief.clear(),
+    misbehave: (how) => misbehaviours.add(how),
+    behave: () => misbehaviours.clear(),
     arcotID: (user) => arcotIDOf(user).text,
 
     // eslint-disable-next-line @typescript-eslint/require-await -- so that a mistake rejects

@@ -1,5 +1,5 @@
 import { sha1 } from '../formats/node-sha1';
-import { type Place, Shelves } from './storage';
+import { type KeyValueStore, ArcotIDStorage } from './storage';
 import { StandIn } from './stand-in';
 
 /** For its name and value together, in Chromium and Firefox. */
@@ -8,12 +8,12 @@ const LONGEST_COOKIE = 4096;
 /** FOR DEVELOPMENT ONLY. A stand-in for the vendor's browser client. Each instance is one device. */
 export class ArcotClient extends StandIn {
   constructor() {
-    const shelves = new Shelves(inMemory(Infinity), inMemory(LONGEST_COOKIE));
-    super({ sha1, shelves, hasElement: () => true });
+    const storage = new ArcotIDStorage(inMemory(Infinity), inMemory(LONGEST_COOKIE));
+    super({ sha1, storage, hasElement: () => true });
   }
 }
 
-function inMemory(longest: number): Place {
+function inMemory(longest: number): KeyValueStore {
   const values = new Map<string, string>();
   return {
     read: (key) => values.get(key) ?? '',

@@ -1,16 +1,16 @@
 // The build bundles this file into a classic script that defines the global `ArcotClient`.
 import { sha1 } from '@noble/hashes/legacy.js';
-import { type Place, Shelves } from './storage';
+import { type KeyValueStore, ArcotIDStorage } from './storage';
 import { StandIn } from './stand-in';
 
 const YEAR = 365 * 86_400;
 
-const local: Place = {
+const local: KeyValueStore = {
   read: (key) => localStorage.getItem(key) ?? '',
   write: (key, value) => (value ? localStorage.setItem(key, value) : localStorage.removeItem(key)),
 };
 
-const cookies: Place = {
+const cookies: KeyValueStore = {
   read(key) {
     const cookie = document.cookie.split('; ').find((pair) => pair.startsWith(`${key}=`));
     return cookie?.slice(key.length + 1) ?? '';
@@ -23,8 +23,8 @@ const cookies: Place = {
 
 class ArcotClient extends StandIn {
   constructor() {
-    const shelves = new Shelves(local, cookies);
-    super({ sha1, shelves, hasElement: (id) => document.getElementById(id) !== null });
+    const storage = new ArcotIDStorage(local, cookies);
+    super({ sha1, storage, hasElement: (id) => document.getElementById(id) !== null });
   }
 }
 

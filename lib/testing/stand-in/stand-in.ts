@@ -2,12 +2,12 @@ import { MAX_CHALLENGE_BYTES } from '../../challenges/layout';
 import { type ArcotID, readArcotID } from '../formats/arcotid';
 import { fromBase64, type Sha1, toBase64 } from '../formats/bytes';
 import { sign } from '../formats/sign';
-import type { Shelves, Storage } from './storage';
+import type { ArcotIDStorage, Storage } from './storage';
 
 /** What differs between Node and a page. */
 interface Platform {
   sha1: Sha1;
-  shelves: Shelves;
+  storage: ArcotIDStorage;
   hasElement(id: string): boolean;
 }
 
@@ -36,7 +36,7 @@ export class StandIn {
     if (this.prefClientTypes[0] !== 'Javascript' || !this.#platform.hasElement(elementId)) {
       return false;
     }
-    this.#platform.shelves.start();
+    this.#platform.storage.start();
     return true;
   }
 
@@ -75,7 +75,7 @@ export class StandIn {
 
     const { userName, orgName } = arcotID;
     try {
-      this.#platform.shelves.put(storage, toBase64(fromBase64(base64)), (stored) =>
+      this.#platform.storage.put(storage, toBase64(fromBase64(base64)), (stored) =>
         isOf(stored, userName, orgName, 'toLowerCase'),
       );
       return this.#end(0, true);
@@ -89,7 +89,7 @@ export class StandIn {
     this.SetAttribute('StorageType', storage);
     const found = this.#find(userName, orgName);
     if (!found) return this.#end(3, false);
-    this.#platform.shelves.remove(storage, found);
+    this.#platform.storage.remove(storage, found);
     return this.#end(0, true);
   }
 
@@ -102,7 +102,7 @@ export class StandIn {
   }
 
   #visible(): string[] {
-    return this.#platform.shelves.visible(this.#selected);
+    return this.#platform.storage.visible(this.#selected);
   }
 
   /** Unlike `isArcotIDAvailable`, this compares in upper case and takes `''` for no organization. */

@@ -3,12 +3,13 @@ import { type ConnectionOptions, createSecureContext } from 'node:tls';
 import { checkSpelling } from '../../../common/options';
 import { blocksIn, certificatesIn, type Content } from './pem';
 
-/** 1.2.840.113549.1.7.2, with which a .p7b file begins. */
+// These two recognize files that are often given by mistake, so that the error can say what to do.
+/** The OID 1.2.840.113549.1.7.2, with which a .p7b file begins. */
 const SIGNED_DATA = Buffer.from('2a864886f70d010702', 'hex');
-/** In a PKCS #10 request, version 0 is followed by a name. */
+/** The first bytes of a certificate request, in hex: two SEQUENCEs, version 0, and a name. */
 const REQUEST = /^(30(81..|82....|[0-7].)){2}02010030(81..|[0-7].)31/;
 
-/** Those of `tls.connect` that bear on security. Node takes any other name without a word. */
+/** The options of `tls.connect` that bear on security. Node would ignore a misspelt one in silence. */
 const TLS_NAMES =
   `allowPartialTrustChain ALPNProtocols ca cert checkServerIdentity ciphers crl ecdhCurve key
   maxVersion minDHSize minVersion passphrase pfx rejectUnauthorized secureContext secureOptions
@@ -24,9 +25,9 @@ export function cleanTls(given: ConnectionOptions): ConnectionOptions {
   if (Boolean(tls.cert) !== Boolean(tls.key)) {
     throw new TypeError('"tls.cert" and "tls.key" must be given together.');
   }
-  if (tls.ca !== undefined) tls.ca = each(tls.ca, (ca) => certificatePem('ca', ca));
-  if (tls.cert) tls.cert = each(tls.cert, (cert) => certificatePem('cert', cert));
-  if (tls.key) tls.key = each(tls.key, (key) => keyPem(key, tls.passphrase));
+  if (tls.ca !== undefined) tls.ca = mapContents(tls.ca, (ca) => certificatePem('ca', ca));
+  if (tls.cert) tls.cert = mapContents(tls.cert, (cert) => certificatePem('cert', cert));
+  if (tls.key) tls.key = mapContents(tls.key, (key) => keyPem(key, tls.passphrase));
   try {
     createSecureContext(tls);
   } catch (error) {
@@ -40,8 +41,8 @@ export function cleanTls(given: ConnectionOptions): ConnectionOptions {
 }
 
 /** Cleans each text or buffer, and leaves anything else for Node to judge. */
-function each<T>(value: T, clean: (content: Content) => Content): T {
-  if (Array.isArray(value)) return value.map((item: unknown) => each(item, clean)) as T;
+function mapContents<T>(value: T, clean: (content: Content) => Content): T {
+  if (Array.isArray(value)) return value.map((item: unknown) => mapContents(item, clean)) as T;
   if (typeof value === 'string') return clean(value) as T;
   return value instanceof Uint8Array ? (clean(Buffer.from(value)) as T) : value;
 }
@@ -52,11 +53,13 @@ function certificatePem(name: string, content: Content): string {
       .map(({ pem }) => pem)
       .join('');
   } catch {
-    throw new TypeError(`"tls.${name}" holds no certificate that can be used. ${cureFor(content)}`);
+    throw new TypeError(
+      `"tls.${name}" holds no certificate that can be used. ${adviceFor(content)}`,
+    );
   }
 }
 
-function cureFor(content: Content): string {
+function adviceFor(content: Content): string {
   const [block] = blocksIn(content);
   const der = block?.der ?? Buffer.from(content);
   if (der.subarray(0, 20).includes(SIGNED_DATA)) {

@@ -1,3 +1,6 @@
+// Decides whether a connection to an https endpoint may be used. For a socket of our own pool, Node
+// has been given the `tls` option, and its verdict is final. The checks for anyone else's socket
+// are in foreign-socket/.
 import type { Agent } from 'node:http';
 import { isIP, type Socket } from 'node:net';
 import {
@@ -9,105 +12,76 @@ import {
 } from 'node:tls';
 import { withoutUndefined } from '../../../common/objects';
 import { AuthMinderError } from '../../errors';
-import { chainFault } from './foreign-socket/chain';
-import { identityRefused, networkError } from '../network-errors';
+import { identityRefused, tlsError } from '../network-errors';
+import { foreignSocketFault, type Requirements } from './foreign-socket/check';
 import { type Certificate, certificatesIn } from './pem';
-import { presentedOn } from './foreign-socket/server-certificates';
 
-/** The socket resumed a session that someone else began. A full handshake may still pass. */
-export const NEVER_JUDGED = new Error('We have not seen the certificate of this TLS session.');
-
-/**
- * The one place that decides whether a connection to an https endpoint may be used: exactly when
- * Node would accept it, given `tls`. For a socket of our own pool, Node has been given that. Any
- * other is looked at again, since an agent or a patch of `https.request` can drop what we pass.
- */
-export class Trust {
-  /** For each request, so that they reach whichever agent ends up making the connection. */
+/** What one endpoint's server must prove. */
+export class Trust implements Requirements {
+  /** These go with each request, so that they reach whichever agent makes the connection. */
   readonly options: ConnectionOptions;
-  readonly checkName: (peer: PeerCertificate) => Error | undefined;
-  /** Whether the application checks names with a function of its own. */
+  /** The certificates in `tls.ca`, if that is set. */
+  readonly authorities?: Certificate[];
+  /** Whether the application checks the server's name with a function of its own. */
   readonly hasOwnCheck: boolean;
-  readonly #authorities?: Certificate[];
-  readonly #verified = new WeakSet<Socket>();
+  readonly #serverName: string;
+  readonly #checkIdentity: (name: string, peer: PeerCertificate) => unknown;
+  readonly #acceptedSockets = new WeakSet<Socket>();
 
   constructor(host: string, tls: ConnectionOptions = {}, agent?: Agent) {
-    const agents = (agent as { options?: ConnectionOptions } | undefined)?.options ?? {};
-    // The application's agent speaks where `tls` is silent.
-    const all = { ...withoutUndefined(agents), ...withoutUndefined(tls) };
-    const { servername, checkServerIdentity: check = checkServerIdentity } = all;
-    const name = servername || host;
+    const agentOptions = (agent as { options?: ConnectionOptions } | undefined)?.options ?? {};
+    // The agent's own options apply wherever `tls` says nothing.
+    const merged = { ...withoutUndefined(agentOptions), ...withoutUndefined(tls) };
 
-    this.hasOwnCheck = check !== checkServerIdentity;
-    this.checkName = (peer) => {
-      try {
-        const objection: unknown = check(name, peer);
-        return objection ? identityRefused(objection) : undefined;
-      } catch (thrown) {
-        return identityRefused(thrown);
-      }
-    };
-    this.#authorities = tls.ca ? [tls.ca].flat().flatMap(certificatesIn) : undefined;
-    this.options = {
-      ...tls,
-      // Spelt out, so that NODE_TLS_REJECT_UNAUTHORIZED=0, set for some other library, has no say.
-      rejectUnauthorized: all.rejectUnauthorized !== false,
-      // Node would let the agent's CAs replace ours, but not a context that is ready.
-      ...(tls.ca && agents.ca && { secureContext: tls.secureContext ?? createSecureContext(all) }),
-      // In a tunnel, https-proxy-agent would have an IP address checked against the proxy's name.
-      ...((isIP(name) || tls.checkServerIdentity) && {
-        checkServerIdentity: (_, peer) => this.checkName(peer),
-      }),
-    };
+    this.#serverName = merged.servername || host;
+    this.#checkIdentity = merged.checkServerIdentity ?? checkServerIdentity;
+    this.hasOwnCheck = this.#checkIdentity !== checkServerIdentity;
+    this.authorities = tls.ca ? [tls.ca].flat().flatMap(certificatesIn) : undefined;
+
+    // Always set, because otherwise NODE_TLS_REJECT_UNAUTHORIZED=0 would apply, which someone may
+    // have set for another library.
+    this.options = { ...tls, rejectUnauthorized: merged.rejectUnauthorized !== false };
+    // Node lets an agent's `ca` replace a request's, but leaves a request's `secureContext` alone.
+    if (tls.ca && agentOptions.ca) this.options.secureContext ??= createSecureContext(merged);
+    // With an IP address as the endpoint, https-proxy-agent would check the proxy's name instead.
+    if (isIP(this.#serverName) || tls.checkServerIdentity) {
+      this.options.checkServerIdentity = (_name, peer) => this.checkName(peer);
+    }
+  }
+
+  /** Gives an error unless the certificate is for this endpoint. */
+  checkName(peer: PeerCertificate): Error | undefined {
+    const check = this.#checkIdentity;
+    try {
+      const objection = check(this.#serverName, peer);
+      return objection ? identityRefused(objection) : undefined;
+    } catch (thrown) {
+      return identityRefused(thrown);
+    }
   }
 
   /** Calls back when the handshake is over, with the reason if the socket must not be used. */
-  judge(socket: Socket, isOurs: boolean, then: (refusal?: Error) => void): void {
-    if (this.#verified.has(socket)) return then();
-    if (!(socket instanceof TLSSocket)) return then(withoutTls());
+  checkSocket(socket: Socket, isFromOurPool: boolean, done: (refusal?: Error) => void): void {
+    if (this.#acceptedSockets.has(socket)) return done();
+    if (!(socket instanceof TLSSocket)) return done(withoutTls());
 
     const decide = (): void => {
-      const refusal = this.options.rejectUnauthorized ? this.#faultOf(socket, isOurs) : undefined;
-      // With the error, so that the agent forgets the connection's TLS session too.
+      const refusal = this.#faultOf(socket, isFromOurPool);
+      // Destroying it with an error makes the agent forget the connection's TLS session too.
       if (refusal) socket.destroy(refusal);
-      else this.#verified.add(socket);
-      then(refusal);
+      else this.#acceptedSockets.add(socket);
+      done(refusal);
     };
-    // Node sets one of the two at the end of the handshake.
-    if (socket.authorized || (socket.authorizationError as unknown)) decide();
+    const isHandshakeOver = socket.authorized || Boolean(socket.authorizationError);
+    if (isHandshakeOver) decide();
     else socket.once('secureConnect', decide);
   }
 
-  #faultOf(socket: TLSSocket, isOurs: boolean): Error | undefined {
-    if (!socket.authorized) return untrusted(String(socket.authorizationError));
-    if (isOurs) return undefined;
-
-    const presented = presentedOn(socket);
-    if (!presented) return NEVER_JUDGED;
-    const { minVersion = '', maxVersion = '~', allowPartialTrustChain } = this.options;
-    const protocol = socket.getProtocol() ?? '';
-    if (protocol < minVersion || protocol > maxVersion) return untrusted('UNSUPPORTED_PROTOCOL');
-
-    // Node has verified a chain, but perhaps to a CA of the agent's that is not one of ours.
-    const fault =
-      this.#authorities &&
-      chainFault(presented.certificates, this.#authorities, allowPartialTrustChain);
-    return fault ? untrusted(fault) : this.checkName(presented.peer);
+  #faultOf(socket: TLSSocket, isFromOurPool: boolean): Error | undefined {
+    if (!this.options.rejectUnauthorized) return undefined;
+    if (!socket.authorized) return tlsError(String(socket.authorizationError));
+    return isFromOurPool ? undefined : foreignSocketFault(socket, this);
   }
-}
-
-/** In the words that Node's own error of that code would get. */
-function untrusted(code: string): AuthMinderError {
-  return networkError(Object.assign(new Error(code), { code }));
-}
-
-export function certificateUnseen(): AuthMinderError {
-  return new AuthMinderError(
-    'unavailable',
-    "AuthMinder is unavailable: we could not see its certificate on the agent's connection, so " +
-      'nothing was sent. The agent must not call getPeerX509Certificate(), which empties the ' +
-      'certificate before Node 24, nor resume a TLS session when it is asked not to.',
-  );
 }
 
 function withoutTls(): AuthMinderError {

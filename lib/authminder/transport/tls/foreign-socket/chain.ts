@@ -5,9 +5,11 @@ import type { Certificate } from '../pem';
 const SERVER_USE = /06082b06010505070301|0604551d2500/;
 
 /**
- * Node's code for why these certificates do not lead to a root among the authorities, if they do
- * not. It picks each issuer as OpenSSL does: an authority before what the server sent, a current
- * certificate before an expired one, and no second try.
+ * Follows the chain from the server's certificate up to a root in `tls.ca`. If it does not get there,
+ * gives the code that Node would give.
+ *
+ * It picks each issuer as OpenSSL does, so that the two agree: one from `tls.ca` before one that the
+ * server sent, a current one before an expired one, and no second try if that choice leads nowhere.
  */
 export function chainFault(
   [leaf, ...sent]: X509Certificate[],
@@ -16,26 +18,42 @@ export function chainFault(
 ): string | undefined {
   const authorities = configured.map(({ x509 }) => x509);
   const barred = configured.filter(isBarredFromServers).map(({ x509 }) => x509);
+  const sentAuthorities = sent.filter(({ ca }) => ca);
   const chain: X509Certificate[] = [];
-  let isTrusted = false;
+  let isConfigured = false;
 
-  for (let link = leaf; link;) {
-    const subject: X509Certificate = link;
-    chain.push(subject);
-    isTrusted = authorities.some(({ raw }) => raw.equals(subject.raw));
-    if (barred.some(({ raw }) => raw.equals(subject.raw))) return 'CERT_REJECTED';
-    if (!isCurrent(subject)) return 'CERT_HAS_EXPIRED';
-    const isRoot = subject.subject === subject.issuer && subject.verify(subject.publicKey);
-    if (isTrusted && (isRoot || allowPartialTrustChain)) return undefined;
+  for (let next = leaf; next;) {
+    const current: X509Certificate = next;
+    chain.push(current);
+    isConfigured = includes(authorities, current);
+    if (includes(barred, current)) return 'CERT_REJECTED';
+    if (!isCurrent(current)) return 'CERT_HAS_EXPIRED';
+    if (isConfigured && (isRoot(current) || allowPartialTrustChain)) return undefined;
 
-    const pick = (among: X509Certificate[]): X509Certificate | undefined => {
-      const issuers = among.filter((other) => !chain.includes(other) && signs(other, subject));
-      return issuers.find(isCurrent) ?? issuers[0];
-    };
-    const mayUseSent = subject === leaf || !isTrusted;
-    link = pick(authorities) ?? (mayUseSent ? pick(sent.filter(({ ca }) => ca)) : undefined);
+    // Once the chain has reached a CA in `tls.ca`, the rest of it must come from there too.
+    const mayUseSent = current === leaf || !isConfigured;
+    next = issuerOf(current, authorities, chain);
+    if (mayUseSent) next ??= issuerOf(current, sentAuthorities, chain);
   }
-  return isTrusted ? 'UNABLE_TO_GET_ISSUER_CERT' : 'CERT_UNTRUSTED';
+  return isConfigured ? 'UNABLE_TO_GET_ISSUER_CERT' : 'CERT_UNTRUSTED';
+}
+
+/** Certificates that are already in the chain are passed over, so that it cannot go in a circle. */
+function issuerOf(
+  subject: X509Certificate,
+  candidates: X509Certificate[],
+  chain: X509Certificate[],
+): X509Certificate | undefined {
+  const issuers = candidates.filter((other) => !chain.includes(other) && signs(other, subject));
+  return issuers.find(isCurrent) ?? issuers[0];
+}
+
+function includes(certificates: X509Certificate[], wanted: X509Certificate): boolean {
+  return certificates.some(({ raw }) => raw.equals(wanted.raw));
+}
+
+function isRoot(certificate: X509Certificate): boolean {
+  return certificate.subject === certificate.issuer && certificate.verify(certificate.publicKey);
 }
 
 function signs(issuer: X509Certificate, subject: X509Certificate): boolean {
