@@ -11,14 +11,16 @@ import { fileURLToPath } from 'node:url';
 const GUARDS = [
   'strategy/{login,demands}',
   'authminder/messages/envelope',
-  'self-service/{proofs,bound-code,send-code,code-limit,standing,new-password}',
-  'challenges/sessions/{index,connect,koa,shared-session,turns}',
-  'authminder/transport/{trust,chain,pool}',
+  'self-service/shared/{proofs,new-password,credential-status}',
+  'self-service/codes/{bound-code,code-record,send-code,code-limit}',
+  'adapters/sessions/{index,connect-sessions,koa-session,session-sync,store-queue}',
+  'authminder/transport/{pool,tls/trust,tls/foreign-socket/check,tls/foreign-socket/chain}',
 ];
 const TESTS = [
   'test/{strategy,self-service}/**/*.test.mjs',
-  'test/sessions/{express-session,middlewares,overlap,versions}.test.mjs',
-  'test/authminder/{replies,tls,trust,pem,like-node}.test.mjs',
+  'test/adapters/sessions/{express-session,guards,middlewares,overlap,versions}.test.mjs',
+  'test/authminder/replies.test.mjs',
+  'test/authminder/tls/{tls,trust,pem,patched,like-node}.test.mjs',
   'test/challenges/formats.test.mjs',
 ];
 
@@ -64,4 +66,6 @@ execFileSync(
   [join(work, 'node_modules/@stryker-mutator/core/bin/stryker.js'), 'run'],
   { cwd: copy, stdio: 'inherit', env: { ...process.env, QUICK: '1' } },
 );
-console.log(`The full report is in ${join(copy, 'reports')}. Delete ${work} when you have read it.`);
+console.log(
+  `The full report is in ${join(copy, 'reports')}. Delete ${work} when you have read it.`,
+);

@@ -258,6 +258,17 @@ describeWithEachClient('<arcotid-login>, by keyboard and', (openPage, scripts) =
     });
   }
 
+  it("runs no script for a javascript: address that has the page's own host", async () => {
+    const { page, ...site } = await start({ attributes: 'roaming-url="/arcotid"' });
+    await page.locator('arcotid-login').evaluate((element) => {
+      element.setAttribute('next', `javascript://${location.host}/%0Aalert(1)`);
+      globalThis.holdsKey = true;
+    });
+    await site.setUp();
+    await page.waitForFunction(() => !globalThis.holdsKey);
+    assert.equal(page.url(), `${site.url}/`);
+  });
+
   for (const [device, viewport] of Object.entries({
     phone: { width: 320, height: 640 },
     desktop: { width: 1280, height: 800 },

@@ -35,10 +35,10 @@ export function hangUps() {
     await once(client.resume(), 'close');
     // The application goes on after a hang-up. It has finished when it no longer waits for anything.
     await until(async () => {
-      const { waits } = request;
+      const { waits, waiting } = request;
       await sleep(5);
       await nextTurn();
-      return request.waiting === 0 && request.waits === waits;
+      return waiting === 0 && request.waits === waits;
     });
     current = undefined;
     return request.waits >= hangUpAt;
