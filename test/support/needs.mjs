@@ -6,20 +6,13 @@ export function onPath(...programs) {
   return programs.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
 }
 
-/** Set by `npm run test:quick`. */
-export const isQuick = Boolean(process.env.QUICK);
-
-/** `describe`, for tests that the quick run leaves out: they start a program, or only repeat others. */
-export function describeSlow(title, tests) {
-  if (!isQuick) describe(title, tests);
-}
-
 /**
  * `describe`, for tests that need something besides Node. `needs` maps each thing's name to its
- * location. A missing one skips the tests and says why, or fails them if NO_SKIP is set.
+ * location. A missing one skips the tests and says why, or fails them if NO_SKIP is set. The quick
+ * run leaves them all out.
  */
 export function describeNeeding(needs, title, tests) {
-  if (isQuick) return undefined;
+  if (process.env.QUICK) return undefined;
   const missing = Object.keys(needs)
     .filter((name) => !needs[name])
     .join(' and ');
