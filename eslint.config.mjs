@@ -55,5 +55,6 @@ export default defineConfig(
   layer(['lib/authminder/soap/**'], ABOVE_CLIENT, CLIENT, folders('messages'), SOCKETS),
   layer(['lib/authminder/transport/**'], ABOVE_CLIENT, CLIENT, folders('messages', 'soap'), XML),
   layer(['lib/browser/**'], '^(?!\\./)'),
-  layer(['lib/element/**'], '^(?!\\./|\\.\\./browser$)'),
+  layer(['lib/element/*.ts'], '^(?!\\./|\\.\\./browser$)'),
+  layer(['lib/element/*/**'], '^(?!\\./|\\.\\./(base/|texts$|\\.\\./browser$))'),
 );

@@ -30,7 +30,7 @@ function bundle(folder, outfile, { entryPath, minify }) {
   return build({
     entryPoints: [`lib/${folder}/index.ts`],
     plugins: [
-      { name: 'entry', setup: (on) => on.onResolve({ filter: /^\.\.\/browser$/ }, toEntry) },
+      { name: 'entry', setup: (on) => on.onResolve({ filter: /\.\.\/browser$/ }, toEntry) },
     ],
     ...{ outfile, minify, bundle: true, format: 'esm', target: 'es2022' },
   });

@@ -32,7 +32,12 @@ export function hasArcotID(options: DeviceOptions): boolean {
   return storageOf(options) !== undefined;
 }
 
-export function storageOf(options: DeviceOptions): Storage | undefined {
+/** Whether the user's ArcotID is in localStorage, where it outlasts the browser's closing. */
+export function isRemembered(options: DeviceOptions): boolean {
+  return storageOf(options) === 'HD';
+}
+
+function storageOf(options: DeviceOptions): Storage | undefined {
   return withUser(options, (client) => find(client, options))?.[0];
 }
 
@@ -46,11 +51,20 @@ export function sign(options: SignOptions): string {
     // The vendor's client would sign anything. 17 is its code for a bad challenge.
     if (!challenge || !/^[\w+/]{2,170}=*$/.test(challenge)) throw clientError(undefined, 17);
     const [, userName, ...orgName] = found;
+    if (typeof addEventListener === 'function') addEventListener('pageshow', reloadIfRestored);
     const signed = client.SignChallengeEx(challenge, userName, '', password, ...orgName);
     if (signed) return signed;
     const code = client.GetErrorCode();
     throw new ArcotIDError(code === 3 ? 'no_arcotid' : 'client_error', undefined, code);
   });
+}
+
+/**
+ * The vendor's client leaves the private key in a page that has signed. The Back button can bring
+ * that page back as it was, even after a logout, so it must then load afresh.
+ */
+function reloadIfRestored({ persisted }: PageTransitionEvent): void {
+  if (persisted) location.reload();
 }
 
 /** Removes all of the user's ArcotIDs, or throws. False if there was none to remove. */

@@ -1,5 +1,12 @@
 export type { ArcotClientLike } from './client';
-export { type DeviceOptions, forget, hasArcotID, sign, type SignOptions } from './device';
+export {
+  type DeviceOptions,
+  forget,
+  hasArcotID,
+  isRemembered,
+  sign,
+  type SignOptions,
+} from './device';
 export {
   type Answer,
   download,

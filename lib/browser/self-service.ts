@@ -1,5 +1,5 @@
 // The page's half of the routes that send a code or set a password.
-import { checkCanStore, storageOf } from './device';
+import { checkCanStore, isRemembered } from './device';
 import {
   type Answers,
   type ImportOptions,
@@ -73,7 +73,7 @@ export function enrol(options: EnrolOptions): Promise<Owner> {
 
 /** Proves the current password and sets a new one. By default the ArcotID stays where it was kept. */
 export async function changePassword(options: ChangePasswordOptions): Promise<Owner> {
-  const { remember = storageOf(options) === 'HD' } = options;
+  const { remember = isRemembered(options) } = options;
   return setPassword({ ...options, remember }, options.newPassword, async () => ({
     signedChallenge: await answerChallenge(options),
   }));

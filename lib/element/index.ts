@@ -1,12 +1,28 @@
-// Defines <arcotid-login>. On a server, importing this does nothing.
-import { Desk, type Host } from './desk';
-import { Journey } from './journey';
-import type { Texts } from './texts';
+// Defines the tags. On a server, importing this does nothing.
+import type { ElementSettings } from './base/controller';
+import { defineTag } from './base/define';
+import { LOGIN } from './login/login';
 
 export { defaultTexts, type TextName, textFor, type Texts } from './texts';
 
-/** `headers` and `fetch` are as for `login`. `texts` replaces any of the words. */
-export type ArcotIDLoginElement = Host;
+/** The properties of every tag. Each is also an attribute, such as `csrf-token` for `csrfToken`. */
+export interface ArcotIDProperties extends Pick<ElementSettings, 'headers' | 'fetch' | 'texts'> {
+  orgName?: string | undefined;
+  csrfToken?: string | undefined;
+  next?: string | undefined;
+  credentials?: RequestCredentials | undefined;
+  challengeUrl?: string | undefined;
+}
+
+export interface ArcotIDLoginProperties extends ArcotIDProperties {
+  loginUrl?: string | undefined;
+  roamingUrl?: string | undefined;
+  recoveryUrl?: string | undefined;
+  recoveryProofs?: string | undefined;
+  codes?: boolean | undefined;
+}
+
+export interface ArcotIDLoginElement extends HTMLElement, ArcotIDLoginProperties {}
 
 declare global {
   interface HTMLElementTagNameMap {
@@ -17,43 +33,4 @@ declare global {
   }
 }
 
-if (typeof customElements !== 'undefined' && !customElements.get('arcotid-login')) {
-  customElements.define(
-    'arcotid-login',
-    class extends HTMLElement implements Host {
-      static observedAttributes = ['recovery-url'];
-
-      // A page may have set these before the element was defined. React looks for them on it.
-      headers: Host['headers'] = (this as Host).headers;
-      fetch: Host['fetch'] = (this as Host).fetch;
-      #texts?: Texts;
-      #desk?: Desk;
-
-      constructor() {
-        super();
-        this.#texts = Object.getOwnPropertyDescriptor(this, 'texts')?.value as Texts | undefined;
-        Reflect.deleteProperty(this, 'texts');
-      }
-
-      get texts(): Texts | undefined {
-        return this.#texts;
-      }
-
-      set texts(texts: Texts | undefined) {
-        this.#texts = texts;
-        this.#desk?.view.refresh();
-      }
-
-      connectedCallback(): void {
-        if (this.#desk) return;
-        this.#desk = new Desk(this);
-        const [first] = new Journey(this.#desk).showLogin();
-        if (document.activeElement === document.body) first.focus({ preventScroll: true });
-      }
-
-      attributeChangedCallback(): void {
-        this.#desk?.view.refresh();
-      }
-    },
-  );
-}
+defineTag(LOGIN);

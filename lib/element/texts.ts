@@ -1,5 +1,7 @@
-// All the words that a customer reads. `{userName}` and `{seconds}` are filled in.
+// All the words that a customer reads. Names in braces, such as `{userName}`, are filled in.
 import type { ArcotIDError } from '../browser';
+
+const IF_SURE = 'If you typed the right password, your account may be locked or expired, so';
 
 const WORDS = {
   logInTitle: 'Log in',
@@ -21,7 +23,7 @@ const WORDS = {
   useQuestions: 'Answer questions instead',
   code: 'Code',
   codeHint:
-    'We are sending you a code. If none arrives, ask for another, or go back and check your user name.',
+    'We are sending you a code. If none arrives, ask for another, or go back and check your user name. We send only a limited number, so you may have to try later.',
   codeWait:
     'You have only just been sent a code for something else. Please ask for a new one below.',
   resend: 'Send another code',
@@ -31,6 +33,7 @@ const WORDS = {
   recoverIntro: 'Once you have confirmed that it is you, you can choose a new password.',
   recoverLead: 'Choose a new password for {userName}.',
   newPassword: 'New password',
+  passwordHint: '',
   repeatPassword: 'Repeat it',
   setPassword: 'Set my password',
 
@@ -45,8 +48,13 @@ const WORDS = {
     'We could not log you in. Please check your password. Repeated failures lock your account.',
   loginRefusedAgain:
     'That did not work either. If you have changed your password on another device, set up this one again first. More failures may lock your account.',
+  refusedRecover: `We could not log you in. ${IF_SURE} please recover it.`,
+  refusedRecoverAgain: `That did not work either. ${IF_SURE} please recover it.`,
+  refusedHelp: `We could not log you in. ${IF_SURE} please contact us for help.`,
+  refusedHelpAgain: `That did not work either. ${IF_SURE} please contact us for help.`,
   answersRefused: 'Those answers were not accepted. Repeated failures lock your account.',
   codeRefused: 'That code was not accepted. Please check it, or ask for another.',
+  codeUsedUp: 'That code has been tried too often. Ask for a new code.',
   proofsRefused:
     'The code or the answers were not accepted. Please check both, or ask for another code.',
   cannotSetUp: 'This device cannot be set up for that user. Please check the user name.',
@@ -88,6 +96,22 @@ export type TextName = keyof typeof WORDS | keyof typeof PROBLEMS;
 
 /** Any of the words, and sentences for the codes of your own `verify`. */
 export type Texts = Partial<Record<TextName | (string & {}), string>>;
+
+/**
+ * For a text that says more exactly what another says. A translation that has only the general one
+ * gets that, in place of a sentence in English.
+ */
+const MORE_GENERAL: Partial<Record<TextName, TextName>> = {
+  refusedRecover: 'loginRefused',
+  refusedRecoverAgain: 'loginRefused',
+  refusedHelp: 'loginRefused',
+  refusedHelpAgain: 'loginRefused',
+  codeUsedUp: 'codeRefused',
+};
+
+export function textNamed(name: TextName, texts?: Texts): string {
+  return texts?.[name] ?? texts?.[MORE_GENERAL[name] ?? name] ?? defaultTexts[name];
+}
 
 /** The sentence that a customer should read for an error of the browser entry. */
 export function textFor(error: unknown, texts?: Texts): string {

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync, statSync } from 'node:fs';
 import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { checkOptions, NAME, required } from '../common/options';
 import { BUILT_FILES } from './built-files';
 
@@ -19,7 +20,7 @@ export interface FileAnswer {
 /** Connect middleware. A framework that has a response object of its own uses `answer`. */
 export interface BrowserFiles {
   (req: IncomingMessage, res: ServerResponse, next: () => void): void;
-  /** What to send for a name such as `element.js`, or nothing if there is no such file. */
+  /** What to send for a name such as `element.js`, not compressed, or nothing for an unknown name. */
   answer(name: string, requestHeaders?: IncomingHttpHeaders): FileAnswer | undefined;
 }
 
@@ -36,6 +37,8 @@ export function browserFiles(options: BrowserFilesOptions): BrowserFiles {
   for (const [name, text] of Object.entries(BUILT_FILES)) {
     files.set(name, withETag(Buffer.from(text)));
   }
+
+  const compressed = new Map<string, Buffer>();
 
   function answer(name: string, requestHeaders: IncomingHttpHeaders = {}): FileAnswer | undefined {
     const file = files.get(name);
@@ -55,15 +58,30 @@ export function browserFiles(options: BrowserFilesOptions): BrowserFiles {
   function middleware(req: IncomingMessage, res: ServerResponse, next: () => void): void {
     const [path = ''] = (req.url ?? '').split('?');
     const isRead = req.method === 'GET' || req.method === 'HEAD';
-    const file = isRead ? answer(path.slice(1), req.headers) : undefined;
+    const name = path.slice(1);
+    const file = isRead ? answer(name, req.headers) : undefined;
     if (!file) return next();
 
     res.statusCode = file.status;
-    for (const [name, value] of Object.entries(file.headers)) res.setHeader(name, value);
-    res.end(file.body);
+    for (const [header, value] of Object.entries(file.headers)) res.setHeader(header, value);
+    res.appendHeader('Vary', 'Accept-Encoding');
+    if (!acceptsGzip(req.headers)) return void res.end(file.body);
+
+    // A weak tag, because the same one stands for the file's bytes before and after compression.
+    res.setHeader('ETag', `W/${String(file.headers.ETag)}`);
+    if (file.status !== 200) return void res.end();
+    const body = compressed.get(name) ?? gzipSync(file.body);
+    compressed.set(name, body);
+    res.setHeader('Content-Encoding', 'gzip');
+    res.end(body);
   }
 
   return Object.assign(middleware, { answer });
+}
+
+/** A quality of zero, as in `gzip;q=0`, means that it is not wanted. */
+function acceptsGzip({ 'accept-encoding': accepted = '' }: IncomingHttpHeaders): boolean {
+  return /\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/i.test(accepted);
 }
 
 function withETag(content: Buffer): { content: Buffer; etag: string } {

@@ -1,10 +1,10 @@
 /**
- * Tells the application of the login, and loads a new page unless it cancels the event: the
+ * Fires the event that has the tag's name, and loads a new page unless the application cancels it: the
  * vendor's client leaves the private key in this one. Says whether the page is being left.
  */
 export function leave(host: HTMLElement, detail: unknown): boolean {
   const init = { detail, bubbles: true, composed: true, cancelable: true };
-  if (!host.dispatchEvent(new CustomEvent('arcotid-login', init))) return false;
+  if (!host.dispatchEvent(new CustomEvent(host.localName, init))) return false;
 
   const target = ownPage(host.getAttribute('next')) ?? location.href;
   const isThisPage = target.split('#')[0] === location.href.split('#')[0];

@@ -1,0 +1,148 @@
+// <arcotid-login>. This file has the login's own step, which leads to set-up.ts and recovery.ts.
+import { login } from '../../browser';
+import type { Controller } from '../base/controller';
+import { signingWith } from '../base/current-password';
+import type { TagDefinition } from '../base/define';
+import { focusIfInView } from '../base/dom';
+import { isCancellation, isMissingArcotID, isRefusal } from '../base/errors';
+import type { Field } from '../base/form';
+import type { TextName } from '../texts';
+import { Codes } from './codes';
+import { Customer, REFUSALS_OF_STALE_ARCOTID } from './customer';
+import type { Journey, LoginForm } from './journey';
+import { showRecoveryStart } from './recovery';
+import { startSetUp } from './set-up';
+
+export const LOGIN: TagDefinition = {
+  tag: 'arcotid-login',
+  attributes: ['login-url', 'roaming-url', 'recovery-url', 'recovery-proofs'],
+  flags: ['codes'],
+  start: (controller) => focusIfInView(new LoginJourney(controller).showLogin().first),
+};
+
+/**
+ * What may help after a refusal. AuthMinder refuses a wrong password, an old ArcotID and a locked or
+ * expired one all alike, so we go by what has happened in this page.
+ */
+type Remedy = 'none' | 'offerSetUp' | 'setUp' | 'recover' | 'askForHelp';
+
+class LoginJourney implements Journey {
+  readonly customer: Customer;
+  readonly codes: Codes;
+
+  constructor(readonly controller: Controller) {
+    this.customer = new Customer(controller);
+    this.codes = new Codes(controller);
+  }
+
+  showLogin(): LoginForm {
+    const { controller, customer } = this;
+    const form = controller.newForm();
+    const userName = customer.userNameField(form);
+    const password = form.passwordField('password', 'current-password');
+    const remedy = this.#remedy();
+
+    const setUpAgain = form.button(
+      'setUpAgain',
+      remedy === 'setUp' ? 'primary' : 'secondary',
+      () => {
+        customer.readUserName(userName);
+        return userName.input.reportValidity() && startSetUp(this, '');
+      },
+    );
+    const forgot = form.button('forgot', remedy === 'recover' ? 'primary' : 'link', () => {
+      customer.readUserName(userName);
+      showRecoveryStart(this);
+    });
+    form.onRefresh(() => (forgot.hidden = !controller.attribute('recovery-url')));
+
+    // A remedy that is better than another try comes first, and takes the login button's colour.
+    const leading = remedy === 'setUp' ? setUpAgain : remedy === 'recover' ? forgot : undefined;
+    const parts = [
+      leading,
+      userName,
+      password,
+      form.button('logIn', leading ? 'secondary' : 'primary'),
+      remedy === 'offerSetUp' && setUpAgain,
+      leading !== forgot && forgot,
+    ];
+    form.show('logInTitle', parts, () => {
+      customer.readUserName(userName);
+      return this.#logInFromForm(password);
+    });
+    return {
+      userName,
+      password,
+      first: leading ?? (controller.userName ? password : userName).input,
+    };
+  }
+
+  async continueToLogin(password: string): Promise<void> {
+    if (!password) {
+      this.showLogin().first.focus();
+      this.controller.showStatus('deviceReady');
+      return;
+    }
+    try {
+      await this.#logIn(password);
+    } catch (error) {
+      // No second set-up is started from here, so a device that loses its ArcotID cannot loop.
+      if (!isCancellation(error)) this.showLogin().first.focus();
+      throw error;
+    }
+  }
+
+  async #logInFromForm(field: Field): Promise<void> {
+    const { controller } = this;
+    try {
+      await signingWith(controller, field, (password) => this.#logIn(password));
+    } catch (error) {
+      if (!isMissingArcotID(error) || !controller.attribute('roaming-url')) throw error;
+      await startSetUp(this, field.input.value);
+    }
+  }
+
+  /** Makes one attempt. A refusal is shown, and any other failure is thrown. */
+  async #logIn(password: string): Promise<void> {
+    const { controller, customer } = this;
+    controller.showProgress('loggingIn');
+    let user: unknown;
+    try {
+      user = await login({
+        ...controller.requestTo(controller.attribute('login-url') ?? '/login'),
+        ...customer.owner,
+        challengeUrl: controller.attribute('challenge-url'),
+        password,
+      });
+    } catch (error) {
+      if (!isRefusal(error)) throw error;
+      customer.history.refusals += 1;
+      // The form is a new one, so that a refused password is never sent again.
+      const { password: field, first } = this.showLogin();
+      controller.showProblem(this.#refusalText(), field);
+      first.focus();
+      return;
+    }
+    customer.loggedIn();
+    controller.showStatus('loggedIn');
+    if (!controller.finish(user)) this.showLogin();
+  }
+
+  #remedy(): Remedy {
+    const { controller } = this;
+    const { refusals, isFresh } = this.customer.history;
+    if (refusals === 0) return 'none';
+    // Setting the device up again would only bring the same ArcotID once more.
+    if (isFresh) return controller.attribute('recovery-url') ? 'recover' : 'askForHelp';
+    if (!controller.attribute('roaming-url')) return 'none';
+    return refusals >= REFUSALS_OF_STALE_ARCOTID ? 'setUp' : 'offerSetUp';
+  }
+
+  #refusalText(): TextName {
+    const remedy = this.#remedy();
+    const isFirst = this.customer.history.refusals === 1;
+    if (remedy === 'recover') return isFirst ? 'refusedRecover' : 'refusedRecoverAgain';
+    if (remedy === 'askForHelp') return isFirst ? 'refusedHelp' : 'refusedHelpAgain';
+    return remedy === 'setUp' ? 'loginRefusedAgain' : 'loginRefused';
+  }
+}

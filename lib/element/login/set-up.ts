@@ -1,0 +1,61 @@
+// Setting up a device: the customer proves who they are, and the ArcotID is downloaded.
+import { download, type DownloadOptions, type Question } from '../../browser';
+import type { Journey } from './journey';
+import { ProofFields, questionsAt } from './proofs';
+
+interface SetUp {
+  url: string;
+  questions: Question[];
+  offersCodes: boolean;
+  /** The password with which the login goes on afterwards, or `''` if it must be asked for. */
+  password: string;
+}
+
+export async function startSetUp(journey: Journey, password: string): Promise<void> {
+  const { controller } = journey;
+  const url = controller.requiredAttribute('roaming-url');
+  const offersCodes = Reflect.get(controller.element, 'codes') === true;
+  const questions = await questionsAt(controller, url);
+  if (questions.length === 0 && !offersCodes) {
+    controller.showProblem('cannotSetUp', journey.showLogin().userName);
+    return;
+  }
+  const setUp = { url, questions, offersCodes, password };
+  await showSetUp(journey, setUp, questions.length > 0 ? 'questions' : 'code');
+}
+
+async function showSetUp(journey: Journey, setUp: SetUp, by: 'questions' | 'code'): Promise<void> {
+  const { controller, customer, codes } = journey;
+  const { url, questions, offersCodes, password } = setUp;
+  if (by === 'code') await codes.ask(url);
+
+  const form = controller.newForm();
+  const proofs =
+    by === 'code'
+      ? new ProofFields(journey, form, [], url)
+      : new ProofFields(journey, form, questions);
+  const remember = customer.rememberField(form);
+  const otherWay =
+    by === 'code'
+      ? questions.length > 0 &&
+        form.button('useQuestions', 'secondary', () => showSetUp(journey, setUp, 'questions'))
+      : offersCodes && form.button('useCode', 'secondary', () => showSetUp(journey, setUp, 'code'));
+  const parts = [
+    form.lead('setUpLead'),
+    ...proofs.fields,
+    remember,
+    form.button('continue', 'primary'),
+    proofs.resendButton,
+    otherWay,
+    form.backButton(() => journey.showLogin().userName.input.focus()),
+  ];
+
+  form.show('setUpTitle', parts, async () => {
+    const options = { ...controller.requestTo(url), remember: remember.input.checked };
+    const passed = await proofs.submit((given) =>
+      download({ ...options, ...given } as DownloadOptions),
+    );
+    if (passed) await journey.continueToLogin(password);
+  });
+  proofs.focus();
+}
