@@ -28,7 +28,7 @@ export default defineConfig(
   },
   { files: ['test/**'], languageOptions: { globals: { ...globals.mocha, ...globals.browser } } },
   { files: ['test/**/*.jsx'], languageOptions: { parserOptions: { ecmaFeatures: { jsx: true } } } },
-  { files: ['{examples,test}/**/*.{ts,mts}'], extends: [ts.configs.recommended] },
+  { files: ['{examples,test}/**/*.{ts,mts,tsx}'], extends: [ts.configs.recommended] },
   {
     files: ['lib/**/*.ts'],
     extends: [ts.configs.strictTypeChecked],
@@ -54,6 +54,12 @@ export default defineConfig(
   layer(['lib/authminder/messages/**'], ABOVE_CLIENT, CLIENT, XML, SOCKETS),
   layer(['lib/authminder/soap/**'], ABOVE_CLIENT, CLIENT, folders('messages'), SOCKETS),
   layer(['lib/authminder/transport/**'], ABOVE_CLIENT, CLIENT, folders('messages', 'soap'), XML),
+  layer(
+    ['lib/authminder/transport/tls/**'],
+    ABOVE_CLIENT,
+    folders('messages', 'soap', 'client', 'call-runner', 'service', 'endpoint', 'pool'),
+    XML,
+  ),
   layer(['lib/browser/**'], '^(?!\\./)'),
   layer(['lib/element/*.ts'], '^(?!\\./|\\.\\./browser$)'),
   layer(['lib/element/*/**'], '^(?!\\./|\\.\\./(base/|texts$|\\.\\./browser$))'),

@@ -55,8 +55,9 @@ export function recovery<Req extends object = Request>(
   if (kinds.includes('otp')) registerCodeRoute(client, 'recovery', sendOtp !== undefined);
 
   return createRoute(dependencies, options, 'recover', async (request) => {
-    if (!request.hasAny('otp', 'answers', 'password'))
+    if (!request.hasAny('otp', 'answers', 'password')) {
       return sendCodeOrQuestions(request, settings);
+    }
 
     const proofs = settings.kinds.map((kind) => readProof(request, settings, kind));
     const arcotIDInput = await readNewPassword(request, options);

@@ -22,7 +22,7 @@ export const newUser = (more) => ({
 /**
  * All four routes, with these options. The header X-Invited stands for an invitation. `tamper`
  * gets each SOAP request and the function that passes it on. With `bound`, the routes get the
- * strategy in place of its client.
+ * strategy in place of its client. Earlier middleware may set `req.invited` in place of the header.
  */
 export async function startRoutes(
   users,
@@ -50,11 +50,12 @@ export async function startRoutes(
       const source = bound ? { strategy } : { client: strategy.client };
       const codes = { ...source, sendOtp, ...codeOptions };
       const { allow, orgName } = options;
-      const user = (req) => req.get('X-Invited') && JSON.parse(req.get('X-Invited'));
+      const user = (req) => req.invited ?? JSON.parse(req.get('X-Invited') ?? 'null');
       app.post('/arcotid', roaming({ ...codes, allow, orgName, ...roamingOptions }));
       app.post('/enrol', enrolment({ ...source, user, ...options }));
       app.post('/password', passwordChange({ strategy, ...options }));
       app.post('/recover', recovery({ ...codes, proofs, ...options }));
+      more?.routes?.(app, passport, strategy);
     },
   });
   const [browser, admin] = [app.browser(), clientFor(server)];

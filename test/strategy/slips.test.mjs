@@ -5,7 +5,7 @@ import * as https from 'node:https';
 import { Strategy } from 'passport-arcotid';
 import { startApp, verifications } from '../support/app.mjs';
 import { collectWarnings } from '../support/events.mjs';
-import { alice, developmentServer } from '../support/servers.mjs';
+import { alice, bob, developmentServer } from '../support/servers.mjs';
 
 const endpoint = 'https://127.0.0.1:1/';
 
@@ -97,4 +97,22 @@ describe("a route's userName that is undefined", () => {
       );
     });
   }
+});
+
+describe('a route that demands a userName', () => {
+  it("keeps the strategy's organization where its own function gives none, in both requests", async () => {
+    const route = { userName: 'bob', orgName: () => undefined };
+    const app = await startApp({ options: { orgName: 'ACME' }, route });
+    assert.equal((await app.browser().post('/login')).body.orgName, 'ACME');
+    const unbound = await startApp({ options: { orgName: 'ACME', bindChallenge: false }, route });
+    assert.equal((await unbound.logIn(bob)).status, 200);
+  });
+
+  it('refuses a name with a control character in its middle', async () => {
+    const app = await startApp({ route: { userName: () => 'al\nice' } });
+    await app
+      .browser()
+      .post('/login')
+      .expect(500, /userName/);
+  });
 });

@@ -84,7 +84,10 @@ export function storedConnectSession(req: ConnectRequest): StoredSession | undef
     // destroy(), would also remove `req.session`, which Passport needs for a login or a failureMessage.
     withholdCookie() {
       const isFastify = req.sessionID === undefined;
-      if (isFastify) return setHidden(session, 'sessionId', undefined);
+      if (isFastify) {
+        setHidden(session, 'sessionId', undefined);
+        return;
+      }
 
       req.sessionID = undefined;
       // A login calls `regenerate`, which would then ask the store to destroy the session "undefined".

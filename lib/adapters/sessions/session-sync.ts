@@ -96,7 +96,10 @@ export class SessionSync {
       await withStoreToItself(this.stored.id, async (hasTimedOut) => {
         const current = await this.stored.read();
         if (hasTimedOut()) return;
-        if (!current) return this.#endSession();
+        if (!current) {
+          this.#endSession();
+          return;
+        }
         this.#takeOverChanges(current);
         await work(current);
       });
