@@ -23,6 +23,7 @@ export {
   type ChosenAnswer,
   enrol,
   type EnrolOptions,
+  getQuestionChoice,
   type QuestionChoice,
   recover,
   type RecoverOptions,

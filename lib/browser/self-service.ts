@@ -54,21 +54,21 @@ export async function requestOtp(options: UserOptions): Promise<void> {
   successBody(await post(options, { userName: options.userName, send: 'otp' }), {});
 }
 
+/** The first step of `enrol`, for a page that shows the questions before it asks for a password. */
+export async function getQuestionChoice(options: RequestOptions): Promise<QuestionChoice> {
+  return successBody<QuestionChoice>(await post(options, {}), {
+    questions: 'object',
+    minQuestions: 'number',
+    maxQuestions: 'number',
+  });
+}
+
 /** Creates the first ArcotID of the user whom the `enrolment` route knows, and imports it. */
 export function enrol(options: EnrolOptions): Promise<Owner> {
-  return setPassword(options, options.password, async () => {
-    const { qna } = options;
-    if (typeof qna !== 'function') return { qna };
-    return {
-      qna: await qna(
-        successBody<QuestionChoice>(await post(options, {}), {
-          questions: 'object',
-          minQuestions: 'number',
-          maxQuestions: 'number',
-        }),
-      ),
-    };
-  });
+  const { qna } = options;
+  return setPassword(options, options.password, async () => ({
+    qna: typeof qna === 'function' ? await qna(await getQuestionChoice(options)) : qna,
+  }));
 }
 
 /** Proves the current password and sets a new one. By default the ArcotID stays where it was kept. */

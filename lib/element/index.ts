@@ -1,7 +1,11 @@
 // Defines the tags. On a server, importing this does nothing.
+import type { Owner } from '../browser';
 import type { ElementSettings } from './base/controller';
 import { defineTag } from './base/define';
+import { CONFIRM } from './confirm';
+import { ENROL } from './enrol';
 import { LOGIN } from './login/login';
+import { PASSWORD } from './password';
 
 export { defaultTexts, type TextName, textFor, type Texts } from './texts';
 
@@ -22,15 +26,37 @@ export interface ArcotIDLoginProperties extends ArcotIDProperties {
   codes?: boolean | undefined;
 }
 
+export interface ArcotIDEnrolProperties extends ArcotIDProperties {
+  url?: string | undefined;
+  userName?: string | undefined;
+  loginUrl?: string | undefined;
+}
+
+export type ArcotIDPasswordProperties = ArcotIDEnrolProperties;
+
+export interface ArcotIDConfirmProperties extends ArcotIDProperties {
+  url?: string | undefined;
+  userName?: string | undefined;
+}
+
 export interface ArcotIDLoginElement extends HTMLElement, ArcotIDLoginProperties {}
+export interface ArcotIDEnrolElement extends HTMLElement, ArcotIDEnrolProperties {}
+export interface ArcotIDPasswordElement extends HTMLElement, ArcotIDPasswordProperties {}
+export interface ArcotIDConfirmElement extends HTMLElement, ArcotIDConfirmProperties {}
 
 declare global {
   interface HTMLElementTagNameMap {
     'arcotid-login': ArcotIDLoginElement;
+    'arcotid-enrol': ArcotIDEnrolElement;
+    'arcotid-password': ArcotIDPasswordElement;
+    'arcotid-confirm': ArcotIDConfirmElement;
   }
   interface GlobalEventHandlersEventMap {
     'arcotid-login': CustomEvent<unknown>;
+    'arcotid-enrol': CustomEvent<Owner>;
+    'arcotid-password': CustomEvent<Owner>;
+    'arcotid-confirm': CustomEvent<unknown>;
   }
 }
 
-defineTag(LOGIN);
+for (const definition of [LOGIN, ENROL, PASSWORD, CONFIRM]) defineTag(definition);

@@ -2,6 +2,8 @@
 import type { ArcotIDError } from '../browser';
 
 const IF_SURE = 'If you typed the right password, your account may be locked or expired, so';
+const IF_STALE =
+  'If you have changed your password on another device, log out and set up this one again first. Repeated failures lock your account.';
 
 const WORDS = {
   logInTitle: 'Log in',
@@ -37,12 +39,28 @@ const WORDS = {
   repeatPassword: 'Repeat it',
   setPassword: 'Set my password',
 
+  enrolTitle: 'Create your ArcotID',
+  enrolLead: 'Choose a password, and the questions with which you can set up another device.',
+  question: 'Question {number}',
+  answer: 'Answer {number}',
+  enrol: 'Create my ArcotID',
+  tryAgain: 'Try again',
+
+  changeTitle: 'Change your password',
+  currentPassword: 'Current password',
+  changePassword: 'Change password',
+
+  confirmTitle: 'Confirm with your password',
+  confirm: 'Confirm',
+
   working: 'One moment…',
   loggingIn: 'Logging in…',
   loggedIn: 'You are logged in.',
   codeResent: 'We are sending another code. Please use the newest.',
   deviceReady: 'This device is now set up. Please enter your password.',
   passwordSet: 'Your new password is in force.',
+  passwordSaved: 'Your password has been set.',
+  confirmed: 'You have confirmed it.',
 
   loginRefused:
     'We could not log you in. Please check your password. Repeated failures lock your account.',
@@ -60,6 +78,25 @@ const WORDS = {
   cannotSetUp: 'This device cannot be set up for that user. Please check the user name.',
   cannotRecover: 'That account cannot be recovered here. Please check the user name.',
   passwordsDiffer: 'The two passwords differ.',
+
+  questionsRepeat: 'Please choose different questions.',
+  invitationRefused: 'This invitation is not valid, or has expired. Please ask for a new one.',
+  // The same words as the route's, which is how `textFor` knows that it may translate them.
+  enrolRefused:
+    'The password or the answers were not accepted, or this user already has an ArcotID.',
+  enrolUnknown:
+    'We could not confirm that your ArcotID was created. Try to log in with the password that you chose. If that fails, open your invitation again.',
+  changeRefused: `Your current password was refused, and nothing was changed. ${IF_STALE}`,
+  changeUnknown:
+    'We could not confirm the change. When you next log in, set up this device again, and try your new password. If that is refused, the old one still holds.',
+  notKeptAfterChange:
+    'This browser did not keep the new set-up. When you next log in, set it up again, and let it remember this device.',
+  loginAfterChangeFailed: 'We could not log you in just now. Please log in with your new password.',
+  confirmRefused: `Your password was refused, and nothing was confirmed. ${IF_STALE}`,
+  confirmUnknown:
+    'We could not find out whether this went through. It may have. Please check before you try again.',
+  deviceNotSetUp:
+    'This device has not been set up for you. Please log out, and log in again to set it up.',
 };
 
 /** By an error's `reason`, its HTTP status or its `code`, whichever is found first. */
@@ -91,6 +128,8 @@ const STATUSES: Record<number, string> = { 403: 'forbidden', 429: 'too_many' };
 
 /** The English words, as a starting point for a translation. */
 export const defaultTexts: Readonly<Record<TextName, string>> = { ...WORDS, ...PROBLEMS };
+// This one is the site's own to write. It is left out of listings, where there is nothing to translate.
+Object.defineProperty(defaultTexts, 'passwordHint', { enumerable: false });
 
 export type TextName = keyof typeof WORDS | keyof typeof PROBLEMS;
 
@@ -107,6 +146,7 @@ const MORE_GENERAL: Partial<Record<TextName, TextName>> = {
   refusedHelp: 'loginRefused',
   refusedHelpAgain: 'loginRefused',
   codeUsedUp: 'codeRefused',
+  enrolRefused: 'not_accepted',
 };
 
 export function textNamed(name: TextName, texts?: Texts): string {
@@ -121,7 +161,8 @@ export function textFor(error: unknown, texts?: Texts): string {
   const isVerifys = status === 401 && reason && (reason === 'denied' || !(reason in problems));
   const isOwn = reason === 'not_accepted' || isVerifys;
   const own = isOwn && body?.code === reason && body.message;
-  // The route's general sentence is ours, and can be translated.
+  // The routes' general sentences are ours, and can be translated.
+  if (own === WORDS.enrolRefused) return textNamed('enrolRefused', texts);
   if (typeof own === 'string' && own && own !== PROBLEMS.not_accepted) return own;
 
   const names = [reason, STATUSES[status], code].filter((name) => name && !(name in WORDS));

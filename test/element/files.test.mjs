@@ -47,10 +47,25 @@ describe('browserFiles', () => {
     }
   });
 
-  it('serves the element, with the entry, in under 10,000 bytes gzipped', async () => {
+  it('serves the four elements in under 12,000 bytes gzipped', async () => {
     const browser = await mount(arcotClientScript());
     const size = async (name) => gzipSync((await browser.get(`/a/${name}.js`)).text).length;
-    assert.ok((await size('element')) + (await size('browser')) < 10_000);
+    assert.ok((await size('element')) < 12_000);
+  });
+
+  it('compresses for a browser that accepts gzip, and for no other', async () => {
+    const browser = await mount(arcotClientScript());
+    const get = (accepted) => browser.get('/a/client.js').set('Accept-Encoding', accepted);
+    const plain = await get('identity');
+    for (const [accepted, encoding] of [
+      ['gzip, deflate, br', 'gzip'],
+      ['br, gzip;q=0.5', 'gzip'],
+      ['br, gzip;q=0', undefined],
+      ['identity', undefined],
+    ]) {
+      const { headers, text } = await get(accepted).expect('Vary', 'Accept-Encoding');
+      assert.deepEqual([headers['content-encoding'], text], [encoding, plain.text]);
+    }
   });
 });
 

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
+import { buildSync } from 'esbuild';
 import express from 'express';
 import { defaultTexts } from 'passport-arcotid/element';
 import { temporaryFolder } from '../support/cleanup.mjs';
@@ -45,6 +46,49 @@ describeWithEachClient(
       );
       await submit(twice('Grüße aus Köln'));
       await sees('heading', `Willkommen, ${user.userName}`);
+    });
+  },
+);
+
+describeWithEachClient(
+  "the manual's React snippet, rendered on a server, and",
+  (openPage, scripts) => {
+    it('hydrates without an error, and logs in with its token', async () => {
+      const [folder, tokens] = [temporaryFolder(), new Set()];
+      const bundle = (name, code, options) =>
+        buildSync({
+          stdin: {
+            contents: `import { Login } from './examples/recipes/react/login.tsx';
+            const app = <main><Login csrfToken="token" /></main>; ${code}`,
+            resolveDir: root,
+            loader: 'jsx',
+          },
+          ...{ bundle: true, jsx: 'automatic', outfile: join(folder, name), ...options },
+        });
+      bundle('server.cjs', "console.log(require('react-dom/server').renderToString(app))", {
+        platform: 'node',
+      });
+      bundle(
+        'app.js',
+        "require('react-dom/client').hydrateRoot(document.getElementById('app'), app)",
+      );
+      const { stdout: rendered } = await runNode([join(folder, 'server.cjs')]);
+
+      const asDevice = (req, res, next) => {
+        if (req.method === 'POST') tokens.add(req.get('X-CSRF-Token'));
+        req.url = { '/device': '/arcotid', '/account': '/session' }[req.url] ?? req.url;
+        next();
+      };
+      const { url, user } = await startSite(scripts, {
+        head: '<script defer src="/app.js"></script><script defer src="/files/client.js"></script>',
+        wrap: () => `<div id="app">${rendered.trim()}</div>`,
+        before: [express.static(folder), asDevice],
+      });
+      const { page, submit } = await customer(await openPage(), url);
+      await submit({ 'User name': user.userName, Password: user.password });
+      await submit({ '<b>Pet</b>?': 'rex' });
+      await page.waitForURL('**/account');
+      assert.deepEqual([...tokens], ['token']);
     });
   },
 );

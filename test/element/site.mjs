@@ -15,23 +15,39 @@ const ALL = 'roaming-url="/arcotid" codes recovery-url="/recover" next="/session
 
 export const clientOf = (scripts) => (scripts.length > 1 ? dirname(scripts[0]) : scripts[0]);
 
+/** The scripts as the manual loads them. */
+export const HEAD = `<link rel="stylesheet" href="/files/element.css" />
+  <script type="module" src="/files/element.js"></script>
+  <script defer src="/files/client.js"></script>`;
+
+/** `markup` is the element, or a function of the user that gives it. `page` wraps it in a page. */
 export async function startSite(
   scripts,
-  { attributes = ALL, script, before = [], user, ...more } = {},
+  {
+    attributes = ALL,
+    markup = `<arcotid-login login-url="/login" ${attributes}></arcotid-login>`,
+    head = HEAD,
+    root = '',
+    policy = POLICY,
+    wrap = (element) => `<main><h1>Bank</h1>${element}</main>`,
+    script,
+    before = [],
+    user,
+    ...more
+  } = {},
 ) {
   user = newUser({ questions: { '<b>Pet</b>?': 'rex' }, ...user });
+  const scheme = root.includes('light') ? '' : '<meta name="color-scheme" content="light dark">';
   const pages = express
     .Router()
-    .use((req, res, next) => next(void res.set('Content-Security-Policy', POLICY)), ...before)
+    .use((req, res, next) => next(void res.set('Content-Security-Policy', policy)), ...before)
     .use('/files', browserFiles({ client: clientOf(scripts) }))
     .get('/own.js', (req, res) => res.type('js').send(script ?? ''))
+    .get('/blank', (req, res) => res.send('<script src="/files/client.js"></script>'))
     .get('/', (req, res) =>
-      res.send(`<!doctype html><html lang="en"><title>Bank</title>
-        <meta name="viewport" content="width=device-width"><meta name="color-scheme" content="light dark">
-        <link rel="stylesheet" href="/files/element.css" />
-        <script src="/files/client.js"></script>
-        <script type="module" src="/files/element.js"></script>
-        <main><h1>Bank</h1><arcotid-login login-url="/login" ${attributes}></arcotid-login></main>
+      res.send(`<!doctype html><html lang="en" ${root}><title>Bank</title>
+        <meta name="viewport" content="width=device-width">${scheme}${head}
+        ${wrap(typeof markup === 'function' ? markup(user) : markup)}
         <script src="/own.js"></script>`),
     );
   const middleware = [express.json(), sessions(), pages];
@@ -49,9 +65,9 @@ export async function customer(page, url) {
   page.on('pageerror', (error) => faults.push(error));
   page.on('console', (line) => /Content.Security/.test(line.text()) && faults.push(line.text()));
   afterTest(() => assert.deepEqual(faults, []));
-  await page.goto(url);
+  if (url) await page.goto(url);
 
-  const idle = () => page.locator('arcotid-login:not([data-busy]) form').waitFor();
+  const idle = () => page.locator(':not([data-busy]) > form').waitFor({ state: 'attached' });
   const focused = (locator) => locator.and(page.locator(':focus')).waitFor();
   const field = (label) => page.getByLabel(label, { exact: true }).and(page.locator('input'));
   const button = (name) => page.getByRole('button', { name, exact: true });

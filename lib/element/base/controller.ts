@@ -52,7 +52,9 @@ export class Controller {
 
   /** Fills in `{userName}`, and any other of the values that the text has a place for. */
   text(name: TextName, values: Record<string, string | number> = {}): string {
-    const all = new Map(Object.entries({ userName: this.userName, ...values }));
+    const all = new Map<string, string | number>(
+      Object.entries({ userName: this.userName, ...values }),
+    );
     const fill = (place: string, key: string): string => String(all.get(key) ?? place);
     return textNamed(name, this.element.texts).replace(/{(\w+)}/g, fill);
   }
@@ -70,7 +72,7 @@ export class Controller {
     this.view.showStatus(this.text(name), { untilTaskEnds: false });
   }
 
-  showProblem(name: TextName, field?: Field): void {
+  showProblem(name: TextName, field?: Field<HTMLInputElement | HTMLSelectElement>): void {
     this.view.showProblem(this.text(name), field?.input);
   }
 

@@ -70,6 +70,16 @@ export class Form implements Step {
     return this.#field('text', label, input, hint);
   }
 
+  /** For the answer to a security question. */
+  answerField(label: Words): Field {
+    return this.textField(label, { autocomplete: 'off', maxlength: '256' });
+  }
+
+  menu(label: Words, choices: string[]): Field<HTMLSelectElement> {
+    const options = choices.map((choice) => new Option(choice, choice));
+    return this.#field('menu', label, create('select', {}, ...options));
+  }
+
   checkbox(label: Words, hint: Words): Field {
     return this.#field('checkbox', label, create('input', { type: 'checkbox' }), hint);
   }

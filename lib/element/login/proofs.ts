@@ -38,7 +38,7 @@ export class ProofFields {
   ) {
     this.#answers = questions.map(({ id, text }) => ({
       id,
-      ...form.textField(() => text, { autocomplete: 'off', maxlength: '256' }),
+      ...form.answerField(() => text),
     }));
     if (codeUrl) {
       this.#code = journey.codes.field(form, codeUrl);

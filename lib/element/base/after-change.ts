@@ -1,0 +1,60 @@
+// How <arcotid-enrol> and <arcotid-password> end, once a new password has been sent.
+import { login, type Owner } from '../../browser';
+import type { TextName } from '../texts';
+import type { Controller } from './controller';
+import { isCancellation, isStorageFailureAfterChange, reasonOf } from './errors';
+
+/** The texts in which the two tags differ. */
+export interface ChangeTexts {
+  title: TextName;
+  outcomeUnknown: TextName;
+}
+
+/** The password is in force, and its ArcotID is on this device. Logs in if asked to, and leaves. */
+export async function finishChange(
+  controller: Controller,
+  { title }: ChangeTexts,
+  owner: Owner,
+  password: string,
+): Promise<void> {
+  controller.showStatus('passwordSaved');
+  const url = controller.attribute('login-url');
+  try {
+    const challengeUrl = controller.attribute('challenge-url');
+    if (url) await login({ ...controller.requestTo(url), ...owner, challengeUrl, password });
+  } catch (error) {
+    if (isCancellation(error)) throw error;
+    showLastStep(controller, title, () => controller.finish(owner));
+    controller.showStatus('passwordSet');
+    controller.showProblem('loginAfterChangeFailed');
+    return;
+  }
+  if (!controller.finish(owner)) showLastStep(controller, title, () => location.reload());
+}
+
+/**
+ * Deals with a failure after which the form must not be sent again, because the new password is in
+ * force or may be. Gives false for any other failure, which has changed nothing.
+ */
+export function showFailureAfterChange(
+  controller: Controller,
+  { title, outcomeUnknown }: ChangeTexts,
+  error: unknown,
+): boolean {
+  const isInForce = isStorageFailureAfterChange(error);
+  if (!isInForce && reasonOf(error) !== 'outcome_unknown') return false;
+
+  // `next` may announce a success, so we load this page again. The server knows where that leads.
+  showLastStep(controller, title, () => location.reload());
+  if (isInForce) controller.showStatus('passwordSet');
+  controller.showProblem(isInForce ? 'notKeptAfterChange' : outcomeUnknown);
+  return true;
+}
+
+/** Replaces the form by one button, which leads to a new page. */
+export function showLastStep(controller: Controller, title: TextName, goOn: () => unknown): void {
+  const form = controller.newForm();
+  const button = form.button('continue', 'primary');
+  form.show(title, [button], goOn);
+  button.focus();
+}

@@ -1,0 +1,110 @@
+// <arcotid-enrol>: an invited user chooses a password and security questions.
+import { enrol, getQuestionChoice, type QuestionChoice } from '../browser';
+import { type ChangeTexts, finishChange, showFailureAfterChange } from './base/after-change';
+import type { Controller } from './base/controller';
+import type { TagDefinition } from './base/define';
+import { focusIfInView } from './base/dom';
+import { isRefusal, reasonOf } from './base/errors';
+import type { Field, Form } from './base/form';
+import { NewPasswordFields } from './base/new-password';
+
+export const ENROL: TagDefinition = {
+  tag: 'arcotid-enrol',
+  attributes: ['url', 'user-name', 'login-url'],
+  start: showLoading,
+};
+
+const TEXTS: ChangeTexts = { title: 'enrolTitle', outcomeUnknown: 'enrolUnknown' };
+const USUAL_QUESTIONS = 2;
+
+/** Asks for the questions, which also shows at once whether the invitation is good. */
+function showLoading(controller: Controller): void {
+  const form = controller.newForm();
+  const retry = form.button('tryAgain', 'primary');
+  retry.hidden = true;
+
+  async function load(): Promise<void> {
+    try {
+      const request = controller.requestTo(controller.requiredAttribute('url'));
+      showEnrolment(controller, await getQuestionChoice(request));
+    } catch (error) {
+      retry.hidden = isRefusal(error);
+      if (!isRefusal(error)) throw error;
+      controller.showProblem('invitationRefused');
+    }
+  }
+
+  // A framework may set `url` and the token only after it has put the element into the page.
+  let hasStarted = false;
+  form.onRefresh(() => {
+    if (hasStarted || !controller.attribute('url')) return;
+    hasStarted = true;
+    queueMicrotask(() => void controller.tasks.run(load));
+  });
+  form.show('enrolTitle', [retry], load);
+}
+
+function showEnrolment(controller: Controller, choice: QuestionChoice): void {
+  const form = controller.newForm();
+  const newPassword = new NewPasswordFields(controller, form);
+  const pairs = questionFields(controller, form, choice);
+  const remember = form.checkbox('remember', 'rememberHint');
+  const parts = [
+    form.lead('enrolLead'),
+    controller.userName !== '' && form.knownUser(() => controller.userName),
+    newPassword.chosen,
+    newPassword.repeated,
+    ...pairs.flatMap(({ question, answer }) => [question, answer]),
+    remember,
+    form.button('enrol', 'primary'),
+  ];
+
+  form.show('enrolTitle', parts, async () => {
+    const password = newPassword.read();
+    if (password === undefined) return;
+    const qna = pairs.map(({ question, answer }) => ({
+      question: question.input.value,
+      answer: answer.input.value,
+    }));
+    const repeatedAt = qna.findIndex(({ question }, index) =>
+      qna.slice(0, index).some((earlier) => earlier.question === question),
+    );
+    if (repeatedAt >= 0) {
+      controller.showProblem('questionsRepeat', pairs[repeatedAt]?.question);
+      return;
+    }
+
+    const options = {
+      ...controller.requestTo(controller.requiredAttribute('url')),
+      password,
+      qna: qna.length > 0 ? qna : undefined,
+      remember: remember.input.checked,
+    };
+    let owner;
+    try {
+      owner = await newPassword.emptyingAfter(() => enrol(options));
+    } catch (error) {
+      if (isRefusal(error)) controller.showProblem('invitationRefused');
+      else if (reasonOf(error) === 'not_accepted') controller.showError(error, newPassword.chosen);
+      else if (!showFailureAfterChange(controller, TEXTS, error)) throw error;
+      return;
+    }
+    await finishChange(controller, TEXTS, owner, password);
+  });
+  focusIfInView(newPassword.chosen.input);
+}
+
+/** A menu and an answer for each question. Each menu starts at another question. */
+function questionFields(
+  controller: Controller,
+  form: Form,
+  { questions, minQuestions, maxQuestions }: QuestionChoice,
+): { question: Field<HTMLSelectElement>; answer: Field }[] {
+  const count = Math.min(Math.max(USUAL_QUESTIONS, minQuestions), maxQuestions, questions.length);
+  return Array.from({ length: count }, (_, index) => {
+    const number = index + 1;
+    const question = form.menu(() => controller.text('question', { number }), questions);
+    question.input.selectedIndex = index;
+    return { question, answer: form.answerField(() => controller.text('answer', { number })) };
+  });
+}

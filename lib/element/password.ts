@@ -1,0 +1,54 @@
+// <arcotid-password>: a user proves the current password and chooses a new one. That also renews.
+import { changePassword } from '../browser';
+import { type ChangeTexts, finishChange, showFailureAfterChange } from './base/after-change';
+import type { Controller } from './base/controller';
+import { signingWith } from './base/current-password';
+import type { TagDefinition } from './base/define';
+import { focusIfInView } from './base/dom';
+import { isMissingArcotID, isRefusal, reasonOf } from './base/errors';
+import { NewPasswordFields } from './base/new-password';
+
+export const PASSWORD: TagDefinition = {
+  tag: 'arcotid-password',
+  attributes: ['url', 'user-name', 'login-url'],
+  start: showPasswordChange,
+};
+
+const TEXTS: ChangeTexts = { title: 'changeTitle', outcomeUnknown: 'changeUnknown' };
+
+function showPasswordChange(controller: Controller): void {
+  const form = controller.newForm();
+  const current = form.passwordField('currentPassword', 'current-password');
+  const newPassword = new NewPasswordFields(controller, form);
+  const parts = [
+    form.knownUser(() => controller.userName),
+    current,
+    newPassword.chosen,
+    newPassword.repeated,
+    form.button('changePassword', 'primary'),
+  ];
+
+  form.show('changeTitle', parts, async () => {
+    const chosen = newPassword.read();
+    if (chosen === undefined) return;
+    const options = {
+      ...controller.requestTo(controller.requiredAttribute('url')),
+      userName: controller.requiredAttribute('user-name'),
+      newPassword: chosen,
+    };
+    let owner;
+    try {
+      owner = await signingWith(controller, current, (password) =>
+        newPassword.emptyingAfter(() => changePassword({ ...options, password })),
+      );
+    } catch (error) {
+      if (isRefusal(error)) controller.showProblem('changeRefused', current);
+      else if (isMissingArcotID(error)) controller.showProblem('deviceNotSetUp');
+      else if (reasonOf(error) === 'not_accepted') controller.showError(error, newPassword.chosen);
+      else if (!showFailureAfterChange(controller, TEXTS, error)) throw error;
+      return;
+    }
+    await finishChange(controller, TEXTS, owner, chosen);
+  });
+  focusIfInView(current.input);
+}

@@ -1,0 +1,29 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import express from 'express';
+
+const require = createRequire(import.meta.url);
+const read = (path) => readFileSync(require.resolve(path), 'utf8');
+
+let tailwind;
+async function compileTailwind() {
+  const postcss = createRequire(require.resolve('tailwindcss'))('postcss');
+  const plugin = require('tailwindcss')({ content: [{ raw: 'flex' }] });
+  return (await postcss(plugin).process('@tailwind base;', { from: undefined })).css;
+}
+
+/** Other people's stylesheets and scripts, as their packages have them. */
+export const libraries = express
+  .Router()
+  .get('/bootstrap.css', (req, res) =>
+    res.type('css').send(read('bootstrap/dist/css/bootstrap.css')),
+  )
+  .get('/tailwind.css', async (req, res) =>
+    res.type('css').send(await (tailwind ??= compileTailwind())),
+  )
+  .get('/htmx.js', (req, res) => res.type('js').send(read('htmx.org/dist/htmx.js')))
+  .get('/turbo.js', (req, res) =>
+    res.type('js').send(read('@hotwired/turbo/dist/turbo.es2017-umd.js')),
+  );
+
+export const link = (name) => `<link rel="stylesheet" href="/${name}.css" />`;
