@@ -8,7 +8,7 @@ const shots = [];
 const shoot = async () => shots.push((await page.screenshot()).toString('base64'));
 
 await page.goto(process.argv[2] ?? 'http://localhost:3000');
-await page.getByLabel('User name').fill('expiring');
+await page.getByLabel('User name').fill('alice');
 await page.getByLabel('Password').fill('correct horse');
 await shoot();
 await page.keyboard.press('Enter');
@@ -17,7 +17,7 @@ await page.getByLabel('town').fill('Oslo');
 await page.getByLabel('Remember').check();
 await shoot();
 await page.getByRole('button', { name: 'Continue' }).click();
-await page.getByRole('note').waitFor();
+await page.getByRole('heading', { name: 'Welcome' }).waitFor();
 await shoot();
 await page.getByRole('link', { name: 'Make a payment' }).click();
 await page.getByLabel('Payee').fill('Corner Bookshop');

@@ -1,9 +1,8 @@
 import { forget } from './browser.js';
-import { LEAVING, on } from './feedback.mjs';
-import { element, to } from './fields.mjs';
+import { submitAfter, user } from './form.mjs';
 
-on('forget', 'Removing your ArcotID and logging out…', () => {
-  forget(to(''));
-  (element('logout') as HTMLFormElement).submit();
-  return LEAVING;
+const logout = document.getElementById('logout') as HTMLFormElement;
+
+document.getElementById('forget')?.addEventListener('click', () => {
+  submitAfter(logout, () => forget(user()));
 });

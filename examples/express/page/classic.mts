@@ -1,10 +1,13 @@
 import { sign } from './browser.js';
-import { LEAVING, on } from './feedback.mjs';
-import { element, input, to } from './fields.mjs';
+import { input, submitAfter, user } from './form.mjs';
 
-on('classic', 'Logging in…', () => {
-  const [challenge, password] = [input('challenge').value, input('password').value];
-  input('signedChallenge').value = sign({ ...to(''), challenge, password });
-  (element('classic') as HTMLFormElement).submit();
-  return LEAVING;
+const form = document.getElementById('classic') as HTMLFormElement;
+
+form.addEventListener('submit', (event) => {
+  event.preventDefault();
+  submitAfter(form, () => {
+    const [challenge, password] = [input('challenge').value, input('password').value];
+    input('signedChallenge').value = sign({ ...user(), challenge, password });
+    input('password').value = '';
+  });
 });

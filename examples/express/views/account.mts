@@ -1,6 +1,6 @@
 import type { Request } from 'express';
 import type { Account } from '../types.mjs';
-import { csrfField, knownUser, row } from './fields.mjs';
+import { csrfField, row } from './fields.mjs';
 import { html, type Markup } from './html.mjs';
 import { page } from './layout.mjs';
 
@@ -11,8 +11,7 @@ const NEWS = new Map<unknown, string>([
 ]);
 
 export function accountPage(req: Request): string {
-  const account = req.user as Account;
-  const { userName, orgName, credential } = account;
+  const { userName, orgName, credential } = req.user as Account;
   const latest = req.session.paid;
   const news =
     req.query.done === 'payment' && latest
@@ -36,7 +35,9 @@ export function accountPage(req: Request): string {
       <a href="/password">${credential.expiry ? 'Renew your ArcotID' : 'Change your password'}</a>
     </nav>
     <form id="logout" method="post" action="/logout">
-      ${csrfField(req)} ${knownUser(account)}
+      ${csrfField(req)}
+      <input id="userName" type="hidden" value="${userName}" />
+      <input id="orgName" type="hidden" value="${orgName}" />
       <button>Log out</button>
       <button id="forget" type="button" class="secondary" aria-describedby="forgetHint">
         Forget this device

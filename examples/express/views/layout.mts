@@ -1,7 +1,6 @@
 import type { Request } from 'express';
 import { textFor } from 'passport-arcotid/element';
 import type { Config, DemoUser, Message } from '../types.mjs';
-import { csrfField } from './fields.mjs';
 import { html, type Markup } from './html.mjs';
 
 interface Page {
@@ -10,7 +9,7 @@ interface Page {
   script?: string;
   problem?: string | false;
   content: Markup;
-  /** For content that brings its own frame, heading and messages. */
+  /** For a page with one of the package's elements, which brings its own frame, heading and messages. */
   bare?: boolean;
 }
 
@@ -22,7 +21,6 @@ export function page(req: Request, { title, script, problem, content, bare }: Pa
     <h2>${title}</h2>
     <p id="problem" class="problem" role="alert">${problem}</p>
     ${content}
-    <p id="progress" class="progress" role="status"></p>
   </div>`;
   return html`<!doctype html>
     <html lang="en">
@@ -33,7 +31,8 @@ export function page(req: Request, { title, script, problem, content, bare }: Pa
         <link rel="icon" href="/icon.svg" />
         <link rel="stylesheet" href="/page/element.css" />
         <link rel="stylesheet" href="/style.css" />
-        ${script && html`<script defer src="/page/client.js"></script>`}
+        ${bare && html`<script type="module" src="/page/element.js"></script>`}
+        ${(bare ?? script) && html`<script defer src="/page/client.js"></script>`}
         ${script && html`<script type="module" src="/page/${script}"></script>`}
       </head>
       <body>
@@ -45,7 +44,7 @@ export function page(req: Request, { title, script, problem, content, bare }: Pa
           <noscript
             ><p class="problem">ArcotID needs JavaScript: it signs in the page.</p></noscript
           >
-          ${script && csrfField(req)} ${bare ? content : card}
+          ${bare ? content : card}
         </main>
         ${
           (demoUsers ?? outbox) &&
@@ -58,6 +57,10 @@ export function page(req: Request, { title, script, problem, content, bare }: Pa
         }
       </body>
     </html>`.text;
+}
+
+export function elementPage(req: Request, title: string, content: Markup): string {
+  return page(req, { title, content, bare: true });
 }
 
 function demoHint([{ userName, password, questions }, ...others]: DemoUser[]): Markup {

@@ -1,9 +1,10 @@
 import type { Request } from 'express';
 import type { IssuedChallenge } from 'passport-arcotid';
 import { defaultTexts } from 'passport-arcotid/element';
-import { csrfField, passwordField, userNameField } from './fields.mjs';
+import { csrfField } from './fields.mjs';
 import { html } from './html.mjs';
-import { configOf, page } from './layout.mjs';
+import { configOf, elementPage, page } from './layout.mjs';
+import { passwordHint } from './self-service.mjs';
 
 export function loginPage(req: Request): string {
   const content = html`<arcotid-login
@@ -11,10 +12,12 @@ export function loginPage(req: Request): string {
       roaming-url="/arcotid"
       ${configOf(req).send && html`codes recovery-url="/recover" recovery-proofs="otp questions"`}
       csrf-token="${req.csrfToken?.()}"
+      texts="${JSON.stringify({ passwordHint })}"
       next="/"
     ></arcotid-login>
+    ${csrfField(req)}
     <p class="aside"><a href="/classic">Try the classic form flow</a></p>`;
-  return page(req, { title: 'Log in', script: 'element.js', content, bare: true });
+  return elementPage(req, 'Log in', content);
 }
 
 export function classicPage(req: Request, { challenge, orgName }: IssuedChallenge): string {
@@ -24,7 +27,11 @@ export function classicPage(req: Request, { challenge, orgName }: IssuedChalleng
     <input type="hidden" id="challenge" value="${challenge}" />
     <input type="hidden" id="orgName" value="${orgName}" />
     <input type="hidden" id="signedChallenge" name="signedChallenge" />
-    ${userNameField} ${passwordField('Password')}
+    <label for="userName">User name</label>
+    <input id="userName" autocomplete="username" autocapitalize="none" required autofocus />
+    <!-- The password has no name, so the form cannot post it, even if its script fails to load. -->
+    <label for="password">Password</label>
+    <input id="password" type="password" autocomplete="current-password" required />
     <button>Log in</button>
     <p class="aside"><a href="/login">Set up this device</a></p>
   </form>`;

@@ -1,8 +1,9 @@
 import type { Request } from 'express';
+import { defaultTexts, type Texts } from 'passport-arcotid/element';
 import type { Account, Payment } from '../types.mjs';
-import { csrfField, knownUser, passwordField, row } from './fields.mjs';
+import { csrfField, row } from './fields.mjs';
 import { html } from './html.mjs';
-import { page } from './layout.mjs';
+import { elementPage, page } from './layout.mjs';
 
 const cancel = html`<p class="aside"><a href="/">Cancel</a></p>`;
 
@@ -21,13 +22,25 @@ export function paymentPage(req: Request, problem?: string): string {
 }
 
 export function confirmPage(req: Request, { id, payee, amount }: Payment): string {
-  const content = html`<form id="confirm" method="post" action="/payments/${id}">
-    <dl>${[row('Payee', payee), row('Amount', amount)]}</dl>
-    ${knownUser(req.user as Account)} ${passwordField('Password', true)}
-    <button>Pay ${amount}</button>
-    ${cancel}
-  </form>`;
-  return page(req, { title: 'Confirm this payment', script: 'payment.mjs', content });
+  const { userName, orgName } = req.user as Account;
+  const texts: Texts = {
+    confirm: `Pay ${amount}`,
+    confirmRefused: defaultTexts.confirmRefused.replace('confirmed', 'paid'),
+  };
+  const content = html`<div class="card">
+      <h2>Confirm this payment</h2>
+      <dl>${[row('Payee', payee), row('Amount', amount)]}</dl>
+    </div>
+    <arcotid-confirm
+      url="/payments/${id}"
+      user-name="${userName}"
+      org-name="${orgName}"
+      csrf-token="${req.csrfToken?.()}"
+      texts="${JSON.stringify(texts)}"
+      next="/?done=payment"
+    ></arcotid-confirm>
+    ${cancel}`;
+  return elementPage(req, 'Confirm this payment', content);
 }
 
 export function paidPage(req: Request, { payee, amount }: Payment): string {

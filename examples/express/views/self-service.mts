@@ -1,49 +1,55 @@
 import type { Request } from 'express';
+import type { Texts } from 'passport-arcotid/element';
 import type { Account } from '../types.mjs';
-import { knownUser, newPasswordFields, passwordField, rememberField } from './fields.mjs';
 import { html } from './html.mjs';
-import { page } from './layout.mjs';
+import { elementPage, page } from './layout.mjs';
 
-const toLogin = html`<p class="aside"><a href="/login">Back to the login</a></p>`;
-
-const title = 'Create your ArcotID';
 const CLOSED = {
   invalid: 'This invitation is not valid, or has expired. Please ask for a new one.',
   used: 'This invitation has already been used. Log in with the password that you chose.',
 };
 
+export const passwordHint = 'At least 10 characters. A few words work well.';
+
 export function closedInvitationPage(req: Request, why: keyof typeof CLOSED): string {
-  return page(req, { title, problem: CLOSED[why], content: toLogin });
+  const content = html`<p class="aside"><a href="/login">Back to the login</a></p>`;
+  return page(req, { title: 'Create your ArcotID', problem: CLOSED[why], content });
 }
 
 export function enrolPage(req: Request, userName: string): string {
-  const content = html`<form id="enrol" method="post" action="/enrol">
-    <p class="lead">
-      Welcome, <strong>${userName}</strong>. Choose a password, and the questions with which you can
-      set up another device.
-    </p>
-    ${knownUser({ userName })} ${newPasswordFields(true)}
-    <fieldset id="questions"></fieldset>
-    ${rememberField}
-    <button>Create my ArcotID</button>
-  </form>`;
-  return page(req, { title, script: 'enrol.mjs', content });
+  const content = html`<p class="lead">Welcome, <strong>${userName}</strong>.</p>
+    <arcotid-enrol
+      url="/enrol"
+      user-name="${userName}"
+      login-url="/login"
+      csrf-token="${req.csrfToken?.()}"
+      texts="${JSON.stringify({ passwordHint })}"
+      next="/?done=enrol"
+    ></arcotid-enrol>`;
+  return elementPage(req, 'Create your ArcotID', content);
 }
 
 export function passwordPage(req: Request): string {
-  const account = req.user as Account;
-  const isDue = account.credential.expiry !== undefined;
-  const content = html`<form id="change" method="post" action="/password">
-    <p class="lead">
+  const { userName, orgName, credential } = req.user as Account;
+  const isDue = credential.expiry !== undefined;
+  const title = isDue ? 'Renew your ArcotID' : 'Change your password';
+  const texts: Texts = {
+    passwordHint,
+    changeTitle: title,
+    ...(isDue && { changePassword: 'Renew' }),
+  };
+  const content = html`<p class="lead">
       ${isDue && 'Renewing takes a new password. '}You will be logged out everywhere else.
     </p>
-    ${knownUser(account)} ${passwordField('Current password', true)} ${newPasswordFields()}
-    <button>${isDue ? 'Renew' : 'Change password'}</button>
-    <p class="aside"><a href="/">Cancel</a></p>
-  </form>`;
-  return page(req, {
-    title: isDue ? 'Renew your ArcotID' : 'Change your password',
-    script: 'password.mjs',
-    content,
-  });
+    <arcotid-password
+      url="/password"
+      user-name="${userName}"
+      org-name="${orgName}"
+      login-url="/login"
+      csrf-token="${req.csrfToken?.()}"
+      texts="${JSON.stringify(texts)}"
+      next="/?done=password"
+    ></arcotid-password>
+    <p class="aside"><a href="/">Cancel</a></p>`;
+  return elementPage(req, title, content);
 }
