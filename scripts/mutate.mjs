@@ -12,7 +12,12 @@ import { fileURLToPath } from 'node:url';
 const AREAS = {
   login: {
     files: ['strategy/{login,demands}'],
-    tests: [/^strategy\//, /sessions\/(express-session|guards|versions)/, /^common\/events/],
+    tests: [
+      /^strategy\//,
+      /sessions\/(express-session|guards|versions)/,
+      /^common\/events/,
+      /^self-service\/passwords/,
+    ],
   },
   replies: {
     files: ['authminder/messages/envelope'],

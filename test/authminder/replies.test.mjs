@@ -285,3 +285,30 @@ describe('a reply', () => {
     );
   });
 });
+
+describe('a reply that is nearly a login', () => {
+  const login = authReply();
+  for (const [name, body] of Object.entries({
+    'whose root is not Envelope': login.replaceAll('e:Envelope', 'e:Letter'),
+    "whose Body is not SOAP's": login.replaceAll('e:Body', 'm:Body'),
+  })) {
+    it(`${name} is a bad_response`, async () => {
+      assert.equal((await verifyAgainst(login)).userName, 'alice');
+      await assert.rejects(verifyAgainst(body), { code: 'bad_response' });
+    });
+  }
+});
+
+describe("a gateway's page in place of a reply", () => {
+  it("gives its title and its demand, without the call's secrets", async () => {
+    const headers = { 'WWW-Authenticate': 'Basic realm=AAAA' };
+    await assert.rejects(
+      verifyAgainst({ status: 401, headers, body: '<html><title>No AAAA</title>' }),
+      {
+        message: /HTML page.*"headers"/,
+        pageTitle: 'No [hidden]',
+        wwwAuthenticate: 'Basic realm=[hidden]',
+      },
+    );
+  });
+});

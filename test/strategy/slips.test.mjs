@@ -116,3 +116,12 @@ describe('a route that demands a userName', () => {
       .expect(500, /userName/);
   });
 });
+
+describe('the ID under which a challenge is stored', () => {
+  it('is its bytes in base64url if it has no purpose, as in earlier releases', async () => {
+    const browser = (await startApp()).browser();
+    const { challenge } = (await browser.post('/login')).body;
+    const [{ id }] = (await browser.get('/session')).body['arcotid:pending:v1'];
+    assert.equal(id, Buffer.from(challenge, 'base64').toString('base64url'));
+  });
+});

@@ -13,14 +13,14 @@ export const LOOPBACK = [{ type: 7, ip: '127.0.0.1' }];
 
 /** With `keyOf`, it renews or cross-signs that certificate. */
 export function issue(name, issuer, options = {}) {
-  const { altNames, days = 1, cA = !issuer, hash = 'sha256', keyOf } = options;
+  const { altNames, days = 1, startsInDays = -2, cA = !issuer, hash = 'sha256', keyOf } = options;
   const pem = keyOf?.pem.key ?? newKey();
   const privateKey = pki.privateKeyFromPem(pem);
   const certificate = Object.assign(pki.createCertificate(), {
     publicKey: pki.setRsaPublicKey(privateKey.n, privateKey.e),
     serialNumber: `01${randomBytes(8).toString('hex')}`,
     validity: {
-      notBefore: new Date(Date.now() - 2 * DAY),
+      notBefore: new Date(Date.now() + startsInDays * DAY),
       notAfter: new Date(Date.now() + days * DAY),
     },
   });

@@ -6,9 +6,10 @@ import express from 'express';
 import session from 'express-session';
 import { Passport } from 'passport';
 import { SessionChallengeStore } from 'passport-arcotid';
-import { sessions, slowStore, withUsers } from '../../support/app.mjs';
+import { sessions, slowKoaStore, slowStore, withUsers } from '../../support/app.mjs';
 import { afterTest } from '../../support/cleanup.mjs';
-import { onExpress, startGated } from './apps.mjs';
+import { NEWEST } from '../../support/versions.mjs';
+import { koaWith, onExpress, startGated } from './apps.mjs';
 
 const KEY = 'arcotid:pending:v1';
 
@@ -120,4 +121,70 @@ describe('a session store that answers a read after our time limit', () => {
     await new Promise((done) => req.session.save(done));
     assert.deepEqual([reads.length, writes], [1, []]);
   });
+});
+
+describe('a response that follows our write at once', () => {
+  /** Asks for a challenge on a route of the application's own, which then does `more`. */
+  async function challengeAnd(more) {
+    const store = slowStore(1);
+    const app = await startGated((strategy) =>
+      express()
+        .use(sessions({ store, cookie: { maxAge: 60_000 } }))
+        .post('/start', (req, res) => res.json((req.session.data = {})))
+        .post('/challenge', async (req, res) => {
+          const issued = await strategy.challenge(req);
+          more(req.session);
+          res.json(issued);
+        }),
+    );
+    const browser = app.browser();
+    await browser.post('/start');
+    const { headers } = await browser.post('/challenge');
+    return { headers, stored: JSON.parse(Object.values(store.sessions)[0]) };
+  }
+
+  it('renews the cookie', async () => {
+    assert.equal((await challengeAnd(() => {})).headers.getSetCookie().length, 1);
+  });
+
+  it("still saves the application's own change of data or lifetime", async () => {
+    assert.equal((await challengeAnd((data) => (data.note = 'own'))).stored.note, 'own');
+    const { stored } = await challengeAnd((data) => (data.cookie.maxAge = 600_000));
+    assert.ok(stored.cookie.originalMaxAge > 500_000);
+  });
+});
+
+describe('koa-session with a store', () => {
+  it('confirms no step-up for a session that has expired meanwhile', async () => {
+    const store = slowKoaStore(1);
+    const app = await startGated(koaWith(NEWEST, { store }));
+    const browser = app.browser();
+    await browser.logIn();
+    const answer = await browser.answer('/confirm?for=x');
+    const finish = await app.hold(() => browser.post('/confirm?for=x', answer));
+    for (const { data } of store.sessions.values()) data._expire = Date.now() - 1;
+    assert.equal((await finish()).status, 401);
+  });
+
+  for (const [options, expected] of [
+    [{ maxAge: 60_000 }, /^koa.sess=.*expires=.*httponly/],
+    [{ maxAge: 'session' }, /^koa.sess=[^;]+; path=\/; httponly/],
+    [
+      {
+        externalKey: {
+          get: (ctx) => ctx.cookies.get('own'),
+          set: (ctx, id) => ctx.cookies.set('own', id),
+        },
+      },
+      /^own=/,
+    ],
+  ]) {
+    it(`renews its cookie after a challenge, with ${JSON.stringify(options)}`, async () => {
+      const browser = (await startGated(koaWith(NEWEST, options))).browser();
+      await browser.post('/write?key=data&value=old');
+      const challenged = await browser.post('/login');
+      assert.match(challenged.headers.getSetCookie()[0], expected);
+      assert.equal((await browser.post('/login', await browser.signed(challenged))).status, 200);
+    });
+  }
 });
