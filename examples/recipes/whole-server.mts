@@ -100,7 +100,7 @@ const codesByUser = limit('code-user', 10, 86_400);
 /** An IPv6 address counts together with its network, since one customer has a whole network. */
 const addressOf = (req: Request): string => ipKeyGenerator(req.ip ?? '');
 
-/** One address gets only half of a user's codes for the day, so a stranger cannot use them up. */
+/** One address gets only half of a user's codes for the day, so a stranger there cannot use them all. */
 async function allowCode(req: Request, user: User): Promise<boolean> {
   return (
     (await codesByPause(keyOf(user))) &&

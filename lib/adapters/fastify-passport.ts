@@ -131,6 +131,8 @@ function redirectAfterLogIn(
       await nextTurn();
       offerRedirectForThisTurn(req, options, destination);
     }
+    // The login has succeeded. `fail` only makes Passport send the redirect that we have just offered,
+    // and the status shows only if it does not.
     actions.fail('', 500);
   };
 }

@@ -30,7 +30,7 @@ export interface ClientOptions {
   endpoint: Endpoints;
   /** Default: `endpoint`, with `WebFortIssuanceSvc` in place of a final `WebFortAuthSvc`. */
   issuanceEndpoint?: Endpoints | undefined;
-  /** For the authentication service. Default `'1.2'`, which is all that issuance agentProtocol. */
+  /** For the authentication service. Default `'1.2'`. The issuance service always uses 1.2. */
   soapVersion?: SoapVersion | undefined;
   /** One deadline for a whole call, fail-over included, in milliseconds. Default 10000. */
   timeout?: number | undefined;

@@ -46,6 +46,7 @@ export function withClient<T>(
  * in localStorage, and may remove one user's ArcotID when asked for another's.
  */
 export function usesCookiesOnly(client: ArcotClientLike): boolean {
+  // `started` is only ever a client that began with a working localStorage.
   return client !== started && !canWriteLocalStorage();
 }
 
@@ -60,7 +61,8 @@ function start(): ArcotClientLike {
       document.head.append(Object.assign(document.createElement('div'), { id: HOLDER }));
     }
     client = new ArcotClient();
-    // setAttribute('clientType', …) has no effect, and write() would then leave for a Java download.
+    // This must be set directly. setAttribute('clientType', …) is ignored, and write() would then take
+    // the browser to a page that offers Java.
     client.prefClientTypes = ['Javascript'];
     if (!client.write(HOLDER)) client = undefined;
   } catch {
@@ -68,8 +70,8 @@ function start(): ArcotClientLike {
     client = undefined;
   }
   if (!client) throw new ArcotIDError('no_client');
-  // Without its third script the vendor's client starts, and fails later. The stand-in, which has no
-  // `setAttribute`, needs no such script.
+  // Without sha1.js the vendor's client starts, and fails later. The stand-in needs no such script. We
+  // tell the two apart by the lower-case `setAttribute`, which only the vendor's client has.
   if ('setAttribute' in client && typeof ArcotSHA1 === 'undefined') {
     throw new ArcotIDError('no_client', undefined, undefined, 'no_sha1');
   }

@@ -27,6 +27,10 @@ const BOTH: Storage[] = ['MEMORY', 'HD'];
 /** About how many characters an ArcotID takes. */
 const ARCOTID_LENGTH = 2000;
 
+/** Two of the vendor's error codes. */
+const NO_ARCOTID = 3;
+const BAD_CHALLENGE = 17;
+
 /** Looks in both storages, and leaves the client set to the one that has it. */
 export function hasArcotID(options: DeviceOptions): boolean {
   return storageOf(options) !== undefined;
@@ -48,14 +52,15 @@ export function sign(options: SignOptions): string {
   return withUser(options, (client) => {
     const found = find(client, options);
     if (!found) throw new ArcotIDError('no_arcotid');
-    // The vendor's client would sign anything. 17 is its code for a bad challenge.
-    if (!challenge || !/^[\w+/]{2,170}=*$/.test(challenge)) throw clientError(undefined, 17);
+    // The vendor's client signs even a malformed challenge, so we check it ourselves.
+    if (!challenge || !/^[\w+/]{2,170}=*$/.test(challenge))
+      throw clientError(undefined, BAD_CHALLENGE);
     const [, userName, ...orgName] = found;
     if (typeof addEventListener === 'function') addEventListener('pageshow', reloadIfRestored);
     const signed = client.SignChallengeEx(challenge, userName, '', password, ...orgName);
     if (signed) return signed;
     const code = client.GetErrorCode();
-    throw new ArcotIDError(code === 3 ? 'no_arcotid' : 'client_error', undefined, code);
+    throw new ArcotIDError(code === NO_ARCOTID ? 'no_arcotid' : 'client_error', undefined, code);
   });
 }
 

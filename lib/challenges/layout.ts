@@ -39,8 +39,8 @@ export function splitSignedChallenge(bytes: Uint8Array): SignedChallengeParts {
   algorithm.expect(TAG.NULL, []);
   algorithm.end();
 
-  // The signature's length is not checked. The vendor's client writes a wrong one about once in 128
-  // logins, and AuthMinder is the judge of the signature anyway.
+  // The signature's length is not checked. With 2048-bit keys, the vendor's client writes a wrong one
+  // about once in 128 logins. AuthMinder is the judge of the signature anyway.
   const signature = signed.rest;
   if (signature[0] !== TAG.BIT_STRING) throw new MalformedDer('No signature');
   return { certificate, challenge, signature };

@@ -7,7 +7,7 @@ import { ExpiringMap } from '../common/expiring-map';
 const MAX_REMEMBERED = 20_000;
 
 export interface Ticket {
-  /** `<process>.<serial number>`. An older release wrote random text, which is still read. */
+  /** `<process>.<serial number>`. Stored format 1 also allows any other text, with `issuedAt` as its number. */
   nonce: string;
   issuedAt: number;
   expiresAt: number;
@@ -57,7 +57,7 @@ export class SpentTickets {
   }
 }
 
-/** A nonce of the old kind has no issuer or number, so its time of issue stands in. */
+/** A nonce of any other form has no issuer or number, so its time of issue stands in. */
 function numberOf({ nonce, issuedAt, expiresAt }: Ticket): TicketNumber {
   const [, issuer = '', serial = issuedAt] = /^(.+)\.(\d+)$/.exec(nonce) ?? [];
   return { issuer, serial: Number(serial), expiresAt };

@@ -11,8 +11,8 @@ import { probe, type CheckReport } from './probe';
 export const CHECK_HELP = `Usage: passport-arcotid check <endpoint> [options]
 
 Tries the connection, TLS, both SOAP versions and fetching a challenge. It never attempts a
-login, so it cannot lock anyone out. It then reads an organization's security questions from
-the issuance service, which only self-service needs. That result is for information.
+login, so it cannot lock anyone out. It then asks the issuance service, which only self-service
+needs, for an organization's security-question settings. That result is for information.
 
   --org <name>               The organization for that read                 (orgName)
   --ca <file>                Certificates to trust, PEM or DER              (tls.ca)

@@ -1,4 +1,4 @@
-// The one way in which anything here is reported: an event on `node:diagnostics_channel`.
+// Publishes the events for audit logs and metrics, on `node:diagnostics_channel`.
 import { type Channel, channel } from 'node:diagnostics_channel';
 import { withoutUndefined } from './objects';
 
@@ -38,7 +38,7 @@ export class PendingEvent<Event extends Transaction> {
     Object.assign(this.#known, fields);
   }
 
-  /** `source` is whatever has AuthMinder's codes. Codes that were added earlier come before its. */
+  /** AuthMinder's codes are taken from `source`, unless some have been given to `add`. */
   publish(ending: Partial<Event>, source?: Codes): void {
     if (!this.#channel.hasSubscribers) return;
     const duration = performance.now() - this.startedAt;

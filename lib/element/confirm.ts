@@ -15,7 +15,10 @@ export const CONFIRM: TagDefinition = {
   start: showConfirmation,
 };
 
-/** With one of these in its JSON, a 5xx comes from the strategy, before the route's handler has run. */
+/**
+ * We take a 5xx with one of these codes for an outage in the strategy, which comes before the route's
+ * handler. docs/step-up.md tells applications not to send them once the handler has acted.
+ */
 const AUTHMINDER_ERROR_CODE = /^(unavailable|timeout|server_error|bad_response|rejected)$/;
 
 function showConfirmation(controller: Controller): void {

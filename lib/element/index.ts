@@ -9,7 +9,7 @@ import { PASSWORD } from './password';
 
 export { defaultTexts, type TextName, textFor, type Texts } from './texts';
 
-/** The properties of every tag. Each is also an attribute, such as `csrf-token` for `csrfToken`. */
+/** The properties of every tag. All but `headers` and `fetch` have an attribute, such as `csrf-token`. */
 export interface ArcotIDProperties extends Pick<ElementSettings, 'headers' | 'fetch' | 'texts'> {
   orgName?: string | undefined;
   csrfToken?: string | undefined;

@@ -158,12 +158,13 @@ export function textFor(error: unknown, texts?: Texts): string {
   const { code, reason, status = 0, body } = Object(error) as Partial<ArcotIDError>;
   const problems: Texts = { ...PROBLEMS, ...texts };
   // A message from checkPassword or verify is written for the customer. Others are not.
-  const isVerifys = status === 401 && reason && (reason === 'denied' || !(reason in problems));
-  const isOwn = reason === 'not_accepted' || isVerifys;
-  const own = isOwn && body?.code === reason && body.message;
+  const isFromVerify = status === 401 && reason && (reason === 'denied' || !(reason in problems));
+  const isForCustomer = reason === 'not_accepted' || isFromVerify;
+  const routeMessage = isForCustomer && body?.code === reason && body.message;
   // The routes' general sentences are ours, and can be translated.
-  if (own === WORDS.enrolRefused) return textNamed('enrolRefused', texts);
-  if (typeof own === 'string' && own && own !== PROBLEMS.not_accepted) return own;
+  if (routeMessage === WORDS.enrolRefused) return textNamed('enrolRefused', texts);
+  if (typeof routeMessage === 'string' && routeMessage && routeMessage !== PROBLEMS.not_accepted)
+    return routeMessage;
 
   const names = [reason, STATUSES[status], code].filter((name) => name && !(name in WORDS));
   const found = names

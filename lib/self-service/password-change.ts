@@ -40,7 +40,7 @@ export function passwordChange<Req extends object = Request>(
     badRequestUnless(request.hasAny('signedChallenge'), '"signedChallenge" is missing.');
     const arcotIDInput = await readNewPassword(request, options);
     const answer = request.field('signedChallenge');
-    const { status, profile, call } = await login.logInWithoutPassport(
+    const { status, failureCode, profile, call } = await login.checkSignedChallenge(
       request.req,
       answer,
       loginOptions,
@@ -49,6 +49,11 @@ export function passwordChange<Req extends object = Request>(
     request.call = call ?? {};
     badRequestUnless(status !== 400, '"signedChallenge" is not well-formed.');
     if (profile) request.noteUser(profile);
+    if (failureCode === 'unknown_challenge') {
+      // As at a login, this header keeps the page from blaming a password that nobody has checked.
+      const headers = { 'WWW-Authenticate': 'ArcotID error="unknown_challenge"' };
+      throw new Refusal('rejected', { headers });
+    }
     if (!profile || status !== 200) throw new Refusal('rejected');
 
     // Only a reissue is known to renew an ArcotID that expires soon, or is in its grace period.

@@ -23,7 +23,7 @@ import type { Admit } from './verify';
 const MAX_ANSWER_BYTES = 16 * 1024;
 
 /** The verdict on an answer, and what AuthMinder was asked and said, if it was asked at all. */
-type CheckedAnswer = Omit<LoginResult, 'status'> & { verdict: Verdict };
+type CheckedAnswer = Pick<LoginResult, 'call' | 'profile'> & { verdict: Verdict };
 
 /** The two requests of a login. All requests share one instance, which keeps nothing of any of them. */
 export class Login<Req extends object> implements LoginForRoutes<Req> {
@@ -135,9 +135,9 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
       return { verdict: refuse('rejected', reply.transactionDetails), call, profile };
     }
 
-    // A logout in another tab must stop a request that relies on the earlier login. A step-up does,
-    // even in an application that does not set `req.user`. A visitor's request does not, so two of a
-    // visitor's tabs may both log in, although the first login replaces their session.
+    // If the session has ended or changed its user meanwhile, we refuse a user who was logged in. A
+    // step-up counts as one, even in an application that does not set `req.user`. A visitor's login
+    // goes on, so that two tabs can log in at once, although the first replaces their session.
     const isStepUp = userName !== undefined || purpose !== undefined;
     const reliesOnEarlierLogin = Boolean((req as { user?: unknown }).user ?? isStepUp);
     if (reliesOnEarlierLogin && hasLoginChanged(req)) {
@@ -149,7 +149,7 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
   }
 
   /** The second request for `passwordChange`, which does not go through Passport. */
-  async logInWithoutPassport(
+  async checkSignedChallenge(
     req: Req,
     answer: unknown,
     route: RouteOptions<Req>,
@@ -158,7 +158,8 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
     try {
       const { verdict, call, profile } = await this.#checkAnswer(req, answer, route, event);
       publishVerdict(event, verdict);
-      return { status: verdict.kind === 'success' ? 200 : verdict.status, call, profile };
+      if (verdict.kind === 'success') return { status: 200, call, profile };
+      return { status: verdict.status, failureCode: verdict.failure.code, call, profile };
     } catch (error) {
       publishError(event, error);
       throw error;

@@ -7,7 +7,7 @@ const FAILURES = {
   rejected: { status: 401, message: 'The login was refused.' },
 };
 
-/** What Passport's `fail` receives. Only `message` is meant for the browser. */
+/** What Passport's `fail` receives. Only `code` and `message` are meant for the browser. */
 export interface Failure extends Codes {
   /** `denied` is a refusal by `verify` that gives its own reason. */
   code: keyof typeof FAILURES | 'denied';

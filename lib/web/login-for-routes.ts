@@ -12,6 +12,8 @@ type OptionsWithPurpose<Req> = CallOptions<Req> & { purpose: string };
 export interface LoginResult {
   /** 200 if the login has passed, and otherwise the status of its failure. */
   status: number;
+  /** The code of its failure, if it has failed. */
+  failureCode?: string;
   /** What the verification carried, if one was sent. */
   call?: CallValues;
   /** AuthMinder's reply, if it named the signer. The login may have failed all the same. */
@@ -25,7 +27,7 @@ export interface LoginForRoutes<Req> {
   defaultsForRoutes(): CallOptions<Req>;
   issueChallenge(req: Req, route: OptionsWithPurpose<Req>): Promise<object>;
   /** Checks an answer as a login does, `verify` included, but does not change who is logged in. */
-  logInWithoutPassport(
+  checkSignedChallenge(
     req: Req,
     answer: unknown,
     route: OptionsWithPurpose<Req>,

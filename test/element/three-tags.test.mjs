@@ -169,6 +169,15 @@ for (const tag of ['arcotid-password', 'arcotid-confirm']) {
       );
     });
 
+    it('does not blame the password if the challenge is lost', async () => {
+      const noCookie = (req, res, next) =>
+        isFinal(req.body) ? req.session.regenerate(next) : next();
+      const site = await start({ before: [noCookie] });
+      await site.complete();
+      await site.sees('alert', 'took too long');
+      assert.equal(site.logins(), 0);
+    });
+
     it('says that the device is not set up, and sends nothing', async () => {
       const site = await start({ storage: null });
       await site.complete();

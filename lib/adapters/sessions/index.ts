@@ -77,7 +77,7 @@ async function saveNewSession(req: SessionRequest, session: Session): Promise<vo
   });
 }
 
-/** Call this before waiting for AuthMinder. `refreshSession` finds changes by comparing with it. */
+/** Reads the stored session before a wait, as the baseline from which `refreshSession` finds changes. */
 export async function recordSessionBeforeWait(req: SessionRequest): Promise<void> {
   const sync = syncOf(req);
   if (!sync?.lastSeen) await sync?.refresh();

@@ -55,9 +55,9 @@ export class SessionSync {
       this.lastSeen = { ...current, [key]: value };
       await this.stored.write(this.lastSeen);
 
-      // The middleware renews its cookie only if it sees a change in the copy, so we show it ours.
-      // We need not if the copy's other keys differ from the store's. Either this request has
-      // changed them, which the middleware sees, or another has, and that one renewed the cookie.
+      // The middleware renews the cookie only if `req.session` has changed, so we put our key into
+      // the copy too. We skip that if the copy's other keys already differ from the store's: the
+      // request that changed them, this one or another, renews the cookie anyway.
       const isCopyCurrent = changedKeys(snapshotOf(this.copy), snapshotOf(current)).length === 0;
       if (!isCopyCurrent) return;
       this.copyOurKeys();

@@ -1,4 +1,5 @@
-// For every session middleware that we support: express-session, @fastify/session and koa-session.
+// For the middlewares that can keep sessions in a store: express-session 1, @fastify/session 11 and
+// koa-session 5 to 7.
 //
 // What they do: each has its own way to reach its store, to save and to send its cookie.
 //

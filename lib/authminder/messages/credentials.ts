@@ -5,7 +5,10 @@ import type { SoapArguments, XmlElement } from '../soap/types';
 import { withPairs } from './requests';
 import { FILLED_TEXT } from './values';
 
-/** The header's namespace in AuthMinder's user-data service. That of the other two is not known. */
+/**
+ * The header's namespace in AuthMinder's user-data service. We do not know which one the authentication
+ * and issuance services use.
+ */
 export const DEFAULT_HEADER_NAMESPACE = 'http://ws.arcot.com/UDSTransaction/1.0';
 
 /** A token is good for a day. We stop after an hour, not knowing the code that an expired one gets. */

@@ -44,7 +44,7 @@ export function showFailureAfterChange(
   const isInForce = isStorageFailureAfterChange(error);
   if (!isInForce && reasonOf(error) !== 'outcome_unknown') return false;
 
-  // `next` may announce a success, so we load this page again. The server knows where that leads.
+  // We do not go to `next`, which may claim a success. We reload, and the server chooses the page.
   showLastStep(controller, title, () => location.reload());
   if (isInForce) controller.showStatus('passwordSet');
   controller.showProblem(isInForce ? 'notKeptAfterChange' : outcomeUnknown);

@@ -16,7 +16,7 @@ export interface Field<Control = HTMLInputElement> {
 /** `false` and `undefined` are left out, so that a list of parts can have conditions in it. */
 export type Part = Node | Field<HTMLElement> | false | undefined;
 
-/** Also for a password, which a spell checker could send away once it is shown. */
+/** Turns off corrections. A password needs that too: once shown, it could go to an online spell checker. */
 const AS_TYPED = { required: '', spellcheck: 'false', autocapitalize: 'none', autocorrect: 'off' };
 
 export class Form implements Step {

@@ -38,8 +38,8 @@ export class Task {
       const body = JSON.parse(init.body as string) as object;
       for (const field of Object.keys(body)) this.#sentFields.add(field);
 
-      // The request has a signal of its own. The browser entry passes on the reason of the task's
-      // signal, but takes any other failure for a lost reply, which is what a timeout is.
+      // The request gets a signal of its own. If a timeout aborted the task's signal, `post` in
+      // browser/http.ts would report a cancellation, where it must report a lost reply.
       const request = new AbortController();
       return new Promise((resolve, reject) => {
         const giveUp = (): void => {

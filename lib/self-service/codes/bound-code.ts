@@ -125,7 +125,7 @@ export class BoundCode<Req extends object> {
     const { client, call } = this.request;
     const reply = await client.verifyOtp({ ...call, userName: this.requested.userName, otp });
     const user = { userName: reply.userName, orgName: reply.orgName };
-    // We ask again with AuthMinder's names, since the request's may be an alias that we cannot know.
+    // We repeat that check with the reply's names, since the request may have used an alias.
     if (hasUndeliveredCode(user, sentAt(record))) throw new Refusal('rejected');
     if (!(await this.#wasSentTo(user, record))) throw new Refusal('rejected');
 

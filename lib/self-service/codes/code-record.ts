@@ -7,8 +7,8 @@ const LIFETIME = 600_000;
 export const MAX_TRIES = 5;
 
 /**
- * Five digits can be worked out from any digest of them, so a record holds none until the code has
- * passed. From then on, whoever can read the record can find the code.
+ * A code is so short that it can be found from its digest by trying them all. So we store that digest
+ * only after AuthMinder has accepted the code. From then on, whoever can read the record can find the code.
  */
 export interface CodeRecord {
   /** Random. It identifies this record, and salts its digests. */

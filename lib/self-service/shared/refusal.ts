@@ -11,16 +11,24 @@ const ANSWERS = {
   },
 };
 
+interface Details {
+  message?: string;
+  cause?: unknown;
+  headers?: Record<string, string>;
+}
+
 /** Thrown to end a request with one of the answers above. Any other error goes to the application. */
 export class Refusal extends Error {
   readonly status: number;
+  readonly headers?: Record<string, string>;
 
   constructor(
     readonly code: keyof typeof ANSWERS,
-    { message = ANSWERS[code].message, cause }: { message?: string; cause?: unknown } = {},
+    { message = ANSWERS[code].message, cause, headers }: Details = {},
   ) {
     super(message, { cause });
     this.status = ANSWERS[code].status;
+    this.headers = headers;
   }
 }
 

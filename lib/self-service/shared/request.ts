@@ -38,7 +38,7 @@ export class RouteRequest<Req extends object> {
   readonly store?: ChallengeStore;
   readonly event = new PendingEvent<CredentialEvent>('credential');
   body: Record<string, unknown> = {};
-  /** What each call to AuthMinder carries. Empty until `prepareCalls` has run. */
+  /** What each call to AuthMinder carries. `prepareCalls` sets it, and `passwordChange` takes it from its login. */
   call: CallValues = {};
   /** Why no code was sent. The event says so, but the answer must look like a success. */
   hiddenFailure?: AuthMinderError | { code: 'rejected' | 'limited' | 'disabled' };
@@ -48,7 +48,7 @@ export class RouteRequest<Req extends object> {
     readonly req: Req,
     private readonly dependencies: RouteDependencies<Req>,
     private readonly options: SelfServiceOptions<Req>,
-    /** For the event. It starts as the route's main action, and an earlier step sets its own. */
+    /** For the event. It starts as the route's main action. A handler may set another, such as `questions`. */
     public action: CredentialEvent['action'],
   ) {
     this.client = dependencies.client;

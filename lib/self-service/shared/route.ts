@@ -19,7 +19,7 @@ export interface RouteAnswer {
 /** Express middleware. Other frameworks use `answer`. */
 export interface SelfServiceRoute<Req> {
   (req: Req, res: PlainResponse, next: (error: Error) => void): void;
-  /** Does the work and sends nothing. An outage rejects. Under Koa, give it the context. */
+  /** Does the work and sends nothing. An outage rejects. Under Koa, give it `ctx.request` or `ctx`. */
   answer(req: Req): Promise<RouteAnswer>;
 }
 
@@ -49,10 +49,11 @@ export function createRoute<Req extends object>(
         publish(request, 'error', error instanceof AuthMinderError ? error.code : undefined, error);
         throw asError(error);
       }
-      const { status, code, message, cause } = error;
+      const { status, headers, code, message, cause } = error;
       publish(request, status < 500 ? 'failure' : 'error', code, cause);
-      return { status, headers: noStore, body: { code, message } };
+      return { status, headers: { ...noStore, ...headers }, body: { code, message } };
     } finally {
+      // `call` is filled only if AuthMinder was called, and then the session may be out of date.
       // An error of the session store is dropped here. It must not cost the user a new ArcotID.
       const mayHaveWaited = request.call.clientTxnId !== undefined;
       if (mayHaveWaited) await refreshSession(req).catch(() => undefined);

@@ -1,5 +1,5 @@
 // Reads PEM, the text form of certificates and keys, after an environment variable, YAML or Windows
-// has spoilt its layout. Mending the layout must never make us trust what its owner has switched off.
+// has spoilt its layout. Mending the layout must never make us trust what its owner has commented out.
 import { X509Certificate } from 'node:crypto';
 
 export type Content = string | Buffer;
@@ -28,7 +28,7 @@ export function certificatesIn(content: Content): Certificate[] {
   const blocks = blocksIn(content).filter(({ label }) => label.endsWith('CERTIFICATE'));
   if (blocks.length === 0) {
     // Node would also take PEM here, and might find a block that we have left out.
-    if (content.includes('-----BEGIN')) throw new TypeError('No certificate is switched on.');
+    if (content.includes('-----BEGIN')) throw new TypeError('Every certificate is commented out.');
     const x509 = new X509Certificate(content);
     return [{ x509, pem: x509.toString(), trustSettings: Buffer.alloc(0) }];
   }
@@ -51,7 +51,7 @@ export function blocksIn(content: Content): PemBlock[] {
   return wanted.flatMap(([, label = '', body = '']) => {
     const headers = body.match(KEY_HEADER)?.concat('') ?? [];
     const base64 = body.replace(KEY_HEADER, '').replace(/\s/g, '');
-    // Anything but base64 among its lines is a comment's mark.
+    // A character outside base64, such as "#", may mean that the block is commented out.
     if (/[^A-Za-z\d+/=]/.test(base64)) return [];
     const lines = [...headers, ...(base64.match(/.{1,64}/g) ?? [])];
     const pem = `-----BEGIN ${label}-----\n${lines.join('\n')}\n-----END ${label}-----\n`;
@@ -76,7 +76,7 @@ function isIntact(match: RegExpExecArray, text: string): boolean {
   return lineBefore(match, text) === '' && /^[ \t\r]*\n.*\n$/s.test(body) && endsItsLine;
 }
 
-/** Whether something that may be a comment's mark stands before the block's BEGIN. */
+/** Whether the block's BEGIN may be commented out, by a "#" or any other text before it. */
 function isCommented(match: RegExpExecArray, text: string): boolean {
   const before = lineBefore(match, text)
     .replace(/.*-----END [A-Z\d ]+-----/, '')

@@ -88,6 +88,6 @@ function withoutTls(): AuthMinderError {
   return new AuthMinderError(
     'unavailable',
     'AuthMinder is unavailable: an agent, or a tool that patches https.request, gave us a ' +
-      'connection without TLS that we could verify, so nothing was sent.',
+      'connection without TLS. We could not verify the server, so nothing was sent.',
   );
 }
