@@ -11,7 +11,8 @@ export interface Payment {
 interface Payments {
   /** The payment, if it is this user's and still waits for confirmation. */
   findPending(id: string, user: Express.User): Promise<Payment | undefined>;
-  carryOut(payment: Payment): Promise<void>;
+  /** Gives false, and pays nothing, if the payment has already been made. */
+  carryOut(payment: Payment): Promise<boolean>;
 }
 
 /** Lets a logged-in user confirm one payment with their ArcotID. */
@@ -40,7 +41,10 @@ export function addConfirmation(
   });
 
   app.post('/payments/:id/confirm', loadPayment, confirm, async (_req, res) => {
-    await payments.carryOut(res.locals.payment);
-    res.json({ paid: true });
+    if (await payments.carryOut(res.locals.payment)) res.json({ paid: true });
+    else
+      res
+        .status(409)
+        .json({ code: 'already_paid', message: 'This payment has already been made.' });
   });
 }

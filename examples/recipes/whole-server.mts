@@ -34,6 +34,7 @@ function setting(name: string): string {
 const redis = createClient({ url: setting('REDIS_URL'), disableOfflineQueue: true });
 await redis.on('error', (error) => console.error(`Redis: ${error.message}`)).connect();
 
+const invitationKey = (req: Request): string => `invitation:${String(req.params.token)}`;
 const keyOf = ({ orgName, userName }: User): string => JSON.stringify([orgName, userName]);
 
 /** Queues a message. A worker of yours sends it to the address that you have on record. */
@@ -70,8 +71,9 @@ passport.serializeUser((account, done) => done(null, account));
 // A new password ends every login from before it. The page that made the change logs in again by
 // itself, because its element has a `login-url`.
 
-async function onChange(_req: Request, change: PasswordChanged): Promise<void> {
+async function onChange(req: Request, change: PasswordChanged): Promise<void> {
   await redis.set(`changed:${keyOf(change)}`, Date.now());
+  if (change.action === 'enrol') await redis.del(invitationKey(req));
   await tell(change, 'You have a new password. If that was not you, call us at once.');
 }
 passport.deserializeUser((account: Account, done) => {
@@ -148,7 +150,7 @@ const sendOtp: SendOtp = (_req, { otp, action, ...user }) => {
 
 /** To invite a user, store their name under `invitation:<random token>` with an expiry. */
 async function invitee(req: Request): Promise<{ userName: string } | undefined> {
-  const userName = await redis.get(`invitation:${String(req.params.token)}`);
+  const userName = await redis.get(invitationKey(req));
   return userName ? { userName } : undefined;
 }
 
@@ -184,7 +186,8 @@ const page = (title: string, content: string): string => `<!doctype html>
 
 /** The attributes that all our elements have. */
 const common = (req: Request): string =>
-  `login-url="/login" csrf-token="${csrf.generateToken(req)}" next="/"`;
+  `login-url="/login" csrf-token="${csrf.generateToken(req)}" next="/"
+  texts='{ "passwordHint": "At least 10 characters." }'`;
 
 app.get('/login', (req, res) => {
   const routes = 'roaming-url="/device" codes recovery-url="/recover"';
@@ -213,8 +216,10 @@ app.get('/', loggedIn, (req, res) => {
 
 // Errors, and the end
 
-const handleError: ErrorRequestHandler = (error, _req, res, next) => {
+const handleError: ErrorRequestHandler = (error, req, res, next) => {
   if (res.headersSent) return next(error);
+  // A form from a session that has expired, such as "Log out", leads back to the start.
+  if (error === csrf.invalidCsrfTokenError && !req.is('json')) return res.redirect('/');
   const status: number = error.status ?? 500;
   // A 4xx is not logged, because a body parser's error holds the body, and so perhaps a password.
   if (status >= 500) console.error(error.stack);

@@ -60,6 +60,10 @@ function showFailure(controller: Controller, error: ArcotIDError, field: Field):
     // Another try could carry the action out twice. The page, loaded again, can show what happened.
     showLastStep(controller, 'confirmTitle', () => location.reload());
     controller.showProblem('confirmUnknown');
+  } else if (status === 404 || status === 410 || error.reason === 'no_challenge') {
+    // The route has turned the request away: the action is done or gone, or the session has ended.
+    showLastStep(controller, 'confirmTitle', () => location.reload());
+    controller.showProblem('confirmGone');
   } else if ((status === 409 || status === 422) && typeof body?.message === 'string') {
     // The route's handler says why it has not acted, as for a payment that is already made.
     controller.view.showProblem(controller.element.texts?.[String(body.code)] ?? body.message);

@@ -1,11 +1,12 @@
 // <arcotid-enrol>: an invited user chooses a password and security questions.
 import { enrol, getQuestionChoice, type QuestionChoice } from '../browser';
-import { type ChangeTexts, finishChange, showFailureAfterChange } from './base/after-change';
+import { type ChangeKind, finishChange, showFailureAfterChange } from './base/after-change';
 import type { Controller } from './base/controller';
 import type { TagDefinition } from './base/define';
 import { focusIfInView } from './base/dom';
 import { isRefusal, reasonOf } from './base/errors';
 import type { Field, Form } from './base/form';
+import { loadNextPage } from './base/leave';
 import { NewPasswordFields } from './base/new-password';
 
 export const ENROL: TagDefinition = {
@@ -14,7 +15,12 @@ export const ENROL: TagDefinition = {
   start: showLoading,
 };
 
-const TEXTS: ChangeTexts = { title: 'enrolTitle', outcomeUnknown: 'enrolUnknown' };
+const KIND: ChangeKind = {
+  title: 'enrolTitle',
+  outcomeUnknown: 'enrolUnknown',
+  // Nobody has been logged in, so `next` leads to the login. This page would only enrol again.
+  leaveAfterFailure: loadNextPage,
+};
 const USUAL_QUESTIONS = 2;
 
 /** Asks for the questions, which also shows at once whether the invitation is good. */
@@ -86,10 +92,10 @@ function showEnrolment(controller: Controller, choice: QuestionChoice): void {
     } catch (error) {
       if (isRefusal(error)) controller.showProblem('invitationRefused');
       else if (reasonOf(error) === 'not_accepted') controller.showError(error, newPassword.chosen);
-      else if (!showFailureAfterChange(controller, TEXTS, error)) throw error;
+      else if (!showFailureAfterChange(controller, KIND, error)) throw error;
       return;
     }
-    await finishChange(controller, TEXTS, owner, password);
+    await finishChange(controller, KIND, owner, password);
   });
   focusIfInView(newPassword.chosen.input);
 }

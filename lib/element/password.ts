@@ -1,6 +1,6 @@
 // <arcotid-password>: a user proves the current password and chooses a new one. That also renews.
 import { changePassword } from '../browser';
-import { type ChangeTexts, finishChange, showFailureAfterChange } from './base/after-change';
+import { type ChangeKind, finishChange, showFailureAfterChange } from './base/after-change';
 import type { Controller } from './base/controller';
 import { signingWith } from './base/current-password';
 import type { TagDefinition } from './base/define';
@@ -14,7 +14,12 @@ export const PASSWORD: TagDefinition = {
   start: showPasswordChange,
 };
 
-const TEXTS: ChangeTexts = { title: 'changeTitle', outcomeUnknown: 'changeUnknown' };
+const KIND: ChangeKind = {
+  title: 'changeTitle',
+  outcomeUnknown: 'changeUnknown',
+  // `next` may claim a success. We reload, and the server chooses the page.
+  leaveAfterFailure: () => location.reload(),
+};
 
 function showPasswordChange(controller: Controller): void {
   const form = controller.newForm();
@@ -45,10 +50,10 @@ function showPasswordChange(controller: Controller): void {
       if (isRefusal(error)) controller.showProblem('changeRefused', current);
       else if (isMissingArcotID(error)) controller.showProblem('deviceNotSetUp');
       else if (reasonOf(error) === 'not_accepted') controller.showError(error, newPassword.chosen);
-      else if (!showFailureAfterChange(controller, TEXTS, error)) throw error;
+      else if (!showFailureAfterChange(controller, KIND, error)) throw error;
       return;
     }
-    await finishChange(controller, TEXTS, owner, chosen);
+    await finishChange(controller, KIND, owner, chosen);
   });
   focusIfInView(current.input);
 }

@@ -1,7 +1,8 @@
 // All the words that a customer reads. Names in braces, such as `{userName}`, are filled in.
 import type { ArcotIDError } from '../browser';
 
-const IF_SURE = 'If you typed the right password, your account may be locked or expired, so';
+const IF_SURE =
+  'If you mistyped your password, try again. If not, your account may be locked or expired, so';
 const IF_STALE =
   'If you have changed your password on another device, log out and set up this one again first. Repeated failures lock your account.';
 
@@ -70,11 +71,12 @@ const WORDS = {
   refusedRecoverAgain: `That did not work either. ${IF_SURE} please recover it.`,
   refusedHelp: `We could not log you in. ${IF_SURE} please contact us for help.`,
   refusedHelpAgain: `That did not work either. ${IF_SURE} please contact us for help.`,
-  answersRefused: 'Those answers were not accepted. Repeated failures lock your account.',
+  answersRefused:
+    'Those answers were not accepted. Repeated failures lock your account. If you are sure of them, please contact us.',
   codeRefused: 'That code was not accepted. Please check it, or ask for another.',
   codeUsedUp: 'That code has been tried too often. Ask for a new code.',
   proofsRefused:
-    'The code or the answers were not accepted. Please check both, or ask for another code.',
+    'The code or the answers were not accepted. Please check both, or ask for another code. If you are sure of both, please contact us.',
   cannotSetUp: 'This device cannot be set up for that user. Please check the user name.',
   cannotRecover: 'That account cannot be recovered here. Please check the user name.',
   passwordsDiffer: 'The two passwords differ.',
@@ -95,6 +97,8 @@ const WORDS = {
   confirmRefused: `Your password was refused, and nothing was confirmed. ${IF_STALE}`,
   confirmUnknown:
     'We could not find out whether this went through. It may have. Please check before you try again.',
+  confirmGone:
+    'This can no longer be confirmed here. It may already be done, or you may have been logged out.',
   deviceNotSetUp:
     'This device has not been set up for you. Please log out, and log in again to set it up.',
 };

@@ -1,6 +1,7 @@
 // What <arcotid-enrol>, <arcotid-password> and <arcotid-confirm> say, against what has happened.
 import assert from 'node:assert/strict';
 import { describeWithEachClient } from '../support/clients.mjs';
+import { until } from '../support/events.mjs';
 import { isFinal, startTag, TAGS, twice } from './tags.mjs';
 
 /** A `tamper` that edits the reply of one operation. */
@@ -112,7 +113,22 @@ for (const tag of ['arcotid-enrol', 'arcotid-password']) {
       await site.sees('alert', 'could not confirm');
       assert.deepEqual([await buttons(site), await isInForce(site)], [['Continue'], true]);
       await Promise.all([site.page.waitForEvent('load'), site.press('Continue')]);
-      assert.equal(site.page.url(), `${site.url}/`);
+      assert.equal(site.page.url(), site.url + (tag === 'arcotid-enrol' ? '/session' : '/'));
+    });
+
+    it('asks before the page is left while the new password is on its way, and only then', async () => {
+      let release;
+      const hold = (req, res, next) => (req.body?.password ? (release = next) : next());
+      const { page, ...site } = await start({ before: [hold] });
+      const dialogs = [];
+      page.on('dialog', (dialog) => dialog.dismiss().then(() => dialogs.push(dialog.type())));
+      await site.complete();
+      await until(() => release);
+      await page.evaluate(() => void setTimeout(() => location.reload()));
+      await until(() => dialogs.length > 0);
+      release();
+      await site.hasLeft();
+      assert.deepEqual(dialogs, ['beforeunload']);
     });
 
     it('says that the password is in force although the browser has not kept the ArcotID', async () => {
@@ -231,6 +247,16 @@ describeWithEachClient('<arcotid-confirm>, by keyboard and', (openPage, scripts)
     await site.press('Confirm');
     await site.hasLeft();
   });
+
+  for (const status of [401, 404]) {
+    it(`does not ask for another try after a bare ${status} in place of a challenge`, async () => {
+      const gone = (req, res, next) => (req.method === 'POST' ? res.sendStatus(status) : next());
+      const site = await start({ before: [gone] });
+      await site.complete();
+      await site.sees('alert', 'may already be done');
+      assert.deepEqual(await site.page.getByRole('button').allInnerTexts(), ['Continue']);
+    });
+  }
 
   it("shows the handler's own reason for not acting, as text", async () => {
     const onConfirm = (req, res) => res.status(409).json({ code: 'paid', message: '<b>Paid</b>' });

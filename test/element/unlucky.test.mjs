@@ -53,6 +53,18 @@ describeWithEachClient('<arcotid-login>, for an unlucky customer and', (openPage
     });
   }
 
+  it('does not claim to send a code for a recovery that closely follows one for the device', async () => {
+    const site = await start({ storage: null });
+    await site.submit({ 'User name': site.user.userName, Password: 'wrong' });
+    await site.press('Send me a code instead');
+    await site.field('Code').waitFor();
+    await site.submit({ Code: site.outbox[0].otp });
+    await site.sees('alert', 'could not log you in');
+    await toRecovery(site);
+    await site.sees('paragraph', 'a code for something else');
+    assert.equal(site.outbox.length, 1);
+  });
+
   it('lets Back cancel a request, unless that has a new password in it', async () => {
     const waiting = [];
     const hold = (req, res, next) => (req.body?.answers ? waiting.push({ req, next }) : next());

@@ -95,6 +95,8 @@ describeWithRedis("the manual's whole server, as two instances,", () => {
       await laptop.submit({ ...twice('first password'), 'Answer 1': 'rex', 'Answer 2': 'oslo' });
       await laptop.sees('link', 'expires soon');
 
+      assert.equal(await app.redis.get('invitation:secret'), null);
+
       const phone = await customer(await openPage(), app.url);
       await phone.submit({ 'User name': 'dave', Password: 'first password' });
       await phone.submit(answers);
@@ -124,6 +126,7 @@ describeWithRedis("the manual's whole server, as two instances,", () => {
     const app = await start([{ ...alice, daysLeftToExpire: -2 }]);
     const { send, post } = await withToken(app.url);
     assert.equal((await send.post('/login')).status, 403);
+    assert.equal((await send('/logout', { method: 'POST' })).headers.get('Location'), '/');
     const { challenge } = await (await post('/login')).json();
     await post('/login', { signedChallenge: await app.server.sign({ ...alice, challenge }) });
     assert.equal((await send('/')).headers.get('Location'), '/password');

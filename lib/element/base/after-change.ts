@@ -4,16 +4,18 @@ import type { TextName } from '../texts';
 import type { Controller } from './controller';
 import { isCancellation, isStorageFailureAfterChange, reasonOf } from './errors';
 
-/** The texts in which the two tags differ. */
-export interface ChangeTexts {
+/** How the two tags differ. */
+export interface ChangeKind {
   title: TextName;
   outcomeUnknown: TextName;
+  /** Loads the page at which the customer goes on, if the change has not ended well. */
+  leaveAfterFailure(element: HTMLElement): void;
 }
 
 /** The password is in force, and its ArcotID is on this device. Logs in if asked to, and leaves. */
 export async function finishChange(
   controller: Controller,
-  { title }: ChangeTexts,
+  { title }: ChangeKind,
   owner: Owner,
   password: string,
 ): Promise<void> {
@@ -38,16 +40,15 @@ export async function finishChange(
  */
 export function showFailureAfterChange(
   controller: Controller,
-  { title, outcomeUnknown }: ChangeTexts,
+  kind: ChangeKind,
   error: unknown,
 ): boolean {
   const isInForce = isStorageFailureAfterChange(error);
   if (!isInForce && reasonOf(error) !== 'outcome_unknown') return false;
 
-  // We do not go to `next`, which may claim a success. We reload, and the server chooses the page.
-  showLastStep(controller, title, () => location.reload());
+  showLastStep(controller, kind.title, () => kind.leaveAfterFailure(controller.element));
   if (isInForce) controller.showStatus('passwordSet');
-  controller.showProblem(isInForce ? 'notKeptAfterChange' : outcomeUnknown);
+  controller.showProblem(isInForce ? 'notKeptAfterChange' : kind.outcomeUnknown);
   return true;
 }
 

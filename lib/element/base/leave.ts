@@ -6,13 +6,18 @@ export function leave(host: HTMLElement, detail: unknown): boolean {
   const init = { detail, bubbles: true, composed: true, cancelable: true };
   if (!host.dispatchEvent(new CustomEvent(host.localName, init))) return false;
 
+  loadNextPage(host);
+  return true;
+}
+
+/** Loads the page that `next` names, or else this one again. */
+export function loadNextPage(host: HTMLElement): void {
   const target = ownPage(host.getAttribute('next')) ?? location.href;
   const isThisPage = target.split('#')[0] === location.href.split('#')[0];
   // Not `assign`, after which the Back button would bring this page back, key and all.
   location.replace(target);
   // Going to a fragment of this page loads nothing.
   if (isThisPage && target.includes('#')) location.reload();
-  return true;
 }
 
 /** `next` often comes from a query string, so it must not lead to another site or run a script. */

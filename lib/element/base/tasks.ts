@@ -41,7 +41,7 @@ export class Task {
       // The request gets a signal of its own. If a timeout aborted the task's signal, `post` in
       // browser/http.ts would report a cancellation, where it must report a lost reply.
       const request = new AbortController();
-      return new Promise((resolve, reject) => {
+      const response = new Promise<Response>((resolve, reject) => {
         const giveUp = (): void => {
           request.abort();
           // The application's own `fetch` may ignore the signal.
@@ -51,8 +51,17 @@ export class Task {
         init.signal?.addEventListener('abort', giveUp);
         send(url, { ...init, signal: request.signal }).then(resolve, reject);
       });
+      if (!('password' in body)) return response;
+
+      // The reply holds the only valid ArcotID, so the browser asks before it lets the page go.
+      addEventListener('beforeunload', askBeforeLeaving);
+      return response.finally(() => removeEventListener('beforeunload', askBeforeLeaving));
     };
   }
+}
+
+function askBeforeLeaving(event: Event): void {
+  event.preventDefault();
 }
 
 /** What the runner tells the rest of the element. */
