@@ -11,8 +11,8 @@ import type { Config } from './types.mjs';
  * guesser. One address gets only half of those, so that a stranger cannot use them all up.
  */
 const CODES = [
-  { keyPrefix: 'codes:pause', points: 1, duration: 30 },
   { keyPrefix: 'codes:address', points: 5, duration: 86_400, byAddress: true },
+  { keyPrefix: 'codes:pause', points: 1, duration: 30 },
   { keyPrefix: 'codes:hour', points: 5, duration: 3600 },
   { keyPrefix: 'codes:day', points: 10, duration: 86_400 },
 ];

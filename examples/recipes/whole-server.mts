@@ -102,11 +102,14 @@ const codesByUser = limit('code-user', 10, 86_400);
 /** An IPv6 address counts together with its network, since one customer has a whole network. */
 const addressOf = (req: Request): string => ipKeyGenerator(req.ip ?? '');
 
-/** One address gets only half of a user's codes for the day, so a stranger there cannot use them all. */
+/**
+ * One address gets only half of a user's codes for the day. That limit comes first, so that an address
+ * which has had its share uses up none of the user's own.
+ */
 async function allowCode(req: Request, user: User): Promise<boolean> {
   return (
-    (await codesByPause(keyOf(user))) &&
     (await codesByAddress(keyOf(user) + addressOf(req))) &&
+    (await codesByPause(keyOf(user))) &&
     (await codesByUser(keyOf(user)))
   );
 }

@@ -181,6 +181,9 @@ function offerRedirectForThisTurn(
   });
 }
 
+/** For a request whose end we cannot see. */
+const ASSUMED_REQUEST_TIME = 10_000;
+
 /** For each route whose failureRedirect is suspended: its value, and for how many requests. */
 const suspensions = new WeakMap<RouteOptions, { failureRedirect: unknown; requests: number }>();
 
@@ -190,21 +193,25 @@ const suspensions = new WeakMap<RouteOptions, { failureRedirect: unknown; reques
  * none until this request is over, and the request ends in an error.
  */
 function suspendFailureRedirect(req: FastifyRequest, options: RouteOptions): void {
+  const res = responseTo(req);
+  // On an old Fastify the redirect is never safe, so there it is switched off for good.
+  if (stopsWaitingAtHangUp(req)) options.failureRedirect = undefined;
   const suspension = suspensions.get(options) ?? {
     failureRedirect: options.failureRedirect,
     requests: 0,
   };
-  if (!suspension.failureRedirect) return;
+  // A client that has hung up is sent nowhere anyway.
+  if (!suspension.failureRedirect || res?.destroyed) return;
+
   suspensions.set(options, suspension);
   suspension.requests += 1;
   options.failureRedirect = undefined;
-
-  // On an old Fastify it is never safe, so there it stays off.
-  if (stopsWaitingAtHangUp(req)) return;
-  responseTo(req)?.once('close', () => {
+  const resume = (): void => {
     suspension.requests -= 1;
     if (suspension.requests === 0) options.failureRedirect = suspension.failureRedirect;
-  });
+  };
+  if (res) res.once('close', resume);
+  else setTimeout(resume, ASSUMED_REQUEST_TIME).unref();
 }
 
 /**

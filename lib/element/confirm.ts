@@ -6,8 +6,9 @@ import type { Controller } from './base/controller';
 import { signingWith } from './base/current-password';
 import type { TagDefinition } from './base/define';
 import { focusIfInView } from './base/dom';
-import { isMissingArcotID, isRefusal } from './base/errors';
+import { isMissingArcotID, isRefusal, mayBeRepeatedRequest } from './base/errors';
 import type { Field } from './base/form';
+import type { TextName } from './texts';
 
 export const CONFIRM: TagDefinition = {
   tag: 'arcotid-confirm',
@@ -15,10 +16,7 @@ export const CONFIRM: TagDefinition = {
   start: showConfirmation,
 };
 
-/**
- * We take a 5xx with one of these codes for an outage in the strategy, which comes before the route's
- * handler. docs/step-up.md tells applications not to send them once the handler has acted.
- */
+/** A 5xx with one of these codes is almost always an outage in the strategy, before the route's handler. */
 const AUTHMINDER_ERROR_CODE = /^(unavailable|timeout|server_error|bad_response|rejected)$/;
 
 function showConfirmation(controller: Controller): void {
@@ -53,25 +51,30 @@ function showConfirmation(controller: Controller): void {
 }
 
 function showFailure(controller: Controller, error: ArcotIDError, field: Field): void {
-  const { status, body } = error;
-  if (isRefusal(error)) controller.showProblem('confirmRefused', field);
-  else if (isMissingArcotID(error)) controller.showProblem('deviceNotSetUp');
-  else if (controller.tasks.current.hasSent('signedChallenge') && leavesOutcomeOpen(error)) {
-    // Another try could carry the action out twice. The page, loaded again, can show what happened.
-    showLastStep(controller, 'confirmTitle', () => location.reload());
-    controller.showProblem('confirmUnknown');
-  } else if (status === 404 || status === 410 || error.reason === 'no_challenge') {
+  const { status = 0, body, reason } = error;
+  const wasSigned = controller.tasks.current.hasSent('signedChallenge');
+
+  if (isRefusal(error)) {
+    controller.showProblem('confirmRefused', field);
+  } else if (isMissingArcotID(error)) {
+    controller.showProblem('deviceNotSetUp');
+  } else if (wasSigned && status >= 500 && AUTHMINDER_ERROR_CODE.test(String(body?.code))) {
+    controller.showProblem('confirmOutage');
+  } else if (wasSigned && (status < 400 || status >= 500 || mayBeRepeatedRequest(error))) {
+    endWithProblem(controller, 'confirmUnknown');
+  } else if (status === 404 || status === 410 || reason === 'no_challenge') {
     // The route has turned the request away: the action is done or gone, or the session has ended.
-    showLastStep(controller, 'confirmTitle', () => location.reload());
-    controller.showProblem('confirmGone');
+    endWithProblem(controller, 'confirmGone');
   } else if ((status === 409 || status === 422) && typeof body?.message === 'string') {
     // The route's handler says why it has not acted, as for a payment that is already made.
     controller.view.showProblem(controller.element.texts?.[String(body.code)] ?? body.message);
-  } else controller.showError(error);
+  } else {
+    controller.showError(error);
+  }
 }
 
-/** Only a 4xx, or the strategy's own outage, shows that the handler has not acted. */
-function leavesOutcomeOpen({ status = 0, body }: ArcotIDError): boolean {
-  if (status >= 500) return !AUTHMINDER_ERROR_CODE.test(String(body?.code));
-  return status < 400;
+/** Offers no other try, which could carry the action out twice. The page, reloaded, shows how it stands. */
+function endWithProblem(controller: Controller, problem: TextName): void {
+  showLastStep(controller, 'confirmTitle', () => location.reload());
+  controller.showProblem(problem);
 }

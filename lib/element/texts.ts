@@ -97,6 +97,8 @@ const WORDS = {
   confirmRefused: `Your password was refused, and nothing was confirmed. ${IF_STALE}`,
   confirmUnknown:
     'We could not find out whether this went through. It may have. Please check before you try again.',
+  confirmOutage:
+    'We cannot reach the login service. This has probably not gone through, but please check before you try again.',
   confirmGone:
     'This can no longer be confirmed here. It may already be done, or you may have been logged out.',
   deviceNotSetUp:

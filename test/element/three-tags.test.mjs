@@ -190,7 +190,7 @@ for (const tag of ['arcotid-password', 'arcotid-confirm']) {
         isFinal(req.body) ? req.session.regenerate(next) : next();
       const site = await start({ before: [noCookie] });
       await site.complete();
-      await site.sees('alert', 'took too long');
+      await site.sees('alert', /could not (confirm|find out)/);
       assert.equal(site.logins(), 0);
     });
 
@@ -223,6 +223,7 @@ describeWithEachClient('<arcotid-confirm>, by keyboard and', (openPage, scripts)
   const start = (options) => startTag('arcotid-confirm', openPage, scripts, options);
 
   for (const [name, onConfirm] of Object.entries({
+    'a connection that drops, which the browser tries again': (req, res) => res.destroy(),
     'a reply that is cut off': (req, res) => res.write('{', () => res.destroy()),
     "a gateway's 504": (req, res) => res.sendStatus(504),
     'a redirect': (req, res) => res.redirect('/session'),
@@ -246,6 +247,14 @@ describeWithEachClient('<arcotid-confirm>, by keyboard and', (openPage, scripts)
     isDown = false;
     await site.press('Confirm');
     await site.hasLeft();
+  });
+
+  it('does not rule out that a handler has acted before an outage', async () => {
+    const site = await start({
+      onConfirm: (req, res) => res.status(504).json({ code: 'timeout' }),
+    });
+    await site.complete();
+    await site.sees('alert', 'check before you try again');
   });
 
   for (const status of [401, 404]) {

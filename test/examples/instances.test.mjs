@@ -117,8 +117,8 @@ describe('the example', () => {
     const [sent, advance, customer] = [[], movableClock(), newUser()];
     const send = (message) => sent.push(message);
     const { browser } = await startExampleApp({ users: [customer], send, proxies: 1 });
-    async function askFrom(address) {
-      advance(1_000_000);
+    async function askFrom(address, after = 1_000_000) {
+      advance(after);
       const asking = browser();
       const headers = { 'X-Forwarded-For': address, 'X-CSRF-Token': await tokenOf(asking) };
       const body = { userName: customer.userName, send: 'otp' };
@@ -126,7 +126,7 @@ describe('the example', () => {
     }
     for (let count = 0; count < 12; count++) await askFrom(`2001:db8::${count}`);
     assert.equal(sent.length, 5);
-    await askFrom('192.0.2.1');
+    await askFrom('192.0.2.1', 0);
     assert.equal(sent.length, 6);
   });
 

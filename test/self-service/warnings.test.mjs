@@ -25,6 +25,11 @@ describe('two routes that take codes', () => {
   for (const [name, routes, count] of [
     ['only roaming sends them', [roamingWith({ sendOtp }), recoveryWith()], 1],
     ['only recovery sends them', [roamingWith({ otp: 'otp' }), recoveryWith({ sendOtp })], 1],
+    [
+      'recovery has only the client, which cannot bind them',
+      [roamingWith({ sendOtp }), ({ client }) => recovery({ client, sendOtp, proofs: ['otp'] })],
+      1,
+    ],
     ['both send them', [roamingWith({ sendOtp }), recoveryWith({ sendOtp })], 0],
     ['neither sends them', [roamingWith({ otp: 'otp' }), recoveryWith()], 0],
     ['they take other kinds', [roamingWith({ otp: 'oath' }), recoveryWith({ sendOtp })], 0],

@@ -42,7 +42,7 @@ export function storedConnectSession(req: ConnectRequest): StoredSession | undef
   const session = req.session as ConnectSession;
   const store = req.sessionStore;
   const id = sessionIdOf(req);
-  if (!store || !id || !isNamedInCookie(req, id)) return undefined;
+  if (!store || !id || !isInStore(req, id)) return undefined;
 
   return {
     id,
@@ -101,15 +101,21 @@ export function storedConnectSession(req: ConnectRequest): StoredSession | undef
 }
 
 /**
- * Both middlewares write `<id>.<signature>` into the cookie. Only the ID is looked for, since the
- * signature may have been made with an older secret. A signer of the application's own may hide the
- * ID, and then @fastify/session's own rendering of the cookie is all that we can look for.
+ * Tells a session that was loaded from the store from a new one, for which neither middleware has a
+ * flag. Both write `<id>.<signature>` into the cookie. We look only for the ID, since the signature
+ * may have been made with an older secret.
  */
-function isNamedInCookie(req: ConnectRequest, id: string): boolean {
+function isInStore(req: ConnectRequest, id: string): boolean {
   const cookies = unescape(req.headers?.cookie ?? '');
-  const { encryptedSessionId } = req.session as ConnectSession;
-  if (encryptedSessionId === undefined) return cookies.includes(`s:${id}.`);
-  return cookies.includes(`${id}.`) || cookies.includes(encryptedSessionId);
+  const { encryptedSessionId, passport } = req.session as ConnectSession;
+  const isFastify = encryptedSessionId !== undefined;
+  if (!isFastify) return cookies.includes(`s:${id}.`);
+
+  // @fastify/session takes a signer of the application's own, whose cookie may hide the ID. But a
+  // session with a logged-in user is always in the store, because the login puts it there.
+  return (
+    cookies.includes(`${id}.`) || cookies.includes(encryptedSessionId) || passport !== undefined
+  );
 }
 
 /** Sets a property that is not enumerable, so that it is not stored with the session's data. */

@@ -2,7 +2,12 @@
 import { login, type Owner } from '../../browser';
 import type { TextName } from '../texts';
 import type { Controller } from './controller';
-import { isCancellation, isStorageFailureAfterChange, reasonOf } from './errors';
+import {
+  isCancellation,
+  isStorageFailureAfterChange,
+  mayBeRepeatedRequest,
+  reasonOf,
+} from './errors';
 
 /** How the two tags differ. */
 export interface ChangeKind {
@@ -44,7 +49,8 @@ export function showFailureAfterChange(
   error: unknown,
 ): boolean {
   const isInForce = isStorageFailureAfterChange(error);
-  if (!isInForce && reasonOf(error) !== 'outcome_unknown') return false;
+  const mayBeInForce = reasonOf(error) === 'outcome_unknown' || mayBeRepeatedRequest(error);
+  if (!isInForce && !mayBeInForce) return false;
 
   showLastStep(controller, kind.title, () => kind.leaveAfterFailure(controller.element));
   if (isInForce) controller.showStatus('passwordSet');

@@ -26,3 +26,11 @@ export function reasonOf(error: unknown): string | undefined {
 export function isStorageFailureAfterChange(error: unknown): boolean {
   return reasonOf(error) === 'not_stored' || reasonOf(error) === 'not_removed';
 }
+
+/**
+ * If a connection drops before any reply, a browser may send the request again by itself. The route
+ * then finds the challenge used up, although the first request may have succeeded.
+ */
+export function mayBeRepeatedRequest(error: unknown): boolean {
+  return reasonOf(error) === 'unknown_challenge';
+}

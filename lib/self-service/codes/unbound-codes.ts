@@ -3,29 +3,34 @@
 import type { AuthMinderClient } from '../../authminder/client';
 import { warnOnce } from '../../common/warnings';
 
-type RouteName = 'roaming' | 'recovery';
+interface CodeRoute {
+  name: 'roaming' | 'recovery';
+  sendsCodes: boolean;
+  /** Whether it was given a strategy, in whose store it can keep a record of each code. */
+  hasStore: boolean;
+}
 
-/** For each client, the routes that send codes, and those that take codes without sending any. */
-const routesByClient = new WeakMap<object, { senders: Set<RouteName>; takers: Set<RouteName> }>();
+/** Only routes that share a client are compared. */
+const routesByClient = new WeakMap<AuthMinderClient, CodeRoute[]>();
 
 /** Call for each new route that takes AuthMinder's one-time passwords. Warns of a dangerous mix. */
-export function registerCodeRoute(
-  client: AuthMinderClient,
-  name: RouteName,
-  sendsCodes: boolean,
-): void {
-  const routes = routesByClient.get(client) ?? { senders: new Set(), takers: new Set() };
-  routesByClient.set(client, routes);
-  (sendsCodes ? routes.senders : routes.takers).add(name);
-
-  for (const taker of routes.takers) {
-    const sender = taker === 'recovery' ? 'roaming' : 'recovery';
-    if (!routes.senders.has(sender)) continue;
-    warnOnce(
-      client,
-      'ARCOTID_UNBOUND_CODE',
-      `A ${taker} route takes codes and has no "sendOtp", so a code that ${sender} has sent ` +
-        'passes there too, from any browser. Give "sendOtp" to both routes.',
-    );
+export function registerCodeRoute(client: AuthMinderClient, route: CodeRoute): void {
+  const earlier = routesByClient.get(client) ?? [];
+  for (const other of earlier.filter(({ name }) => name !== route.name)) {
+    warnIfItTakesCodes(client, route, other);
+    warnIfItTakesCodes(client, other, route);
   }
+  routesByClient.set(client, [...earlier, route]);
+}
+
+function warnIfItTakesCodes(client: AuthMinderClient, taker: CodeRoute, sender: CodeRoute): void {
+  // If both routes have only a client, the application has chosen to do without binding.
+  const losesBinding = !taker.sendsCodes || (sender.hasStore && !taker.hasStore);
+  if (!sender.sendsCodes || !losesBinding) return;
+  warnOnce(
+    client,
+    'ARCOTID_UNBOUND_CODE',
+    `A code that the ${sender.name} route has sent also passes at the ${taker.name} route, from ` +
+      'any browser. Give "strategy" and "sendOtp" to both routes.',
+  );
 }

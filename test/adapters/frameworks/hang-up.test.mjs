@@ -15,7 +15,7 @@ import { countSends, FRAMEWORKS, isOldFastify, storedFastifySessions } from './a
 const frozen = { userName: 'frozen', password: 'pw' };
 const REDIRECTS = { successRedirect: '/home', failureRedirect: '/sorry' };
 
-async function start(name, { route, custom }) {
+async function start(name, { route, custom, names }) {
   const line = hangUps();
   const server = await developmentServer({ users: [alice, frozen], maxFailures: 1e6 });
   const { endpoint } = await scriptedServer(async (request) => {
@@ -33,7 +33,15 @@ async function start(name, { route, custom }) {
   }
   const seen = { handled: 0, sends: 0 };
   const handler = () => (seen.handled++, {});
-  const app = await FRAMEWORKS[name]({ strategy, route, custom, handler, seen, wait: line.wait });
+  const app = await FRAMEWORKS[name]({
+    strategy,
+    route,
+    custom,
+    names,
+    handler,
+    seen,
+    wait: line.wait,
+  });
   const url = await line.serve(app);
 
   /** A new browser, and its answer as that user. Without a user, the body asks for a challenge. */
@@ -115,6 +123,25 @@ for (const name of Object.keys(FRAMEWORKS).filter((each) => each.startsWith('Fas
     });
   });
 }
+
+describe('Fastify, with a slow strategy after ours,', () => {
+  it('still redirects a refusal after logins that have hung up', async () => {
+    const slow = {
+      name: 'slow',
+      authenticate() {
+        void line.wait().then(() => this.fail());
+      },
+    };
+    const options = { route: { ...REDIRECTS }, names: ['arcotid', slow] };
+    const { line, prepare } = await start('Fastify with @fastify/session', options);
+    for (let moment = 1, hungUp = true; hungUp; moment++) {
+      const { browser, body } = await prepare(alice);
+      hungUp = await line.post('/login', body, browser.cookie(), moment);
+    }
+    const { browser, body } = await prepare(frozen);
+    assert.equal((await browser.post('/login', body)).headers.get('Location'), '/sorry');
+  });
+});
 
 describe("Fastify's recipes for self-service and the page's files", () => {
   for (const [name, packages] of Object.entries({ NEWEST, OLDEST, FASTIFY_5_12_8 })) {

@@ -1,5 +1,6 @@
 // What must end a session's login while we wait, at both ends of each middleware's range.
 import assert from 'node:assert/strict';
+import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { secret, slowStore } from '../../support/app.mjs';
@@ -53,6 +54,19 @@ for (const [end, packages] of Object.entries({ newest: NEWEST, oldest: OLDEST })
     });
   }
 }
+
+describe('@fastify/session, with a signer that hides the ID and never repeats itself,', () => {
+  it('confirms no step-up after a logout', async () => {
+    const ids = new Map();
+    const sign = (id) => [...ids.set(randomUUID(), id).keys()].at(-1);
+    const unsign = (cookie) => ({ valid: ids.has(cookie), value: ids.get(cookie) });
+    const app = await startGated(
+      fastifyWith(NEWEST, { store: slowStore(1), secret: { sign, unsign } }),
+    );
+    assert.equal(await stepUp(app, () => {}), 200);
+    assert.equal(await stepUp(app, (browser) => browser.post('/logout')), 401);
+  });
+});
 
 describe('the oldest @fastify/session', () => {
   it('keeps a session in its store after logOut, as the manual warns', async () => {

@@ -45,6 +45,8 @@ describe('a root in tls.ca is trusted exactly when Node trusts it,', () => {
     ['as it is', (pem) => pem, true],
     ['with # before its BEGIN', (pem) => `# ${pem}`, false],
     ['with a word before its BEGIN', (pem) => `old ${pem}`, false],
+    ['after a comment that has a BEGIN', (pem) => `# -----BEGIN CERTIFICATE-----\n${pem}`, true],
+    ['after a block with another label', (pem) => pem.replaceAll(' CERT', ' OLD CERT') + pem, true],
     ['trusted for servers', (pem) => withUse(pem, '30', SERVERS), true],
     ['trusted for mail alone', (pem) => withUse(pem, '30', MAIL), false],
     ['rejected for servers', (pem) => withUse(pem, 'a0', SERVERS), false],
@@ -69,10 +71,19 @@ describe('a root in tls.ca is trusted exactly when Node trusts it,', () => {
   it('but not if it alone is indented in a bundle, or commented out on one line', async () => {
     const server = await developmentServer({ tls: pki.server });
     const oneLine = PEM_FORMS['they are quoted on one line'];
-    for (const text of [`${pki.stranger.cert} ${ca}`, oneLine(`${pki.stranger.cert}# ${ca}`)]) {
+    for (const text of [
+      `${pki.stranger.cert} ${ca}`,
+      oneLine(`${pki.stranger.cert}# ${ca}`),
+      oneLine(`# retired: ${ca}`),
+      `#CA=${oneLine(ca)}`,
+      PEM_FORMS['they are DER'](withUse(ca, 'a0', SERVERS)),
+    ]) {
       assert.equal(await byUs(server, { tls: { ca: text } }), false);
     }
-    assert.equal(await byUs(server, { tls: { ca: oneLine(pki.stranger.cert + ca) } }), true);
+    const both = [pki.stranger.cert, ca];
+    for (const text of [oneLine(both.join('')), both.join(), JSON.stringify(both), `CA=${ca}`]) {
+      assert.equal(await byUs(server, { tls: { ca: text } }), true);
+    }
   });
 
   it('and an agent that has emptied the certificate is told so', async function () {

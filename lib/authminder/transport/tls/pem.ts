@@ -19,18 +19,28 @@ export interface Certificate {
   trustSettings: Buffer;
 }
 
-const BLOCK = /-----BEGIN ([A-Z\d ]+)-----(.*?)-----END \1-----/gs;
+/** A block ends before the next BEGIN, so that a stray BEGIN in a comment cannot swallow a real one. */
+const BLOCK = /-----BEGIN ([A-Z\d ]+)-----((?:(?!-----BEGIN).)*?)-----END \1-----/gs;
+/** The labels that Node reads as a certificate. */
+const CERTIFICATE_LABEL = /^(TRUSTED |X509 )?CERTIFICATE$/;
+const SEQUENCE_TAG = 0x30;
 /** An encrypted key of the old kind has these two headers before its base64. */
 const KEY_HEADER = /(Proc-Type|DEK-Info): *\S+/g;
 
 /** The certificates in PEM or DER. Throws if one is damaged, or if there is none. */
 export function certificatesIn(content: Content): Certificate[] {
-  const blocks = blocksIn(content).filter(({ label }) => label.endsWith('CERTIFICATE'));
+  const blocks = blocksIn(content).filter(({ label }) => CERTIFICATE_LABEL.test(label));
   if (blocks.length === 0) {
     // Node would also take PEM here, and might find a block that we have left out.
     if (content.includes('-----BEGIN')) throw new TypeError('Every certificate is commented out.');
-    const x509 = new X509Certificate(content);
-    return [{ x509, pem: x509.toString(), trustSettings: Buffer.alloc(0) }];
+    const der = Buffer.from(content);
+    const { raw } = new X509Certificate(der);
+    const hasTrustSettings = der[raw.length] === SEQUENCE_TAG;
+    blocks.push(
+      hasTrustSettings
+        ? writeBlock('TRUSTED CERTIFICATE', der.toString('base64'))
+        : writeBlock('CERTIFICATE', raw.toString('base64')),
+    );
   }
   return blocks.map(({ pem, der }) => {
     const x509 = new X509Certificate(pem);
@@ -53,10 +63,14 @@ export function blocksIn(content: Content): PemBlock[] {
     const base64 = body.replace(KEY_HEADER, '').replace(/\s/g, '');
     // A character outside base64, such as "#", may mean that the block is commented out.
     if (/[^A-Za-z\d+/=]/.test(base64)) return [];
-    const lines = [...headers, ...(base64.match(/.{1,64}/g) ?? [])];
-    const pem = `-----BEGIN ${label}-----\n${lines.join('\n')}\n-----END ${label}-----\n`;
-    return { label, pem, der: Buffer.from(base64, 'base64') };
+    return writeBlock(label, base64, headers);
   });
+}
+
+function writeBlock(label: string, base64: string, headers: string[] = []): PemBlock {
+  const lines = [...headers, ...(base64.match(/.{1,64}/g) ?? [])];
+  const pem = `-----BEGIN ${label}-----\n${lines.join('\n')}\n-----END ${label}-----\n`;
+  return { label, pem, der: Buffer.from(base64, 'base64') };
 }
 
 /** The text without UTF-16, byte-order marks, quotes around it, or `\n` in place of line breaks. */
@@ -73,7 +87,9 @@ function decode(content: Content): string {
 function isIntact(match: RegExpExecArray, text: string): boolean {
   const [block, , body = ''] = match;
   const endsItsLine = /^[ \t\r]*(\n|$)/.test(text.slice(match.index + block.length));
-  return lineBefore(match, text) === '' && /^[ \t\r]*\n.*\n$/s.test(body) && endsItsLine;
+  // A comma is what is left of an array that was turned into a string.
+  const startsItsLine = /^,?$/.test(lineBefore(match, text));
+  return startsItsLine && /^[ \t\r]*\n.*\n$/s.test(body) && endsItsLine;
 }
 
 /** Whether the block's BEGIN may be commented out, by a "#" or any other text before it. */
@@ -81,9 +97,12 @@ function isCommented(match: RegExpExecArray, text: string): boolean {
   const before = lineBefore(match, text)
     .replace(/.*-----END [A-Z\d ]+-----/, '')
     .trim();
-  // Where spaces have replaced the line breaks, the block's caption is on the same line.
+  // Where spaces have replaced the line breaks, the block's caption is on the same line as BEGIN. We
+  // allow that, unless it has the mark of a comment.
   const isOnOneLine = !match[0].includes('\n');
-  return isOnOneLine ? /([#;/]|\bREM)$/i.test(before) : before !== '';
+  if (isOnOneLine) return /[#;]|\/[/*]|<!--|\bREM\b/i.test(before);
+  // Otherwise only `NAME=`, or the punctuation of a quoted text or a list, may come before it.
+  return !/^(\w+=)?[\s,["']*$/.test(before);
 }
 
 function lineBefore({ index }: RegExpExecArray, text: string): string {
