@@ -16,7 +16,7 @@ const AREAS = {
       /^strategy\//,
       /sessions\/(express-session|guards|versions)/,
       /^common\/events/,
-      /^self-service\/passwords/,
+      /^self-service\/(edges|passwords)/,
     ],
   },
   replies: {

@@ -42,9 +42,10 @@ export function addConfirmation(
 
   app.post('/payments/:id/confirm', loadPayment, confirm, async (_req, res) => {
     if (await payments.carryOut(res.locals.payment)) res.json({ paid: true });
-    else
+    else {
       res
         .status(409)
         .json({ code: 'already_paid', message: 'This payment has already been made.' });
+    }
   });
 }

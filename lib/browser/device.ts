@@ -53,8 +53,9 @@ export function sign(options: SignOptions): string {
     const found = find(client, options);
     if (!found) throw new ArcotIDError('no_arcotid');
     // The vendor's client signs even a malformed challenge, so we check it ourselves.
-    if (!challenge || !/^[\w+/]{2,170}=*$/.test(challenge))
+    if (!challenge || !/^[\w+/]{2,170}=*$/.test(challenge)) {
       throw clientError(undefined, BAD_CHALLENGE);
+    }
     const [, userName, ...orgName] = found;
     if (typeof addEventListener === 'function') addEventListener('pageshow', reloadIfRestored);
     const signed = client.SignChallengeEx(challenge, userName, '', password, ...orgName);

@@ -51,7 +51,7 @@ const WORDS = {
   currentPassword: 'Current password',
   changePassword: 'Change password',
 
-  confirmTitle: 'Confirm with your password',
+  confirmTitle: 'Confirm that it is you',
   confirm: 'Confirm',
 
   working: 'One moment…',
@@ -169,8 +169,9 @@ export function textFor(error: unknown, texts?: Texts): string {
   const routeMessage = isForCustomer && body?.code === reason && body.message;
   // The routes' general sentences are ours, and can be translated.
   if (routeMessage === WORDS.enrolRefused) return textNamed('enrolRefused', texts);
-  if (typeof routeMessage === 'string' && routeMessage && routeMessage !== PROBLEMS.not_accepted)
+  if (typeof routeMessage === 'string' && routeMessage && routeMessage !== PROBLEMS.not_accepted) {
     return routeMessage;
+  }
 
   const names = [reason, STATUSES[status], code].filter((name) => name && !(name in WORDS));
   const found = names

@@ -114,3 +114,9 @@ export async function inCapitalsAtIssuance(request, pass) {
   const capitals = (name) => name.toUpperCase();
   return { ...reply, body: reply.body.replace(/(?<=<\w:(user|org)Name>)[^<]+/g, capitals) };
 }
+
+/** A `tamper` that edits the reply of one operation. */
+export const editing = (operation, from, to) => async (request, pass) => {
+  const reply = await pass(request);
+  return request.operation === operation ? { ...reply, body: reply.body.replace(from, to) } : reply;
+};

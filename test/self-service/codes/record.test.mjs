@@ -7,6 +7,7 @@ import { MemoryChallengeStore } from 'passport-arcotid';
 import supertest from 'supertest';
 import { sessions } from '../../support/app.mjs';
 import { movableClock } from '../../support/clock.mjs';
+import { collectWarnings } from '../../support/events.mjs';
 import { newUser, send, startRoutes } from '../routes.mjs';
 
 const password = 'zebra-new';
@@ -113,23 +114,27 @@ describe("a bound code's record", () => {
 });
 
 describe('a bound code in a session that is a cookie', () => {
-  it('is not used again by the cookie of an earlier try', async () => {
-    const user = newUser();
-    const app = await startRoutes([user], {
-      bound: true,
-      proofs: ['otp'],
-      app: { middleware: [express.json(), cookieSession({ secret: 'test' })] },
+  for (const status of [200, 502]) {
+    it(`is not used again by the cookie of an earlier try, after a ${status}`, async () => {
+      collectWarnings();
+      const user = newUser();
+      const app = await startRoutes([user], {
+        bound: true,
+        proofs: ['otp'],
+        onChange: () => assert.equal(status, 200),
+        app: { middleware: [express.json(), cookieSession({ secret: 'test' })] },
+      });
+      const post = (body, cookie = []) =>
+        supertest(app.url).post('/recover').set('Cookie', cookie).send(body);
+      const cookieOf = ({ headers }) => headers['set-cookie'].map((line) => line.split(';')[0]);
+      const asked = cookieOf(await post(send(user.userName)));
+      const body = { userName: user.userName, otp: app.outbox[0].otp };
+      const passed = cookieOf(await post({ ...body, password: 'abc' }, asked).expect(422));
+      await post({ ...body, password }, passed).expect(status);
+      await post({ ...body, password: 'another' }, passed).expect(401);
+      assert.equal(await app.logsIn(user, password), true);
     });
-    const post = (body, cookie = []) =>
-      supertest(app.url).post('/recover').set('Cookie', cookie).send(body);
-    const cookieOf = ({ headers }) => headers['set-cookie'].map((line) => line.split(';')[0]);
-    const asked = cookieOf(await post(send(user.userName)));
-    const body = { userName: user.userName, otp: app.outbox[0].otp };
-    const passed = cookieOf(await post({ ...body, password: 'abc' }, asked).expect(422));
-    await post({ ...body, password }, passed).expect(200);
-    await post({ ...body, password: 'another' }, passed).expect(401);
-    assert.equal(await app.logsIn(user, password), true);
-  });
+  }
 });
 
 // What a release has stored must open in every later one. Add to these samples; never edit them.

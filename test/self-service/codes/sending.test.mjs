@@ -1,13 +1,8 @@
 // What must hold between the request for a code and its delivery.
 import assert from 'node:assert/strict';
 import { movableClock } from '../../support/clock.mjs';
-import { newUser, send, startRoutes } from '../routes.mjs';
+import { editing, newUser, send, startRoutes } from '../routes.mjs';
 
-/** A `tamper` that edits the reply of one operation. */
-const editing = (operation, from, to) => async (request, pass) => {
-  const reply = await pass(request);
-  return request.operation === operation ? { ...reply, body: reply.body.replace(from, to) } : reply;
-};
 const ask = (app, { userName }) => app.post('/arcotid', send(userName));
 const codesOf = ({ events }) => events.map(({ code }) => code);
 
