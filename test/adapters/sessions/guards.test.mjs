@@ -155,6 +155,26 @@ describe('a response that follows our write at once', () => {
 });
 
 describe('koa-session with a store', () => {
+  it('sends no cookie for a session that ends between our write and a later response', async () => {
+    const store = slowKoaStore(1);
+    const app = await startGated((strategy) => {
+      const koa = new NEWEST.Koa({ keys: ['test'] });
+      return koa
+        .use(NEWEST.koaSession({ store }, koa))
+        .use(async (ctx) => {
+          if (ctx.path === '/start') return void (ctx.body = ctx.session.data = {});
+          ctx.body = await strategy.challenge(ctx);
+          await nextTurn();
+          if (ctx.path === '/ending') store.sessions.clear();
+        })
+        .callback();
+    });
+    const browser = app.browser();
+    await browser.post('/start');
+    const hasCookie = async (path) => (await browser.post(path)).headers.has('Set-Cookie');
+    assert.deepEqual([await hasCookie('/lasting'), await hasCookie('/ending')], [true, false]);
+  });
+
   it('confirms no step-up for a session that has expired meanwhile', async () => {
     const store = slowKoaStore(1);
     const app = await startGated(koaWith(NEWEST, { store }));

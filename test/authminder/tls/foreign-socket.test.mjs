@@ -50,6 +50,12 @@ describe("on an agent's own connection, nothing is sent", () => {
     ]);
   });
 
+  it('if the server sends a root of its own, which is its own issuer', () => {
+    const { ca, server, stranger } = certificates();
+    const withRoot = { ...server, cert: server.cert + ca };
+    return assertVerdicts(withRoot, ca, [[{ ca }], [{ ca: stranger.cert }, /not trusted/]]);
+  });
+
   it('if the chain leaves tls.ca again after it has reached a CA there', () => {
     const root = issue('Root');
     const policy = issue('Policy', root, { cA: true });

@@ -8,9 +8,10 @@ import { clientFor, developmentServer, rejection } from '../../support/servers.m
 
 const [SERVERS, MAIL] = ['06082b06010505070301', '06082b06010505070304'];
 
-/** What `openssl x509 -trustout` writes, with `-addtrust` (30) or `-addreject` (a0). */
+/** What `openssl x509 -trustout` writes, with `-addtrust` (30) or `-addreject` (a0), and a long alias. */
 function withUse(pem, list, use) {
-  const der = [new X509Certificate(pem).raw, Buffer.from(`300c${list}0a${use}`, 'hex')];
+  const settings = `30818c${list}0a${use}0c7e${'61'.repeat(126)}`;
+  const der = [new X509Certificate(pem).raw, Buffer.from(settings, 'hex')];
   const lines = Buffer.concat(der)
     .toString('base64')
     .replace(/.{1,64}/g, '$&\n');
