@@ -52,7 +52,8 @@ function showConfirmation(controller: Controller): void {
 
 function showFailure(controller: Controller, error: ArcotIDError, field: Field): void {
   const { status = 0, body, reason } = error;
-  const wasSigned = controller.tasks.current.hasSent('signedChallenge');
+  const task = controller.tasks.current;
+  const wasSigned = task.hasSent('signedChallenge');
 
   if (isRefusal(error)) {
     controller.showProblem('confirmRefused', field);
@@ -60,7 +61,7 @@ function showFailure(controller: Controller, error: ArcotIDError, field: Field):
     controller.showProblem('deviceNotSetUp');
   } else if (wasSigned && status >= 500 && AUTHMINDER_ERROR_CODE.test(String(body?.code))) {
     controller.showProblem('confirmOutage');
-  } else if (wasSigned && (status < 400 || status >= 500 || mayBeRepeatedRequest(error))) {
+  } else if (wasSigned && (status < 400 || status >= 500 || mayBeRepeatedRequest(error, task))) {
     endWithProblem(controller, 'confirmUnknown');
   } else if (status === 404 || status === 410 || reason === 'no_challenge') {
     // The route has turned the request away: the action is done or gone, or the session has ended.

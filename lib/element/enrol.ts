@@ -90,9 +90,10 @@ function showEnrolment(controller: Controller, choice: QuestionChoice): void {
     try {
       owner = await newPassword.emptyingAfter(() => enrol(options));
     } catch (error) {
+      if (showFailureAfterChange(controller, KIND, error)) return;
       if (isRefusal(error)) controller.showProblem('invitationRefused');
       else if (reasonOf(error) === 'not_accepted') controller.showError(error, newPassword.chosen);
-      else if (!showFailureAfterChange(controller, KIND, error)) throw error;
+      else throw error;
       return;
     }
     await finishChange(controller, KIND, owner, password);

@@ -47,10 +47,11 @@ function showPasswordChange(controller: Controller): void {
         newPassword.emptyingAfter(() => changePassword({ ...options, password })),
       );
     } catch (error) {
+      if (showFailureAfterChange(controller, KIND, error)) return;
       if (isRefusal(error)) controller.showProblem('changeRefused', current);
       else if (isMissingArcotID(error)) controller.showProblem('deviceNotSetUp');
       else if (reasonOf(error) === 'not_accepted') controller.showError(error, newPassword.chosen);
-      else if (!showFailureAfterChange(controller, KIND, error)) throw error;
+      else throw error;
       return;
     }
     await finishChange(controller, KIND, owner, chosen);

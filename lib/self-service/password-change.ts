@@ -50,9 +50,9 @@ export function passwordChange<Req extends object = Request>(
     badRequestUnless(status !== 400, '"signedChallenge" is not well-formed.');
     if (profile) request.noteUser(profile);
     if (failureCode === 'unknown_challenge') {
-      // As at a login, this header keeps the page from blaming a password that nobody has checked.
-      const headers = { 'WWW-Authenticate': 'ArcotID error="unknown_challenge"' };
-      throw new Refusal('rejected', { headers });
+      // The body is that of every refusal. The header says nothing of the account, and keeps the
+      // page from blaming a password that nobody has checked.
+      throw new Refusal('rejected', { headers: { 'ArcotID-Challenge': 'unknown' } });
     }
     if (!profile || status !== 200) throw new Refusal('rejected');
 

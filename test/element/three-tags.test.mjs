@@ -204,6 +204,14 @@ for (const tag of ['arcotid-password', 'arcotid-confirm']) {
 }
 
 describeWithEachClient('<arcotid-password>, by keyboard and', (openPage, scripts) => {
+  it('does not say that nothing was changed if the connection drops, and the browser tries again', async () => {
+    const onChange = (req) => void req.socket.destroy();
+    const site = await startTag('arcotid-password', openPage, scripts, { onChange });
+    await site.complete();
+    await site.sees('alert', 'could not confirm');
+    assert.equal(await site.logsIn(site.user, 'zebra-new'), true);
+  });
+
   for (const storage of ['HD', 'MEMORY']) {
     it(`renews, logs in, and leaves the ArcotID in ${storage}`, async () => {
       const options = { storage, attributes: 'login-url="/login"', user: { daysLeftToExpire: -2 } };

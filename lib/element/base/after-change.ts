@@ -49,7 +49,8 @@ export function showFailureAfterChange(
   error: unknown,
 ): boolean {
   const isInForce = isStorageFailureAfterChange(error);
-  const mayBeInForce = reasonOf(error) === 'outcome_unknown' || mayBeRepeatedRequest(error);
+  const mayBeInForce =
+    reasonOf(error) === 'outcome_unknown' || mayBeRepeatedRequest(error, controller.tasks.current);
   if (!isInForce && !mayBeInForce) return false;
 
   showLastStep(controller, kind.title, () => kind.leaveAfterFailure(controller.element));

@@ -1,4 +1,5 @@
 import { ArcotIDError } from '../../browser';
+import type { Task } from './tasks';
 
 /** Whether the route refused a proof or a name, as opposed to anything else that can go wrong. */
 export function isRefusal(error: unknown): boolean {
@@ -28,9 +29,13 @@ export function isStorageFailureAfterChange(error: unknown): boolean {
 }
 
 /**
- * If a connection drops before any reply, a browser may send the request again by itself. The route
- * then finds the challenge used up, although the first request may have succeeded.
+ * Whether the route found the challenge used up. If a connection drops before any reply, a browser may
+ * send the request again by itself, and so the first request may have succeeded. A step-up gives this
+ * as the error's reason, and a password change in a header.
  */
-export function mayBeRepeatedRequest(error: unknown): boolean {
-  return reasonOf(error) === 'unknown_challenge';
+export function mayBeRepeatedRequest(error: unknown, { responseHeaders }: Task): boolean {
+  return (
+    reasonOf(error) === 'unknown_challenge' ||
+    responseHeaders.get('ArcotID-Challenge') === 'unknown'
+  );
 }

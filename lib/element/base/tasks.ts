@@ -12,6 +12,8 @@ export class Task {
   button?: HTMLElement;
   /** Once this is set, the task must send no further request, and show nothing. */
   isCancelled = false;
+  /** The headers of the latest response, which the browser entry's results do not carry. */
+  responseHeaders = new Headers();
   readonly #abort = new AbortController();
   readonly #sentFields = new Set<string>();
 
@@ -49,7 +51,10 @@ export class Task {
         };
         setTimeout(giveUp, REQUEST_TIMEOUT);
         init.signal?.addEventListener('abort', giveUp);
-        send(url, { ...init, signal: request.signal }).then(resolve, reject);
+        send(url, { ...init, signal: request.signal }).then((reply) => {
+          this.responseHeaders = reply.headers;
+          resolve(reply);
+        }, reject);
       });
       if (!('password' in body)) return response;
 

@@ -25,16 +25,10 @@ export class Codes {
   /** Asks for a code, unless the route would send none yet. */
   async ask(url: string): Promise<void> {
     if (this.#secondsToWait() > 0) return;
+    const task = this.controller.tasks.current;
     const request = this.controller.requestTo(url);
-    let pause = 0;
-    await requestOtp({
-      ...request,
-      async fetch(...args) {
-        const response = await request.fetch(...args);
-        pause = Number(response.headers.get('Retry-After'));
-        return response;
-      },
-    });
+    await requestOtp(request);
+    const pause = Number(task.responseHeaders.get('Retry-After'));
     const againAt = Date.now() + (pause || DEFAULT_PAUSE_SECONDS) * 1000;
     this.#latest = { userName: request.userName, url, againAt, tries: 0 };
   }
