@@ -1,13 +1,13 @@
 // <arcotid-confirm>: a user who is logged in confirms one action. To the page, that is a login at
 // the action's own address.
 import { ArcotIDError, login } from '../browser';
-import { showLastStep } from './base/after-change';
 import type { Controller } from './base/controller';
 import { signingWith } from './base/current-password';
 import type { TagDefinition } from './base/define';
 import { focusIfInView } from './base/dom';
 import { isMissingArcotID, isRefusal, mayBeRepeatedRequest } from './base/errors';
 import type { Field } from './base/form';
+import { showLastStep } from './base/last-step';
 import type { TextName } from './texts';
 
 export const CONFIRM: TagDefinition = {
@@ -44,7 +44,7 @@ function showConfirmation(controller: Controller): void {
     }
     controller.showStatus('confirmed');
     if (!controller.finish(result)) {
-      showLastStep(controller, 'confirmTitle', () => location.reload());
+      showLastStep(controller, 'confirmTitle');
     }
   });
   focusIfInView(field.input);
@@ -76,6 +76,6 @@ function showFailure(controller: Controller, error: ArcotIDError, field: Field):
 
 /** Offers no other try, which could carry the action out twice. The page, reloaded, shows how it stands. */
 function endWithProblem(controller: Controller, problem: TextName): void {
-  showLastStep(controller, 'confirmTitle', () => location.reload());
+  showLastStep(controller, 'confirmTitle');
   controller.showProblem(problem);
 }

@@ -52,13 +52,7 @@ export function recovery<Req extends object = Request>(
   );
   const settings = { action: 'recover', kinds: [...kinds], sendOtp, allowCode } as const;
   const { client } = dependencies;
-  if (kinds.includes('otp')) {
-    registerCodeRoute(client, {
-      name: 'recovery',
-      sendsCodes: Boolean(sendOtp),
-      hasStore: Boolean(dependencies.store),
-    });
-  }
+  if (kinds.includes('otp')) registerCodeRoute(dependencies, 'recovery', options);
 
   return createRoute(dependencies, options, 'recover', async (request) => {
     if (!request.hasAny('otp', 'answers', 'password')) {

@@ -44,14 +44,7 @@ export function roaming<Req extends object = Request>(
   const kinds: ProofKind[] = questions ? ['questions'] : [];
   if (otpKind) kinds.push('otp');
   const dependencies = dependenciesOf(options, sendOtp && '"sendOtp"');
-  if (otpKind === 'otp') {
-    const { client, store } = dependencies;
-    registerCodeRoute(client, {
-      name: 'roaming',
-      sendsCodes: Boolean(sendOtp),
-      hasStore: Boolean(store),
-    });
-  }
+  if (otpKind === 'otp') registerCodeRoute(dependencies, 'roaming', options);
   const settings = { action: 'download', kinds, otpKind, sendOtp, allowCode } as const;
 
   return createRoute(dependencies, options, 'download', async (request) => {

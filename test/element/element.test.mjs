@@ -2,9 +2,7 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { describeWithEachClient } from '../support/clients.mjs';
 import { customer, startSite } from './site.mjs';
-
-const PET = '<b>Pet</b>?';
-const twice = (password) => ({ 'New password': password, 'Repeat it': password });
+import { PET, twice } from './tags.mjs';
 
 describeWithEachClient('<arcotid-login>, by keyboard and', (openPage, scripts) => {
   async function start(options, device, path = '') {

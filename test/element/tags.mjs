@@ -49,6 +49,7 @@ export async function startTag(
     device,
     storage = 'HD',
     attributes = '',
+    fallback = '',
     prepare,
     onConfirm,
     isInvited = true,
@@ -61,8 +62,8 @@ export async function startTag(
   const site = await startSite(scripts, {
     markup: ({ userName }) =>
       `<${tag} ${attributes} ${tag === 'arcotid-login' ? 'login-url' : 'url'}="${url}"
-        user-name="${userName}" next="/session" ${own.attributes ?? ''}>${options.fallback ?? ''}</${tag}>`,
-    ...withoutFallback(options),
+        user-name="${userName}" next="/session" ${own.attributes ?? ''}>${fallback}</${tag}>`,
+    ...options,
     user: { ...own.user, ...options.user },
     before: [invite, ...(options.before ?? [])],
     app: {
@@ -110,10 +111,6 @@ export async function startTag(
         return isRemembered({ userName });
       }, site.user.userName),
   };
-}
-
-function withoutFallback(options) {
-  return Object.fromEntries(Object.entries(options).filter(([name]) => name !== 'fallback'));
 }
 
 function importArcotID([arcotID, storage, userName]) {

@@ -1,17 +1,15 @@
 // What <arcotid-enrol>, <arcotid-password> and <arcotid-confirm> say, against what has happened.
 import assert from 'node:assert/strict';
+import { editing } from '../self-service/routes.mjs';
 import { describeWithEachClient } from '../support/clients.mjs';
 import { until } from '../support/events.mjs';
 import { isFinal, startTag, TAGS, twice } from './tags.mjs';
 
-/** A `tamper` that edits the reply of one operation. */
-const editing = (operation, edit) => async (request, pass, res) => {
+/** A `tamper` that has one operation carried out, and then drops its reply. */
+const losingReplyOf = (operation) => async (request, pass, res) => {
   const reply = await pass(request);
-  if (request.operation !== operation) return reply;
-  const body = edit(reply.body, res);
-  return body && { ...reply, body };
+  return request.operation === operation ? void res.destroy() : reply;
 };
-const losingReplyOf = (operation) => editing(operation, (body, res) => void res.destroy());
 
 describeWithEachClient('<arcotid-enrol>, by keyboard and', (openPage, scripts) => {
   const start = (options) => startTag('arcotid-enrol', openPage, scripts, options);
@@ -43,10 +41,10 @@ describeWithEachClient('<arcotid-enrol>, by keyboard and', (openPage, scripts) =
     [0, 0, 0],
   ]) {
     it(`asks ${count} questions where AuthMinder wants ${min} to ${max}`, async () => {
-      const tamper = editing('FetchQnAConfiguration', (body) =>
-        body
-          .replace('minQuestions>1', `minQuestions>${min}`)
-          .replace('maxQuestions>5', `maxQuestions>${max}`),
+      const tamper = editing(
+        'FetchQnAConfiguration',
+        /(minQuestions>)1(.*?maxQuestions>)5/,
+        (all, a, b) => a + min + b + max,
       );
       const { page, mainButton } = await start({ tamper });
       await mainButton.waitFor();
@@ -132,7 +130,7 @@ for (const tag of ['arcotid-enrol', 'arcotid-password']) {
     });
 
     it('says that the password is in force although the browser has not kept the ArcotID', async () => {
-      const tooLong = editing('GetArcotID', (body) => body.replace(/(?<=arcotID>)\w/, 'AAAA'));
+      const tooLong = editing('GetArcotID', /(?<=arcotID>)\w/, 'AAAA');
       const site = await start({ tamper: tooLong });
       await site.complete();
       await site.sees('alert', 'did not keep');

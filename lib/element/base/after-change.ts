@@ -8,6 +8,7 @@ import {
   mayBeRepeatedRequest,
   reasonOf,
 } from './errors';
+import { showLastStep } from './last-step';
 
 /** How the two tags differ. */
 export interface ChangeKind {
@@ -36,7 +37,7 @@ export async function finishChange(
     controller.showProblem('loginAfterChangeFailed');
     return;
   }
-  if (!controller.finish(owner)) showLastStep(controller, title, () => location.reload());
+  if (!controller.finish(owner)) showLastStep(controller, title);
 }
 
 /**
@@ -57,12 +58,4 @@ export function showFailureAfterChange(
   if (isInForce) controller.showStatus('passwordSet');
   controller.showProblem(isInForce ? 'notKeptAfterChange' : kind.outcomeUnknown);
   return true;
-}
-
-/** Replaces the form by one button, which leads to a new page. */
-export function showLastStep(controller: Controller, title: TextName, goOn: () => unknown): void {
-  const form = controller.newForm();
-  const button = form.button('continue', 'primary');
-  form.show(title, [button], goOn);
-  button.focus();
 }

@@ -13,8 +13,8 @@ export interface ElementSettings extends HTMLElement, Pick<LoginOptions, 'header
 
 type RequestSettings = Pick<
   LoginOptions,
-  'url' | 'userName' | 'orgName' | 'headers' | 'credentials' | 'signal'
-> & { fetch: NonNullable<LoginOptions['fetch']> };
+  'url' | 'userName' | 'orgName' | 'headers' | 'credentials' | 'signal' | 'fetch'
+>;
 
 export class Controller {
   readonly view: View;

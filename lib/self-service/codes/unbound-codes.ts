@@ -2,6 +2,8 @@
 // `sendOtp` has no record of it either, so it takes the codes that other routes send.
 import type { AuthMinderClient } from '../../authminder/client';
 import { warnOnce } from '../../common/warnings';
+import type { RouteDependencies } from '../shared/strategy-or-client';
+import type { CodeOptions } from './send-code';
 
 interface CodeRoute {
   name: 'roaming' | 'recovery';
@@ -14,9 +16,14 @@ interface CodeRoute {
 const routesByClient = new WeakMap<AuthMinderClient, CodeRoute[]>();
 
 /** Call for each new route that takes AuthMinder's one-time passwords. Warns of a dangerous mix. */
-export function registerCodeRoute(client: AuthMinderClient, route: CodeRoute): void {
+export function registerCodeRoute<Req>(
+  { client, store }: RouteDependencies<Req>,
+  name: CodeRoute['name'],
+  { sendOtp }: CodeOptions<Req>,
+): void {
+  const route = { name, sendsCodes: Boolean(sendOtp), hasStore: Boolean(store) };
   const earlier = routesByClient.get(client) ?? [];
-  for (const other of earlier.filter(({ name }) => name !== route.name)) {
+  for (const other of earlier.filter((each) => each.name !== name)) {
     warnIfItTakesCodes(client, route, other);
     warnIfItTakesCodes(client, other, route);
   }

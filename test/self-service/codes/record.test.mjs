@@ -47,13 +47,15 @@ async function start({ store, session = sessions(), users = [newUser()], ...more
 }
 
 /** Passes requests on, with `edit` applied to the body of one operation. */
-const editing = (operation, edit) => (request, pass) =>
+const editingRequest = (operation, edit) => (request, pass) =>
   pass(request.operation === operation ? { ...request, body: edit(request.body) } : request);
 
 describe("a bound code's record", () => {
   it('lets no other user pass, whom the same name has come to mean', async () => {
     const users = [newUser(), newUser()];
-    const tamper = editing('VerifyOTP', (body) => body.replace(...users.map((u) => u.userName)));
+    const tamper = editingRequest('VerifyOTP', (body) =>
+      body.replace(...users.map((u) => u.userName)),
+    );
     const app = await start({ users, tamper });
     const { userName } = await app.ask();
     await app.post('/arcotid', { userName, otp: await app.otpOf(users[1]) }).expect(401);
