@@ -1,7 +1,6 @@
-import { types } from 'node:util';
 import type { AuthResponse } from '../authminder/types';
-import { asError } from '../web/as-error';
 import { deny, refuse, type Verdict } from './outcome';
+import { type AnyVerify, VerifyCaller } from './verify-caller';
 
 /** AuthMinder's whole reply. */
 export type Profile = AuthResponse;
@@ -19,7 +18,6 @@ export type VerifyDone = (
 export type Verify = (profile: Profile, done: VerifyDone) => unknown;
 export type VerifyWithRequest<Req> = (req: Req, profile: Profile, done: VerifyDone) => unknown;
 
-type AnyVerify = (...args: unknown[]) => unknown;
 export type Admit<Req> = (req: Req, profile: Profile) => Promise<Verdict>;
 
 /** Turns any form of `verify`, or none, into one function. */
@@ -27,14 +25,12 @@ export function admitWith<Req>(
   verify: Verify | VerifyWithRequest<Req> | undefined,
   passReq: boolean,
 ): Admit<Req> {
+  const caller = verify && new VerifyCaller(verify as AnyVerify);
   return async (req, profile) => {
     const { userName, orgName, ...authInfo } = profile;
-    if (!verify) return { kind: 'success', user: { userName, orgName }, info: authInfo };
+    if (!caller) return { kind: 'success', user: { userName, orgName }, info: authInfo };
 
-    const { user, info } = await callVerify(
-      verify as AnyVerify,
-      passReq ? [req, profile] : [profile],
-    );
+    const { user, info } = await caller.call(passReq ? [req, profile] : [profile]);
     if (!user) return info ? deny(info) : refuse('rejected');
     return {
       kind: 'success',
@@ -42,28 +38,4 @@ export function admitWith<Req>(
       info: typeof info === 'string' ? { message: info } : (info ?? authInfo),
     };
   };
-}
-
-function callVerify(
-  verify: AnyVerify,
-  args: unknown[],
-): Promise<{ user: unknown; info?: object | string }> {
-  // A promise settles once, so the first of `done`, the result and a throw is the one that counts.
-  return new Promise((resolve, reject) => {
-    const fail = (thrown: unknown): void => reject(asError(thrown));
-    const done: VerifyDone = (error, user, info) => {
-      if (error) fail(error);
-      else resolve({ user, info });
-    };
-
-    const result = verify(...args, done);
-    const declaresDone = verify.length > args.length;
-    if (!declaresDone) {
-      Promise.resolve(result).then((user) => resolve({ user }), fail);
-    } else if (types.isPromise(result)) {
-      // An async `verify` may reject in place of calling `done`. We listen only to a real promise:
-      // a database's query object also has `then`, and calling that would run the query again.
-      result.catch(fail);
-    }
-  });
 }

@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
+import { EventEmitter } from 'node:events';
 import { startApp } from '../support/app.mjs';
+import { collectWarnings, until } from '../support/events.mjs';
 import { alice } from '../support/servers.mjs';
 
 const user = { id: 7 };
@@ -88,5 +90,59 @@ describe('verify', () => {
       return query;
     });
     assert.deepEqual([status, body.user], [401, false]);
+  });
+});
+
+describe('verify, inside a wrapper that hides its parameters,', () => {
+  const wrapped =
+    (inner) =>
+    (...args) =>
+      inner(...args);
+  const wrappedAsync =
+    (inner) =>
+    async (...args) =>
+      inner(...args);
+
+  for (const [name, wrap, later] of [
+    ['a timer', wrapped, (work) => setTimeout(work, 5)],
+    ['a timer, through a promise', wrappedAsync, (work) => setTimeout(work, 5)],
+    ['an immediate', wrapped, (work) => setImmediate(work)],
+    ['an event emitter', wrapped, (work) => (setTimeout(work, 5), new EventEmitter())],
+  ]) {
+    it(`is decided by done when it returns ${name}`, async () => {
+      for (const verdict of [false, user]) {
+        const verify = wrap((profile, done) => later(() => done(null, verdict)));
+        assert.deepEqual((await logInWith(verify)).body.user, verdict);
+      }
+    });
+  }
+
+  it('admits the user that it returns, also from a query or as a model with events', async () => {
+    const model = () => Object.assign(new EventEmitter(), user);
+    const query = Object.assign(new EventEmitter(), { then: (resolve) => resolve(user) });
+    for (const verify of [wrapped(() => user), wrapped(() => query), wrappedAsync(model)]) {
+      assert.equal((await logInWith(verify)).body.user.id, user.id);
+    }
+    // eslint-disable-next-line no-unused-vars -- the declared parameter is the point
+    assert.equal((await logInWith((profile) => model())).body.user.id, user.id);
+  });
+
+  it('warns once if done comes after its result was taken, and from then on waits for done', async () => {
+    const warnings = collectWarnings();
+    const verify = wrapped((profile, done) => (setTimeout(done, 5, null, false), { job: 1 }));
+    const app = await startApp({ verify });
+    await app.logIn();
+    await until(() => warnings.length > 0);
+    assert.deepEqual([(await app.logIn()).status, (await app.logIn()).status], [401, 401]);
+    assert.deepEqual(
+      warnings.map(({ code }) => code),
+      ['ARCOTID_VERIFY_LATE_DONE'],
+    );
+  });
+
+  it('ends in an error if it returns an event emitter, and never calls done', async () => {
+    const { status, body } = await logInWith(wrapped(() => new EventEmitter()));
+    assert.equal(status, 500);
+    assert.match(body.error, /Declare its parameters/);
   });
 });
