@@ -118,8 +118,19 @@ export class BoundCode<Req extends object> {
   /** Gives the user whom the code proves, and notes in the record that it has passed. */
   async verify(record: CodeRecord, otp: string): Promise<User> {
     const codeDigest = digest(record.nonce, otp);
-    if (record.passed?.codeDigest === codeDigest) return record.passed.user;
+    const passed =
+      record.passed?.codeDigest === codeDigest
+        ? record.passed
+        : { codeDigest, user: await this.#askAuthMinder(record, otp) };
 
+    // AuthMinder has spent the code, so it is noted now, before a look-up that can meet an outage.
+    record.passed = passed;
+    if (await this.#wasSentTo(passed.user, record)) return passed.user;
+    record.passed = undefined;
+    throw new Refusal('rejected');
+  }
+
+  async #askAuthMinder(record: CodeRecord, otp: string): Promise<User> {
     // AuthMinder keeps only a user's newest code. If the user never got that one, this is a guess.
     if (hasUndeliveredCode(this.requested, sentAt(record))) throw new Refusal('rejected');
     const { client, call } = this.request;
@@ -127,9 +138,6 @@ export class BoundCode<Req extends object> {
     const user = { userName: reply.userName, orgName: reply.orgName };
     // We repeat that check with the reply's names, since the request may have used an alias.
     if (hasUndeliveredCode(user, sentAt(record))) throw new Refusal('rejected');
-    if (!(await this.#wasSentTo(user, record))) throw new Refusal('rejected');
-
-    record.passed = { codeDigest, user };
     return user;
   }
 

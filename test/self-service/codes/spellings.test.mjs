@@ -1,6 +1,6 @@
 // An issuance service that writes names in capitals, where the authentication service does not.
 import assert from 'node:assert/strict';
-import { inCapitalsAtIssuance, newUser, send, startRoutes } from '../routes.mjs';
+import { editing, inCapitalsAtIssuance, newUser, send, startRoutes } from '../routes.mjs';
 
 const password = 'zebra-new';
 
@@ -57,4 +57,31 @@ describe('a code in other decimal digits', () => {
       await app.post('/arcotid', { userName: user.userName, otp }).expect(200);
     });
   }
+});
+
+describe('a bound code, where the two services spell a name differently,', () => {
+  it('passes at the next try if the second look-up meets an outage', async () => {
+    const user = newUser();
+    const app = await startRoutes([user], { bound: true, tamper: inCapitalsAtIssuance });
+    await app.post('/arcotid', send(user.userName)).expect(202);
+    const body = { userName: user.userName, otp: app.outbox[0].otp };
+    app.server.misbehave({ operation: 'FetchCredential', fault: { responseCode: 1000 } });
+    await app.post('/arcotid', body).expect(502);
+    await app.post('/arcotid', body).expect(200);
+    assert.equal(app.server.calls.VerifyOTP, 1);
+  });
+
+  it('does not pass at the next try if the look-up then names someone else', async () => {
+    const user = newUser();
+    let owner = user.userName.toUpperCase();
+    const tamper = (request, pass) =>
+      editing('FetchCredential', RegExp(user.userName, 'g'), owner)(request, pass);
+    const app = await startRoutes([user], { bound: true, tamper });
+    await app.post('/arcotid', send(user.userName)).expect(202);
+    const body = { userName: user.userName, otp: app.outbox[0].otp };
+    app.server.misbehave({ operation: 'FetchCredential', fault: { responseCode: 1000 } });
+    await app.post('/arcotid', body).expect(502);
+    owner = user.userName;
+    await app.post('/arcotid', body).expect(401);
+  });
 });
