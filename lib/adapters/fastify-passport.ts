@@ -9,10 +9,11 @@
 //
 // What we do: a strategy gets no reply object, so we steer by the route's options. Each request
 // ends in a thrown error, which always stops Fastify, or in a failureRedirect that is safe.
-import { type IncomingMessage, type ServerResponse, STATUS_CODES } from 'node:http';
+import { type IncomingMessage, STATUS_CODES } from 'node:http';
 import { Socket } from 'node:net';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { warnOnce } from '../common/warnings';
+import { nodeResponseTo } from './response';
 
 /** The functions with which a strategy tells Passport how a request has ended. */
 export interface PassportActions {
@@ -100,7 +101,7 @@ function obstacleToRedirect(req: FastifyRequest, options: RouteOptions): string 
   if (!Object.isExtensible(options)) return 'unfrozen options';
   // A request from `app.inject` has no real socket, and so no client that could hang up.
   const canHangUp = req.raw.socket instanceof Socket;
-  if (stopsWaitingAtHangUp(req) && canHangUp && !responseTo(req)) {
+  if (stopsWaitingAtHangUp(req) && canHangUp && !nodeResponseTo(req.raw)) {
     return `Fastify ${FIRST_VERSION_THAT_WAITS} or later on this kind of connection`;
   }
   return undefined;
@@ -193,7 +194,7 @@ const suspensions = new WeakMap<RouteOptions, { failureRedirect: unknown; reques
  * none until this request is over, and the request ends in an error.
  */
 function suspendFailureRedirect(req: FastifyRequest, options: RouteOptions): void {
-  const res = responseTo(req);
+  const res = nodeResponseTo(req.raw);
   // On an old Fastify the redirect is never safe, so there it is switched off for good.
   if (stopsWaitingAtHangUp(req)) options.failureRedirect = undefined;
   const suspension = suspensions.get(options) ?? {
@@ -220,14 +221,8 @@ function suspendFailureRedirect(req: FastifyRequest, options: RouteOptions): voi
  * in. A refusal never depends on it.
  */
 function countHangUpAsSent(req: FastifyRequest): void {
-  const res = responseTo(req);
+  const res = nodeResponseTo(req.raw);
   const markAsSent = (): unknown => Object.defineProperty(res, 'writableEnded', { value: true });
   if (res?.destroyed) markAsSent();
   else res?.prependOnceListener('close', markAsSent);
-}
-
-/** Node's response to this request. HTTP/2 and a pipelined request do not show it. */
-function responseTo({ raw }: FastifyRequest): ServerResponse | undefined {
-  const { _httpMessage: res } = raw.socket as { _httpMessage?: ServerResponse | null };
-  return res?.req === raw ? res : undefined;
 }

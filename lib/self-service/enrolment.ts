@@ -38,8 +38,10 @@ const RULES = {
 };
 
 // We do not know AuthMinder's codes for these three causes, so we cannot say which it was.
-const REFUSAL_MESSAGE =
-  'The password or the answers were not accepted, or this user already has an ArcotID.';
+const REFUSAL = {
+  message: 'The password or the answers were not accepted, or this user already has an ArcotID.',
+  detail: 'enrolment_refused',
+} as const;
 
 /** Middleware that creates a user's first ArcotID. It never replaces one. */
 export function enrolment<Req extends object = Request>(
@@ -83,7 +85,7 @@ export function enrolment<Req extends object = Request>(
       user,
       arcotIDInput,
       qnaInput,
-      refusalMessage: REFUSAL_MESSAGE,
+      refusal: REFUSAL,
     });
   });
 }

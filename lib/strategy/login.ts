@@ -13,6 +13,7 @@ import { codesOf, PendingEvent } from '../common/events';
 import { withoutUndefined } from '../common/objects';
 import { belongsTo, type CallOptions, callValues, type CallValues } from '../web/call-options';
 import type { LoginForRoutes, LoginResult } from '../web/login-for-routes';
+import { announceOutcome } from '../web/outcome-header';
 import { checkPurposeIsBound, type Demands, demandsOf, idForPurpose } from './demands';
 import { type PendingLoginEvent, publishError, publishVerdict } from './login-event';
 import { checkRouteOptions, type RouteOptions, type Settings } from './options';
@@ -51,9 +52,11 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
 
       const { verdict } = await this.#checkAnswer(req, answer, route, event);
       if (verdict.kind === 'failure') announceFailure(req, verdict.failure);
+      else announceOutcome(req, 'passed');
       publishVerdict(event, verdict);
       return verdict;
     } catch (error) {
+      announceOutcome(req, 'unchanged');
       publishError(event, error);
       throw error;
     }

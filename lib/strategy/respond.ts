@@ -1,4 +1,6 @@
+import { unsentResponseTo } from '../adapters/response';
 import { forbidCaching, type PlainResponse, sendJson } from '../web/json';
+import { announceOutcome } from '../web/outcome-header';
 import type { Settings } from './options';
 import type { Failure, IssuedChallenge } from './outcome';
 
@@ -19,6 +21,7 @@ export async function sendChallenge<Req extends object>(
 ): Promise<UnsentChallenge | undefined> {
   const { res } = req as { res?: PlainResponse };
   if (res) forbidCaching(res);
+  announceOutcome(req, 'unchanged');
 
   if (onChallenge) {
     await onChallenge(req, issued);
@@ -36,8 +39,8 @@ export async function sendChallenge<Req extends object>(
 
 /** Puts the failure's code in a header. Passport's own 401 has no JSON that the page could read. */
 export function announceFailure(req: object, { code }: Failure): void {
-  const { res } = req as { res?: PlainResponse };
-  if (!res || res.headersSent) return;
+  const res = unsentResponseTo(req);
+  if (!res) return;
   // The code may come from the application's `verify`, so it may not be fit for a header.
   const isSafe = typeof code === 'string' && /^[\w.:-]{1,64}$/.test(code);
   const header = `ArcotID error="${isSafe ? code : 'denied'}"`;

@@ -1,8 +1,6 @@
 /** The little that Node's response, Express's and koa-passport's stand-in have in common. */
 export interface PlainResponse {
   statusCode: number;
-  readonly headersSent?: boolean;
-  appendHeader?(name: string, value: string): unknown;
   setHeader(name: string, value: string): unknown;
   end(body: string): unknown;
 }

@@ -7,7 +7,7 @@ import { QueueByKey } from '../../common/queue-by-key';
 import { warn } from '../../common/warnings';
 import { readPassword } from './body';
 import { isAbout, limitKey } from './names';
-import { Refusal } from './refusal';
+import { Refusal, type RefusalDetails } from './refusal';
 import {
   type ChangeAction,
   ROUTE_RULES,
@@ -18,12 +18,21 @@ import type { Success } from './route';
 
 export interface PasswordChanged extends User {
   action: ChangeAction;
+  /** Present if AuthMinder did not confirm the change, which may or may not have been made. */
+  outcomeUnknown?: true;
 }
+
+type PlannedChange = Omit<PasswordChanged, 'outcomeUnknown'>;
 
 export interface NewPasswordOptions<Req> extends SelfServiceOptions<Req> {
   /** Gives a message to refuse the password. It runs before any proof, so it must not look up a user. */
   checkPassword?: ((password: string, req: Req) => unknown) | undefined;
-  /** Awaited when the change was made or may have been. End the user's other sessions here. */
+  /**
+   * Awaited directly before the change is sent. If it throws, nothing is sent. End the user's other
+   * sessions here, since the process may not live until `onChange`.
+   */
+  beforeChange?: ((req: Req, change: PlannedChange) => unknown) | undefined;
+  /** Awaited when the change was made or may have been. Tell the user here. */
   onChange?: ((req: Req, change: PasswordChanged) => unknown) | undefined;
   /** The ArcotID profile, which holds AuthMinder's own rules. Default: the server's choice. */
   profileName?: string | undefined;
@@ -32,6 +41,7 @@ export interface NewPasswordOptions<Req> extends SelfServiceOptions<Req> {
 export const NEW_PASSWORD_RULES = {
   ...ROUTE_RULES,
   checkPassword: FUNCTION,
+  beforeChange: FUNCTION,
   onChange: FUNCTION,
   profileName: EXACT_NAME,
 };
@@ -45,17 +55,16 @@ export async function readNewPassword<Req extends object>(
 ): Promise<ArcotIDInput> {
   const password = readPassword(request.field('password'));
   const objection = await checkPassword?.(password, request.req);
-  if (objection) {
-    throw new Refusal('not_accepted', typeof objection === 'string' ? { message: objection } : {});
-  }
-  return { password, profileName };
+  if (!objection) return { password, profileName };
+  if (typeof objection === 'string') throw new Refusal('not_accepted', { message: objection });
+  throw new Refusal('not_accepted', { detail: 'failed_check' });
 }
 
 interface Change extends Pick<CredentialRequest, 'arcotIDInput' | 'qnaInput'> {
   method: 'createCredential' | 'resetCredential' | 'reissueCredential';
   user: Pick<CredentialRequest, 'userName' | 'orgName'>;
   /** For AuthMinder's refusal, on a route where the password need not be the cause. */
-  refusalMessage?: string;
+  refusal?: RefusalDetails;
   /** Whether to enable the ArcotID if the new password leaves it locked. */
   unlock?: boolean;
 }
@@ -66,31 +75,43 @@ interface Change extends Pick<CredentialRequest, 'arcotIDInput' | 'qnaInput'> {
  */
 const changes = new QueueByKey(60_000);
 
+/** What is known of the change so far. The caller needs it after an error too. */
+interface Progress {
+  change: 'not made' | 'unconfirmed' | 'confirmed';
+}
+
 /** Sets the password, once, tells the application, and answers with the new ArcotID. */
 export async function setNewPassword<Req extends object>(
   request: RouteRequest<Req>,
-  { onChange }: NewPasswordOptions<Req>,
+  { beforeChange, onChange }: NewPasswordOptions<Req>,
   change: Change,
 ): Promise<Success> {
-  const user = { userName: change.user.userName, orgName: change.user.orgName ?? DEFAULT_ORG };
-  const progress = { mayBeInForce: false };
+  // The hooks get the names of the proof, which are those of a login. The issuance service's may differ.
+  const { userName, orgName = DEFAULT_ORG } = change.user;
+  const planned = { userName, orgName, action: request.action as ChangeAction };
+  const progress: Progress = { change: 'not made' };
   try {
     try {
-      return await changes.run(limitKey(user), () => changeAndDownload(request, change, progress));
+      return await changes.run(limitKey(planned), async () => {
+        await beforeChange?.(request.req, { ...planned });
+        return changeAndDownload(request, change, progress);
+      });
     } finally {
-      if (progress.mayBeInForce) await tellApplication(request, onChange, user);
+      if (progress.change === 'confirmed') await tellApplication(request.req, onChange, planned);
+      if (progress.change === 'unconfirmed') {
+        await tellApplication(request.req, onChange, { ...planned, outcomeUnknown: true });
+      }
     }
   } catch (cause) {
     // Once the new password may be in force, no error may let the user think that the old one holds.
-    throw progress.mayBeInForce ? new Refusal('outcome_unknown', { cause }) : cause;
+    throw progress.change === 'not made' ? cause : new Refusal('outcome_unknown', { cause });
   }
 }
 
-/** Sets `progress.mayBeInForce` as soon as that is so, because the caller needs it after an error too. */
 async function changeAndDownload<Req extends object>(
   request: RouteRequest<Req>,
-  { method, user, refusalMessage, unlock, ...inputs }: Change,
-  progress: { mayBeInForce: boolean },
+  { method, user, refusal = { detail: 'change_refused' }, unlock, ...inputs }: Change,
+  progress: Progress,
 ): Promise<Success> {
   const { client } = request;
   const forUser = { ...request.call, ...user };
@@ -99,15 +120,15 @@ async function changeAndDownload<Req extends object>(
   try {
     reply = await client[method]({ ...forUser, ...inputs });
   } catch (cause) {
-    if (isRejection(cause)) throw new Refusal('not_accepted', { message: refusalMessage, cause });
-    progress.mayBeInForce = mayHaveChanged(cause);
+    if (isRejection(cause)) throw new Refusal('not_accepted', { ...refusal, cause });
+    if (mayHaveChanged(cause)) progress.change = 'unconfirmed';
     throw cause;
   }
-  progress.mayBeInForce = true;
 
   const { arcotIDOutput } = reply;
   const named = arcotIDOutput ?? { userName: user.userName, orgName: user.orgName ?? DEFAULT_ORG };
-  if (!isAbout(named, user)) throw badResponse('is about another user');
+  progress.change = isAbout(named, user) ? 'confirmed' : 'unconfirmed';
+  if (progress.change === 'unconfirmed') throw badResponse('is about another user');
   const owner = request.noteUser(named);
 
   if (unlock) {
@@ -121,14 +142,13 @@ async function changeAndDownload<Req extends object>(
   return { body: { arcotID, ...owner } };
 }
 
-/** `user` has the names of the proof, which are those of a login. The issuance service's may differ. */
-async function tellApplication<Req extends object>(
-  { req, action }: RouteRequest<Req>,
+async function tellApplication<Req>(
+  req: Req,
   onChange: NewPasswordOptions<Req>['onChange'],
-  user: User,
+  change: PasswordChanged,
 ): Promise<void> {
   try {
-    await onChange?.(req, { ...user, action: action as ChangeAction });
+    await onChange?.(req, change);
   } catch (cause) {
     const message = '"onChange" threw after a new password, so other sessions may not have ended.';
     warn('ARCOTID_ON_CHANGE_FAILED', message, { cause });

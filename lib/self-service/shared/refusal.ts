@@ -1,4 +1,5 @@
 import { isRejection } from '../../authminder/errors';
+import { withoutUndefined } from '../../common/objects';
 
 const ANSWERS = {
   bad_request: { status: 400, message: 'The request is not well-formed.' },
@@ -11,8 +12,13 @@ const ANSWERS = {
   },
 };
 
-interface Details {
+export interface RefusalDetails {
   message?: string;
+  /**
+   * For `not_accepted` with one of our own messages: who refused what. A page can then use its own
+   * words. The message from an application's `checkPassword` has no `detail`, and is shown as it is.
+   */
+  detail?: 'failed_check' | 'change_refused' | 'enrolment_refused';
   cause?: unknown;
   headers?: Record<string, string>;
 }
@@ -21,14 +27,16 @@ interface Details {
 export class Refusal extends Error {
   readonly status: number;
   readonly headers?: Record<string, string>;
+  readonly body: object;
 
   constructor(
     readonly code: keyof typeof ANSWERS,
-    { message = ANSWERS[code].message, cause, headers }: Details = {},
+    { message = ANSWERS[code].message, detail, cause, headers }: RefusalDetails = {},
   ) {
     super(message, { cause });
     this.status = ANSWERS[code].status;
     this.headers = headers;
+    this.body = withoutUndefined({ code, message, detail });
   }
 }
 

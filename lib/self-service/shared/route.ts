@@ -4,6 +4,7 @@ import { refreshSession } from '../../adapters/sessions';
 import { AuthMinderError } from '../../authminder/errors';
 import { asError } from '../../web/as-error';
 import { forbidCaching, type PlainResponse, sendJson } from '../../web/json';
+import { announceOutcome } from '../../web/outcome-header';
 import { refuseFormFromOtherSite } from './body';
 import { Refusal } from './refusal';
 import { type CredentialEvent, RouteRequest, type SelfServiceOptions } from './request';
@@ -47,11 +48,13 @@ export function createRoute<Req extends object>(
     } catch (error) {
       if (!(error instanceof Refusal)) {
         publish(request, 'error', error instanceof AuthMinderError ? error.code : undefined, error);
+        // Once a change may have been made, every failure is the Refusal `outcome_unknown`.
+        announceOutcome(req, 'unchanged');
         throw asError(error);
       }
-      const { status, headers, code, message, cause } = error;
+      const { status, headers, code, body, cause } = error;
       publish(request, status < 500 ? 'failure' : 'error', code, cause);
-      return { status, headers: { ...noStore, ...headers }, body: { code, message } };
+      return { status, headers: { ...noStore, ...headers }, body };
     } finally {
       // `call` is filled only if AuthMinder was called, and then the session may be out of date.
       // An error of the session store is dropped here. It must not cost the user a new ArcotID.

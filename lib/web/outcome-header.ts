@@ -1,0 +1,11 @@
+import { unsentResponseTo } from '../adapters/response';
+
+/**
+ * Tells the page what only the server knows, whatever body the application then sends.
+ *
+ * - `unchanged`: the request ends before anything is changed, and before the route's handler.
+ * - `passed`: the strategy has let the request through, so this reply is not a gateway's own page.
+ */
+export function announceOutcome(req: object, outcome: 'unchanged' | 'passed'): void {
+  unsentResponseTo(req)?.setHeader('ArcotID-Outcome', outcome);
+}
