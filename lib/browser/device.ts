@@ -33,7 +33,7 @@ const BAD_CHALLENGE = 17;
 
 /** Looks in both storages, and leaves the client set to the one that has it. */
 export function hasArcotID(options: DeviceOptions): boolean {
-  return storageOf(options) !== undefined;
+  return Boolean(storageOf(options));
 }
 
 /** Whether the user's ArcotID is in localStorage, where it outlasts the browser's closing. */

@@ -37,13 +37,13 @@ export type DownloadOptions = UserOptions &
 export async function getQuestions(options: UserOptions): Promise<Question[]> {
   const reply = await post(options, { userName: options.userName });
   const questions = reply.body?.questions;
-  if (!reply.response.ok || !Array.isArray(questions)) throw errorFor(reply);
+  if (!reply.ok || !Array.isArray(questions)) throw errorFor(reply);
   return questions as Question[];
 }
 
 /** Passes the second authentication at a `roaming` route, and imports the ArcotID. */
 export async function download(options: DownloadOptions): Promise<Owner> {
-  return importFromReply(options, await post(options, await gatherProofs(options)));
+  return keepArcotID(options, readArcotID(await post(options, await gatherProofs(options))));
 }
 
 /** Asks for the answers, but only on a device that can store the ArcotID that they earn. */
@@ -61,13 +61,16 @@ export async function gatherProofs(
   };
 }
 
-/** Imports the ArcotID in a route's reply. */
-export function importFromReply({ client, remember }: ImportOptions, reply: Reply): Owner {
-  const { arcotID, userName, orgName } = successBody<Owner & { arcotID: string }>(reply, {
-    arcotID: 'string',
-    userName: 'string',
-    orgName: 'string',
-  });
+type Delivery = Owner & { arcotID: string };
+
+export function readArcotID(reply: Reply): Delivery {
+  return successBody<Delivery>(reply, { arcotID: 'string', userName: 'string', orgName: 'string' });
+}
+
+export function keepArcotID(
+  { client, remember }: ImportOptions,
+  { arcotID, userName, orgName }: Delivery,
+): Owner {
   storeArcotID({ client, userName, orgName }, arcotID, remember);
   return { userName, orgName };
 }

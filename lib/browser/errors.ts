@@ -12,6 +12,7 @@ const REASONS = new Map<unknown, string>([
   ['outcome_unknown', 'The new password was sent, and may be in force.'],
   ['no_sha1', "The vendor's sha1.js script is missing."],
   ['no_challenge', 'The route gave no challenge. See "challengeUrl".'],
+  ['wrong_field', 'The route gave an unexpected challenge. See "signedChallengeField".'],
   ['no_cookies', 'Cookies and site data are blocked.'],
   ['no_local_storage', 'localStorage is full or blocked.'],
   ['not_stored', 'The ArcotID was not stored. It may be too long for a cookie.'],
@@ -30,23 +31,30 @@ export interface ErrorBody {
 
 export class ArcotIDError extends Error {
   override readonly name = 'ArcotIDError';
+  declare readonly code: ArcotIDErrorCode;
+  /** The HTTP status, if there was one: 403 and 429 usually come from your own middleware. */
+  declare readonly status?: number | undefined;
+  /** The vendor's `GetErrorCode()`, with `client_error`. */
+  declare readonly clientCode?: number | undefined;
+  /** More exact than `code`: the server's own code, such as `unknown_challenge`, or the page's. */
+  declare readonly reason?: string | undefined;
   /** The route's JSON, if it sent any. */
-  readonly body: ErrorBody | undefined;
+  declare readonly body: ErrorBody | undefined;
+  /** Whether the password was changed or, for `login`, whether the route's handler ran. */
+  declare outcome: 'unchanged' | 'changed' | 'unknown';
 
   constructor(
-    readonly code: ArcotIDErrorCode,
-    /** The HTTP status, if there was one: 403 and 429 usually come from your own middleware. */
-    readonly status?: number,
-    /** The vendor's `GetErrorCode()`, with `client_error`. */
-    readonly clientCode?: number,
-    /** More exact than `code`: the server's own code, such as `unknown_challenge`, or the page's. */
-    readonly reason?: string,
+    code: ArcotIDErrorCode,
+    status?: number,
+    clientCode?: number,
+    reason?: string,
     body?: unknown,
+    outcome: ArcotIDError['outcome'] = 'unchanged',
   ) {
     // If the route says what is wrong, as it does for a weak password, its message is the better one.
     const own: unknown = code === 'bad_response' && (body as ErrorBody | undefined)?.message;
     super(REASONS.get(reason) ?? (typeof own === 'string' ? own : MESSAGES[code]));
-    this.body = body as ErrorBody | undefined;
+    Object.assign(this, { code, status, clientCode, reason, body, outcome });
   }
 }
 

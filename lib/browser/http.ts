@@ -14,14 +14,12 @@ export interface RequestOptions {
   orgName?: string | undefined;
 }
 
-export interface Reply {
-  response: Response;
+export interface Reply extends Pick<Response, 'ok' | 'status' | 'headers'> {
   /** Absent unless it is JSON. */
   body?: Record<string, unknown> | null;
 }
 
-/** Posts JSON. If no reply comes, the error's `reason` is `ifLost`. */
-export async function post(options: RequestOptions, data: object, ifLost?: string): Promise<Reply> {
+export async function post(options: RequestOptions, data: object): Promise<Reply> {
   const { url, credentials, signal, orgName, fetch: send = fetch } = options;
   if (!url) throw new TypeError('"url" is required.');
   const headers = new Headers(options.headers);
@@ -39,23 +37,28 @@ export async function post(options: RequestOptions, data: object, ifLost?: strin
       signal,
     } as const;
     const response = await send(url, init);
-    return { response, body: parse(await response.text()) };
+    return {
+      ok: response.ok,
+      status: response.status,
+      headers: response.headers,
+      body: parse(await response.text()),
+    };
   } catch {
     signal?.throwIfAborted();
-    throw new ArcotIDError('unavailable', undefined, undefined, ifLost);
+    throw new ArcotIDError('unavailable');
   }
 }
 
 /** The JSON of a successful reply, in which each of these fields must be as `typeof` says. */
 export function successBody<T>(reply: Reply, fields: Record<keyof T & string, string>): T {
   const fits = Object.entries(fields).every(([name, type]) => typeof reply.body?.[name] === type);
-  if (!reply.response.ok || !fits) throw errorFor(reply);
+  if (!reply.ok || !fits) throw errorFor(reply);
   return reply.body as T;
 }
 
 /** A parameter of the strategy's `WWW-Authenticate` header. */
-function headerParameter({ response }: Reply, name: string): string | undefined {
-  const header = response.headers.get('WWW-Authenticate') ?? '';
+export function headerParameter(reply: Reply, name: string): string | undefined {
+  const header = reply.headers.get('WWW-Authenticate') ?? '';
   try {
     const value = RegExp(`ArcotID (?:.*, )?${name}="([^"]+)"`).exec(header)?.[1];
     return value && decodeURIComponent(value);
@@ -72,10 +75,14 @@ export function textIn(reply: Reply, name: string): string | undefined {
 
 /** The error for a reply that is a refusal, an outage, or not what the route should send. */
 export function errorFor(reply: Reply): ArcotIDError {
-  const { status } = reply.response;
-  const code = status >= 500 ? 'unavailable' : status === 401 ? 'rejected' : 'bad_response';
+  const { status, body } = reply;
   const reason = headerParameter(reply, 'error') ?? textIn(reply, 'code');
-  return new ArcotIDError(code, status, undefined, reason, reply.body);
+  // A challenge in place of a verdict: the strategy looks for the signed challenge in another field.
+  if (!reason && textIn(reply, 'challenge')) {
+    return new ArcotIDError('bad_response', status, undefined, 'wrong_field', body);
+  }
+  const code = status >= 500 ? 'unavailable' : status === 401 ? 'rejected' : 'bad_response';
+  return new ArcotIDError(code, status, undefined, reason, body);
 }
 
 function parse(text: string): Reply['body'] {

@@ -28,4 +28,5 @@ export {
   recover,
   type RecoverOptions,
   requestOtp,
+  type RequestOtpOptions,
 } from './self-service';

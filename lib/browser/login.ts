@@ -1,8 +1,9 @@
 import { type DeviceOptions, hasArcotID, sign } from './device';
 import { ArcotIDError, checkPassword } from './errors';
-import { successBody, errorFor, post, type RequestOptions, textIn } from './http';
+import { errorFor, post, type Reply, textIn } from './http';
+import { type ChangeOptions, sendLogin } from './outcome';
 
-export interface PasswordOptions extends DeviceOptions, RequestOptions {
+export interface PasswordOptions extends DeviceOptions, ChangeOptions {
   /** The current one. It signs in the page, and is not sent. */
   password: string;
 }
@@ -14,28 +15,27 @@ export interface LoginOptions extends PasswordOptions {
   signedChallengeField?: string | undefined;
 }
 
-/** Fetches a challenge, signs it and posts the answer, once. Resolves to the route's JSON, if any. */
+/** Fetches a challenge, signs it and posts it, once. Resolves to the route's JSON, if any. */
 export async function login<User = unknown>(options: LoginOptions): Promise<User> {
   const { url, challengeUrl = url, signedChallengeField = 'signedChallenge' } = options;
-  const signedChallenge = await answerChallenge({ ...options, url: challengeUrl });
+  const [signedChallenge, reply] = await signNewChallenge({ ...options, url: challengeUrl });
   // Never repeated: each refusal counts toward a lock-out.
-  return successBody<unknown>(
-    await post(options, { [signedChallengeField]: signedChallenge }),
-    {},
-  ) as User;
+  return (await sendLogin(options, { [signedChallengeField]: signedChallenge }, reply)) as User;
 }
 
 /** Fetches a challenge and signs it. */
-export async function answerChallenge(options: PasswordOptions): Promise<string> {
+export async function signNewChallenge(
+  options: PasswordOptions,
+): Promise<[signedChallenge: string, challengeReply: Reply]> {
   checkPassword(options.password);
   if (!hasArcotID(options)) throw new ArcotIDError('no_arcotid');
 
   const reply = await post(options, {});
   const challenge = textIn(reply, 'challenge');
   if (!challenge) {
-    if (reply.response.status !== 401) throw errorFor(reply);
+    if (reply.status !== 401) throw errorFor(reply);
     throw new ArcotIDError('bad_response', 401, undefined, 'no_challenge', reply.body);
   }
   const orgName = options.orgName?.trim() ? options.orgName : textIn(reply, 'orgName');
-  return sign({ ...options, challenge, orgName });
+  return [sign({ ...options, challenge, orgName }), reply];
 }

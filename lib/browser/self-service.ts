@@ -5,15 +5,12 @@ import {
   type ImportOptions,
   type Owner,
   gatherProofs,
-  importFromReply,
   type UserOptions,
 } from './download';
-import { ArcotIDError, checkPassword } from './errors';
+import { checkPassword } from './errors';
 import { successBody, post, type RequestOptions } from './http';
-import { answerChallenge, type PasswordOptions } from './login';
-
-const OUTCOME_UNKNOWN = 'outcome_unknown';
-const AUTHMINDER_ERROR_CODE = /^(unavailable|timeout|server_error|bad_response|rejected)$/;
+import { type PasswordOptions, signNewChallenge } from './login';
+import { type ChangeOptions, sendNewPassword } from './outcome';
 
 /** The questions that a user can choose from, and how many must be answered. */
 export interface QuestionChoice {
@@ -27,7 +24,7 @@ export interface ChosenAnswer {
   answer: string;
 }
 
-export interface EnrolOptions extends RequestOptions, ImportOptions {
+export interface EnrolOptions extends ChangeOptions, ImportOptions {
   /** The new password, which is sent to your application. */
   password: string;
   /** The user's security questions, or a function that lets the user choose them. */
@@ -42,16 +39,23 @@ export interface ChangePasswordOptions extends PasswordOptions, ImportOptions {
   newPassword: string;
 }
 
-export interface RecoverOptions extends UserOptions, ImportOptions {
+export interface RecoverOptions extends UserOptions, ChangeOptions, ImportOptions {
   /** The new password, which is sent to your application. */
   password: string;
   otp?: string | undefined;
   answers?: Answers | undefined;
 }
 
+export interface RequestOtpOptions extends UserOptions {
+  /** Gets the seconds before another code can be asked for, or 0 if the route does not say. */
+  onRetryAfter?: ((seconds: number) => unknown) | undefined;
+}
+
 /** Asks a `roaming` or `recovery` route to send a code. It does not say whether one was sent. */
-export async function requestOtp(options: UserOptions): Promise<void> {
-  successBody(await post(options, { userName: options.userName, send: 'otp' }), {});
+export async function requestOtp(options: RequestOtpOptions): Promise<void> {
+  const reply = await post(options, { userName: options.userName, send: 'otp' });
+  successBody(reply, {});
+  options.onRetryAfter?.(Number(reply.headers.get('Retry-After')));
 }
 
 /** The first step of `enrol`, for a page that shows the questions before it asks for a password. */
@@ -75,7 +79,7 @@ export function enrol(options: EnrolOptions): Promise<Owner> {
 export async function changePassword(options: ChangePasswordOptions): Promise<Owner> {
   const { remember = isRemembered(options) } = options;
   return setPassword({ ...options, remember }, options.newPassword, async () => ({
-    signedChallenge: await answerChallenge(options),
+    signedChallenge: (await signNewChallenge(options))[0],
   }));
 }
 
@@ -86,7 +90,7 @@ export function recover(options: RecoverOptions): Promise<Owner> {
 
 /** Every check comes before the request, because once that has succeeded the old ArcotID is void. */
 async function setPassword(
-  options: RequestOptions & ImportOptions,
+  options: ChangeOptions & ImportOptions,
   password: string,
   getProofs: () => Promise<object>,
 ): Promise<Owner> {
@@ -101,12 +105,5 @@ async function setPassword(
   checkCanStore(options, options.remember);
   const proofs = await getProofs();
   checkCanStore(options, options.remember);
-  const reply = await post(options, { ...proofs, password }, OUTCOME_UNKNOWN);
-  const { status } = reply.response;
-  // A 5xx from a gateway leaves open whether the change was made. Only one with an AuthMinderError's
-  // code comes from our route, and says that it was not.
-  if (status >= 500 && !AUTHMINDER_ERROR_CODE.test(String(reply.body?.code))) {
-    throw new ArcotIDError('unavailable', status, undefined, OUTCOME_UNKNOWN, reply.body);
-  }
-  return importFromReply(options, reply);
+  return sendNewPassword(options, { ...proofs, password });
 }

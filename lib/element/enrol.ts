@@ -3,11 +3,12 @@ import { enrol, getQuestionChoice, type QuestionChoice } from '../browser';
 import { type ChangeKind, finishChange, showFailureAfterChange } from './base/after-change';
 import type { Controller } from './base/controller';
 import type { TagDefinition } from './base/define';
-import { focusIfInView } from './base/dom';
-import { isRefusal, reasonOf } from './base/errors';
+import { create, focusIfInView } from './base/dom';
+import { isCancellation, isRefusal, isRefusedByAuthMinder, reasonOf } from './base/errors';
 import type { Field, Form } from './base/form';
-import { loadNextPage } from './base/leave';
+import { loadNextPage, ownPage } from './base/leave';
 import { NewPasswordFields } from './base/new-password';
+import type { Task } from './base/tasks';
 
 export const ENROL: TagDefinition = {
   tag: 'arcotid-enrol',
@@ -29,14 +30,15 @@ function showLoading(controller: Controller): void {
   const retry = form.button('tryAgain', 'primary');
   retry.hidden = true;
 
-  async function load(): Promise<void> {
+  async function load(task: Task): Promise<void> {
     try {
-      const request = controller.requestTo(controller.requiredAttribute('url'));
+      const request = controller.requestTo(task, controller.requiredAttribute('url'));
       showEnrolment(controller, await getQuestionChoice(request));
     } catch (error) {
       retry.hidden = isRefusal(error);
       if (!isRefusal(error)) throw error;
       controller.showProblem('invitationRefused');
+      offerLogin(controller);
     }
   }
 
@@ -65,7 +67,7 @@ function showEnrolment(controller: Controller, choice: QuestionChoice): void {
     form.button('enrol', 'primary'),
   ];
 
-  form.show('enrolTitle', parts, async () => {
+  form.show('enrolTitle', parts, async (task) => {
     const password = newPassword.read();
     if (password === undefined) return;
     const qna = pairs.map(({ question, answer }) => ({
@@ -81,24 +83,37 @@ function showEnrolment(controller: Controller, choice: QuestionChoice): void {
     }
 
     const options = {
-      ...controller.requestTo(controller.requiredAttribute('url')),
+      ...controller.requestTo(task, controller.requiredAttribute('url')),
       password,
       qna: qna.length > 0 ? qna : undefined,
       remember: remember.input.checked,
     };
     let owner;
     try {
-      owner = await newPassword.emptyingAfter(() => enrol(options));
+      owner = await newPassword.send(task, () => enrol(options));
     } catch (error) {
+      if (isCancellation(error)) throw error;
       if (showFailureAfterChange(controller, KIND, error)) return;
+      const culprit = reasonOf(error) === 'not_accepted' ? newPassword.chosen : undefined;
       if (isRefusal(error)) controller.showProblem('invitationRefused');
-      else if (reasonOf(error) === 'not_accepted') controller.showError(error, newPassword.chosen);
-      else throw error;
+      else controller.showError(error, culprit);
+      if (isRefusal(error) || isRefusedByAuthMinder(error)) offerLogin(controller);
       return;
     }
-    await finishChange(controller, KIND, owner, password);
+    await finishChange(controller, task, KIND, owner, password);
   });
   focusIfInView(newPassword.chosen.input);
+}
+
+/**
+ * A customer who is refused may have an ArcotID, from an earlier visit, or because the browser has
+ * sent this request twice. To a visitor, the page that `next` names is expected to show the login.
+ */
+function offerLogin(controller: Controller): void {
+  const href = ownPage(controller.attribute('next') ?? '/') ?? '/';
+  controller.view.offerRemedy(
+    create('a', { href, class: 'arcotid-link' }, controller.text('goToLogin')),
+  );
 }
 
 /** A menu and an answer for each question. Each menu starts at another question. */

@@ -17,7 +17,7 @@ export const PASSWORD: TagDefinition = {
 const KIND: ChangeKind = {
   title: 'changeTitle',
   outcomeUnknown: 'changeUnknown',
-  // `next` may claim a success. We reload, and the server chooses the page.
+  // The page that `next` names may say "Password changed", which we do not know. So reload this one.
   leaveAfterFailure: () => location.reload(),
 };
 
@@ -33,18 +33,18 @@ function showPasswordChange(controller: Controller): void {
     form.button('changePassword', 'primary'),
   ];
 
-  form.show('changeTitle', parts, async () => {
+  form.show('changeTitle', parts, async (task) => {
     const chosen = newPassword.read();
     if (chosen === undefined) return;
     const options = {
-      ...controller.requestTo(controller.requiredAttribute('url')),
+      ...controller.requestTo(task, controller.requiredAttribute('url')),
       userName: controller.requiredAttribute('user-name'),
       newPassword: chosen,
     };
     let owner;
     try {
-      owner = await signingWith(controller, current, (password) =>
-        newPassword.emptyingAfter(() => changePassword({ ...options, password })),
+      owner = await signingWith(task, current, (password) =>
+        newPassword.send(task, () => changePassword({ ...options, password })),
       );
     } catch (error) {
       if (showFailureAfterChange(controller, KIND, error)) return;
@@ -54,7 +54,7 @@ function showPasswordChange(controller: Controller): void {
       else throw error;
       return;
     }
-    await finishChange(controller, KIND, owner, chosen);
+    await finishChange(controller, task, KIND, owner, chosen);
   });
   focusIfInView(current.input);
 }

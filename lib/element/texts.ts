@@ -6,6 +6,8 @@ const IF_SURE =
 const IF_STALE =
   'If you have changed your password on another device, log out and set up this one again first. Repeated failures lock your account.';
 
+const CODES_ARE_LIMITED = 'We send only a limited number, so you may have to try later.';
+
 const WORDS = {
   logInTitle: 'Log in',
   userName: 'User name',
@@ -17,6 +19,8 @@ const WORDS = {
   forgot: 'Forgot your password?',
   back: 'Back',
   continue: 'Continue',
+  reload: 'Reload this page',
+  goToLogin: 'Go to the login',
 
   setUpTitle: 'Set up this device',
   setUpLead: 'To log in here as {userName}, please confirm that it is you.',
@@ -25,10 +29,10 @@ const WORDS = {
   useCode: 'Send me a code instead',
   useQuestions: 'Answer questions instead',
   code: 'Code',
-  codeHint:
-    'We are sending you a code. If none arrives, ask for another, or go back and check your user name. We send only a limited number, so you may have to try later.',
+  codeHint: `If you have not had too many, we are sending you a code. If none arrives, ask for another, or go back and check your user name. ${CODES_ARE_LIMITED}`,
+  codeHintCheckName: `Please check your user name: if {userName} is right, we are sending you a code. If none arrives, go back, or ask for another. ${CODES_ARE_LIMITED}`,
   codeWait:
-    'You have only just been sent a code for something else. Please ask for a new one below.',
+    'You have only just asked for a code for something else. Please ask for a new one below.',
   resend: 'Send another code',
   resendIn: 'Send another code in {seconds} s',
 
@@ -57,7 +61,7 @@ const WORDS = {
   working: 'One moment…',
   loggingIn: 'Logging in…',
   loggedIn: 'You are logged in.',
-  codeResent: 'We are sending another code. Please use the newest.',
+  codeResent: 'If you have not had too many, we are sending another code. Please use the newest.',
   deviceReady: 'This device is now set up. Please enter your password.',
   passwordSet: 'Your new password is in force.',
   passwordSaved: 'Your password has been set.',
@@ -73,32 +77,36 @@ const WORDS = {
   refusedHelpAgain: `That did not work either. ${IF_SURE} please contact us for help.`,
   answersRefused:
     'Those answers were not accepted. Repeated failures lock your account. If you are sure of them, please contact us.',
-  codeRefused: 'That code was not accepted. Please check it, or ask for another.',
+  codeRefused: 'That code was not accepted, or has expired. Please check it, or ask for another.',
   codeUsedUp: 'That code has been tried too often. Ask for a new code.',
   proofsRefused:
-    'The code or the answers were not accepted. Please check both, or ask for another code. If you are sure of both, please contact us.',
+    'The code or the answers were not accepted, or the code has expired. Please check both, or ask for another code. If you are sure of both, please contact us.',
   cannotSetUp: 'This device cannot be set up for that user. Please check the user name.',
   cannotRecover: 'That account cannot be recovered here. Please check the user name.',
+  recoverUnknown:
+    'We could not confirm the change. Set up this device again, and try your new password. If that is refused, recover your account once more.',
+  recoverMayBeDone:
+    'If your connection was interrupted, your new password may already be in force. To try it, go back to the login, and set up this device again.',
   passwordsDiffer: 'The two passwords differ.',
 
   questionsRepeat: 'Please choose different questions.',
-  invitationRefused: 'This invitation is not valid, or has expired. Please ask for a new one.',
-  // The same words as the route's, which is how `textFor` knows that it may translate them.
+  invitationRefused:
+    'This invitation is not valid, has expired, or has been used. If you have chosen a password, even just now, try to log in with it. Otherwise please ask for a new invitation.',
   enrolRefused:
-    'The password or the answers were not accepted, or this user already has an ArcotID.',
+    'Either you already have an ArcotID, or we cannot accept this password or these answers. If you have chosen a password, even just now, try to log in with it. Otherwise please choose another.',
   enrolUnknown:
     'We could not confirm that your ArcotID was created. Try to log in with the password that you chose. If that fails, open your invitation again.',
   changeRefused: `Your current password was refused, and nothing was changed. ${IF_STALE}`,
   changeUnknown:
     'We could not confirm the change. When you next log in, set up this device again, and try your new password. If that is refused, the old one still holds.',
   notKeptAfterChange:
-    'This browser did not keep the new set-up. When you next log in, set it up again, and let it remember this device.',
+    'This browser did not keep the new set-up. When you next log in, set it up again. If that fails too, change your choice of whether to remember this device.',
   loginAfterChangeFailed: 'We could not log you in just now. Please log in with your new password.',
   confirmRefused: `Your password was refused, and nothing was confirmed. ${IF_STALE}`,
   confirmUnknown:
     'We could not find out whether this went through. It may have. Please check before you try again.',
   confirmOutage:
-    'We cannot reach the login service. This has probably not gone through, but please check before you try again.',
+    'We cannot reach the login service, and nothing was confirmed. Please try again in a few minutes.',
   confirmGone:
     'This can no longer be confirmed here. It may already be done, or you may have been logged out.',
   deviceNotSetUp:
@@ -152,6 +160,10 @@ const MORE_GENERAL: Partial<Record<TextName, TextName>> = {
   refusedHelp: 'loginRefused',
   refusedHelpAgain: 'loginRefused',
   codeUsedUp: 'codeRefused',
+  codeHintCheckName: 'codeHint',
+  reload: 'continue',
+  goToLogin: 'logIn',
+  recoverUnknown: 'outcome_unknown',
   enrolRefused: 'not_accepted',
 };
 
@@ -161,21 +173,30 @@ export function textNamed(name: TextName, texts?: Texts): string {
 
 /** The sentence that a customer should read for an error of the browser entry. */
 export function textFor(error: unknown, texts?: Texts): string {
+  const problem = problemFor(error, texts, (text) => text);
+  const isInForce = (Object(error) as Partial<ArcotIDError>).outcome === 'changed';
+  return isInForce ? `${textNamed('passwordSet', texts)} ${problem}` : problem;
+}
+
+/** What has gone wrong. `fillIn` gets one of our texts or a translation, but no route's message. */
+export function problemFor(
+  error: unknown,
+  texts: Texts | undefined,
+  fillIn: (text: string) => string,
+): string {
   const { code, reason, status = 0, body } = Object(error) as Partial<ArcotIDError>;
   const problems: Texts = { ...PROBLEMS, ...texts };
+  if (body?.detail === 'enrolment_refused') return fillIn(textNamed('enrolRefused', texts));
+
   // A message from checkPassword or verify is written for the customer. Others are not.
+  const isFromCheckPassword = reason === 'not_accepted' && !body?.detail;
   const isFromVerify = status === 401 && reason && (reason === 'denied' || !(reason in problems));
-  const isForCustomer = reason === 'not_accepted' || isFromVerify;
-  const routeMessage = isForCustomer && body?.code === reason && body.message;
-  // The routes' general sentences are ours, and can be translated.
-  if (routeMessage === WORDS.enrolRefused) return textNamed('enrolRefused', texts);
-  if (typeof routeMessage === 'string' && routeMessage && routeMessage !== PROBLEMS.not_accepted) {
-    return routeMessage;
-  }
+  const message = (isFromCheckPassword || isFromVerify) && body?.code === reason && body.message;
+  if (typeof message === 'string' && message) return message;
 
   const names = [reason, STATUSES[status], code].filter((name) => name && !(name in WORDS));
   const found = names
     .map((name) => problems[name as string])
     .find((text) => typeof text === 'string');
-  return found ?? problems.bad_response ?? PROBLEMS.bad_response;
+  return fillIn(found ?? problems.bad_response ?? PROBLEMS.bad_response);
 }

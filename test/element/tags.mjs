@@ -67,6 +67,7 @@ export async function startTag(
     user: { ...own.user, ...options.user },
     before: [invite, ...(options.before ?? [])],
     app: {
+      ...options.app,
       routes(app, passport) {
         const stepUp = { session: false, purpose: 'pay', userName: () => site.user.userName };
         app.post('/confirm', passport.authenticate('arcotid', stepUp), (req, res) => {

@@ -2,13 +2,9 @@
 import { login, type Owner } from '../../browser';
 import type { TextName } from '../texts';
 import type { Controller } from './controller';
-import {
-  isCancellation,
-  isStorageFailureAfterChange,
-  mayBeRepeatedRequest,
-  reasonOf,
-} from './errors';
+import { isCancellation, mayHaveChanged } from './errors';
 import { showLastStep } from './last-step';
+import type { Task } from './tasks';
 
 /** How the two tags differ. */
 export interface ChangeKind {
@@ -21,6 +17,7 @@ export interface ChangeKind {
 /** The password is in force, and its ArcotID is on this device. Logs in if asked to, and leaves. */
 export async function finishChange(
   controller: Controller,
+  task: Task,
   { title }: ChangeKind,
   owner: Owner,
   password: string,
@@ -29,7 +26,7 @@ export async function finishChange(
   const url = controller.attribute('login-url');
   try {
     const challengeUrl = controller.attribute('challenge-url');
-    if (url) await login({ ...controller.requestTo(url), ...owner, challengeUrl, password });
+    if (url) await login({ ...controller.requestTo(task, url), ...owner, challengeUrl, password });
   } catch (error) {
     if (isCancellation(error)) throw error;
     showLastStep(controller, title, () => controller.finish(owner));
@@ -49,11 +46,8 @@ export function showFailureAfterChange(
   kind: ChangeKind,
   error: unknown,
 ): boolean {
-  const isInForce = isStorageFailureAfterChange(error);
-  const mayBeInForce =
-    reasonOf(error) === 'outcome_unknown' || mayBeRepeatedRequest(error, controller.tasks.current);
-  if (!isInForce && !mayBeInForce) return false;
-
+  if (!mayHaveChanged(error)) return false;
+  const isInForce = error.outcome === 'changed';
   showLastStep(controller, kind.title, () => kind.leaveAfterFailure(controller.element));
   if (isInForce) controller.showStatus('passwordSet');
   controller.showProblem(isInForce ? 'notKeptAfterChange' : kind.outcomeUnknown);

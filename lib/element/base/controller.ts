@@ -1,9 +1,11 @@
-// All that a step can use: the element's settings, its view, and the requests of the running task.
+// All that a step can use: the element's settings, its view, and the options for its requests.
 import { ArcotIDError, type LoginOptions } from '../../browser';
-import { type TextName, textFor, textNamed, type Texts } from '../texts';
+import { problemFor, type TextName, textNamed, type Texts } from '../texts';
+import { create } from './dom';
 import { type Field, Form } from './form';
 import { leave } from './leave';
-import { TaskRunner } from './tasks';
+import { type Task, TaskRunner } from './tasks';
+import { withTimeout } from './timeout';
 import { View } from './view';
 
 /** The properties that have no attribute of plain text. */
@@ -13,8 +15,10 @@ export interface ElementSettings extends HTMLElement, Pick<LoginOptions, 'header
 
 type RequestSettings = Pick<
   LoginOptions,
-  'url' | 'userName' | 'orgName' | 'headers' | 'credentials' | 'signal' | 'fetch'
+  'url' | 'userName' | 'orgName' | 'headers' | 'credentials' | 'signal' | 'fetch' | 'onSend'
 >;
+
+type Values = Record<string, string | number>;
 
 export class Controller {
   readonly view: View;
@@ -50,13 +54,14 @@ export class Controller {
     return value;
   }
 
+  text(name: TextName, values?: Values): string {
+    return this.fillIn(textNamed(name, this.element.texts), values);
+  }
+
   /** Fills in `{userName}`, and any other of the values that the text has a place for. */
-  text(name: TextName, values: Record<string, string | number> = {}): string {
-    const all = new Map<string, string | number>(
-      Object.entries({ userName: this.userName, ...values }),
-    );
-    const fill = (place: string, key: string): string => String(all.get(key) ?? place);
-    return textNamed(name, this.element.texts).replace(/{(\w+)}/g, fill);
+  fillIn(text: string, values?: Values): string {
+    const all = new Map(Object.entries<string | number>({ userName: this.userName, ...values }));
+    return text.replace(/{(\w+)}/g, (place, key: string) => String(all.get(key) ?? place));
   }
 
   newForm(): Form {
@@ -77,15 +82,31 @@ export class Controller {
   }
 
   showError(error: unknown, field?: Field): void {
-    this.view.showProblem(textFor(error, this.element.texts), field?.input);
+    const problem = problemFor(error, this.element.texts, (text) => this.fillIn(text));
+    this.view.showProblem(problem, field?.input);
     // Any other error is the site's own mistake, such as a recovery-url without https.
     if (!(error instanceof ArcotIDError)) reportError(error);
+    else if (error.status === 403 || error.code === 'no_client') this.#offerReload();
   }
 
-  /** The options for a call of the browser entry, within the running task. */
-  requestTo(url: string): RequestSettings {
+  /** Adds a sentence to the problem that is shown. English is never added to the site's own words. */
+  addToProblem(name: TextName): void {
+    const texts = this.element.texts ?? {};
+    const { problem } = this.view;
+    const isOwnWords = Object.values(texts).some((text) => text && this.fillIn(text) === problem);
+    if (texts[name] || !isOwnWords) this.view.addToProblem(this.text(name));
+  }
+
+  #offerReload(): void {
+    const attributes = { type: 'button', class: 'arcotid-secondary' };
+    const button = create('button', attributes, this.text('reload'));
+    button.addEventListener('click', () => location.reload());
+    this.view.offerRemedy(button);
+  }
+
+  /** The options for a call of the browser entry, within that task. */
+  requestTo(task: Task, url: string): RequestSettings {
     const { element, userName } = this;
-    const task = this.tasks.current;
     const headers = new Headers(element.headers);
     const token = this.attribute('csrf-token');
     if (token) headers.set('X-CSRF-Token', token);
@@ -96,7 +117,8 @@ export class Controller {
       headers,
       credentials: this.attribute('credentials') as RequestCredentials | undefined,
       signal: task.signal,
-      fetch: task.watch(element.fetch ?? fetch),
+      fetch: withTimeout(element.fetch ?? fetch),
+      onSend: () => (task.hasSent = true),
     };
   }
 

@@ -1,5 +1,4 @@
 import { ArcotIDError } from '../../browser';
-import type { Task } from './tasks';
 
 /** Whether the route refused a proof or a name, as opposed to anything else that can go wrong. */
 export function isRefusal(error: unknown): boolean {
@@ -23,19 +22,13 @@ export function reasonOf(error: unknown): string | undefined {
   return error instanceof ArcotIDError ? error.reason : undefined;
 }
 
-/** Whether a new password is in force, although the browser could not store its ArcotID. */
-export function isStorageFailureAfterChange(error: unknown): boolean {
-  return reasonOf(error) === 'not_stored' || reasonOf(error) === 'not_removed';
+/** Whether a change was made or may have been, so that its form must not be sent again. */
+export function mayHaveChanged(error: unknown): error is ArcotIDError {
+  return error instanceof ArcotIDError && error.outcome !== 'unchanged';
 }
 
-/**
- * Whether the route found the challenge used up. If a connection drops before any reply, a browser may
- * send the request again by itself, and so the first request may have succeeded. A step-up gives this
- * as the error's reason, and a password change in a header.
- */
-export function mayBeRepeatedRequest(error: unknown, { responseHeaders }: Task): boolean {
-  return (
-    reasonOf(error) === 'unknown_challenge' ||
-    responseHeaders.get('ArcotID-Challenge') === 'unknown'
-  );
+/** Whether it was AuthMinder that refused a new password, and not the application's `checkPassword`. */
+export function isRefusedByAuthMinder(error: unknown): boolean {
+  const detail: unknown = error instanceof ArcotIDError && error.body?.detail;
+  return detail === 'change_refused' || detail === 'enrolment_refused';
 }

@@ -1,7 +1,7 @@
 // Builds the form of one step. Every text goes in as text, never as markup.
 import type { TextName } from '../texts';
 import { create, newId, vendorClientLoaded } from './dom';
-import type { TaskRunner } from './tasks';
+import type { TaskRunner, Work } from './tasks';
 import type { Step, View } from './view';
 
 /** The name of one of the texts, or a function that gives a text. Each `refresh` asks for it again. */
@@ -30,7 +30,7 @@ export class Form implements Step {
   ) {}
 
   /** Puts the parts into the form, and the form into the page. What `onSubmit` throws is shown. */
-  show(title: TextName, parts: Part[], onSubmit: () => unknown): void {
+  show(title: TextName, parts: Part[], onSubmit: Work): void {
     const { element } = this;
     const { heading } = this.view;
     element.append(...parts.flatMap((part) => (!part ? [] : 'box' in part ? part.box : part)));
@@ -107,11 +107,7 @@ export class Form implements Step {
   }
 
   /** Without `onPress`, the button submits the form. */
-  button(
-    words: Words,
-    kind: 'primary' | 'secondary' | 'link',
-    onPress?: () => unknown,
-  ): HTMLButtonElement {
+  button(words: Words, kind: 'primary' | 'secondary' | 'link', onPress?: Work): HTMLButtonElement {
     // A submit button gets no `type`. Tailwind's reset would take the fill off one that has it.
     const button = create('button', { class: `arcotid-${kind}` });
     if (onPress) {
@@ -124,17 +120,16 @@ export class Form implements Step {
   }
 
   /** Unlike the other buttons, it works while a task runs, and cancels that task. */
-  backButton(onPress: () => unknown): HTMLButtonElement {
+  backButton(onPress: Work): HTMLButtonElement {
     const button = create('button', { type: 'button', class: 'arcotid-link' });
     button.addEventListener('click', () => void this.tasks.runInstead(onPress));
     return this.#write(button, 'back');
   }
 
-  #run(work: () => unknown, button: HTMLElement | undefined): void {
-    void this.tasks.run(async () => {
-      const task = this.tasks.current;
+  #run(work: Work, button: HTMLElement | undefined): void {
+    void this.tasks.run(async (task) => {
       await vendorClientLoaded();
-      if (!task.isCancelled) await work();
+      if (!task.isCancelled) await work(task);
     }, button);
   }
 

@@ -21,7 +21,7 @@ export function loadNextPage(host: HTMLElement): void {
 }
 
 /** `next` often comes from a query string, so it must not lead to another site or run a script. */
-function ownPage(next: string | null): string | undefined {
+export function ownPage(next: string | null): string | undefined {
   try {
     const url = new URL(next || location.href, document.baseURI);
     return url.protocol === location.protocol && url.host === location.host ? url.href : undefined;

@@ -1,6 +1,7 @@
 import type { Controller } from './controller';
 import { isRefusal } from './errors';
 import type { Field, Form } from './form';
+import type { Task } from './tasks';
 
 /** A new password and its repetition, for every step at which one is chosen. */
 export class NewPasswordFields {
@@ -27,16 +28,15 @@ export class NewPasswordFields {
    * Runs the call that sends the password, and empties both fields once it has been used. It has not
    * been if it was never sent, or if the route refused the proof that came with it.
    */
-  async emptyingAfter<T>(call: () => Promise<T>): Promise<T> {
-    const task = this.controller.tasks.current;
+  async send<T>(task: Task, call: () => Promise<T>): Promise<T> {
     let wasRefused = false;
     try {
-      return await call();
+      return await task.change(call);
     } catch (error) {
       wasRefused = isRefusal(error);
       throw error;
     } finally {
-      if (task.hasSent('password') && !wasRefused) {
+      if (task.hasSent && !wasRefused) {
         this.chosen.input.value = this.repeated.input.value = '';
       }
     }

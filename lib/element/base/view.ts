@@ -15,6 +15,7 @@ export class View {
   readonly #status = create('p', { id: newId(), class: 'arcotid-status', role: 'status' });
   #step: Step = { element: create('form'), refresh: () => undefined };
   #statusEndsWithTask = false;
+  #remedy?: HTMLElement;
 
   constructor(private readonly host: HTMLElement) {
     this.#restoreChildren();
@@ -62,18 +63,28 @@ export class View {
     this.#statusEndsWithTask = untilTaskEnds;
   }
 
-  get hasProblem(): boolean {
-    return this.#problem.hasChildNodes();
+  get problem(): string {
+    return this.#problem.textContent;
   }
 
   /** Shows a problem, or with `''` clears it. The focus goes to the control that can mend it. */
   showProblem(text: string, culprit?: HTMLInputElement | HTMLSelectElement): void {
     this.#problem.textContent = text;
+    this.#remedy?.remove();
     for (const marked of this.#controls('[aria-invalid]')) marked.removeAttribute('aria-invalid');
     culprit?.setAttribute('aria-invalid', 'true');
     culprit?.focus();
     if (culprit instanceof HTMLInputElement) culprit.select();
     if (text) this.#problem.scrollIntoView({ block: 'nearest' });
+  }
+
+  addToProblem(sentence: string): void {
+    this.#problem.append(` ${sentence}`);
+  }
+
+  /** Puts a button or a link below the problem, for as long as that is shown. */
+  offerRemedy(remedy: HTMLElement): void {
+    this.#step.element.prepend((this.#remedy = remedy));
   }
 
   /** Empties the passwords, the code and the answers. */

@@ -2,6 +2,7 @@
 import { requestOtp } from '../../browser';
 import type { Controller } from '../base/controller';
 import type { Field, Form } from '../base/form';
+import type { Task } from '../base/tasks';
 
 /** The wait before another code, unless the route's `Retry-After` says otherwise. */
 const DEFAULT_PAUSE_SECONDS = 30;
@@ -23,12 +24,11 @@ export class Codes {
   constructor(private readonly controller: Controller) {}
 
   /** Asks for a code, unless the route would send none yet. */
-  async ask(url: string): Promise<void> {
+  async ask(task: Task, url: string): Promise<void> {
     if (this.#secondsToWait() > 0) return;
-    const task = this.controller.tasks.current;
-    const request = this.controller.requestTo(url);
-    await requestOtp(request);
-    const pause = Number(task.responseHeaders.get('Retry-After'));
+    const request = this.controller.requestTo(task, url);
+    let pause = 0;
+    await requestOtp({ ...request, onRetryAfter: (seconds) => (pause = seconds) });
     const againAt = Date.now() + (pause || DEFAULT_PAUSE_SECONDS) * 1000;
     this.#latest = { userName: request.userName, url, againAt, tries: 0 };
   }
@@ -45,11 +45,15 @@ export class Codes {
     if (this.#latest) this.#latest.url = undefined;
   }
 
-  /** For the code of that route. Digits read from left to right, also in a page that does not. */
-  field(form: Form, url: string): Field {
+  /**
+   * For the code of that route. Digits read from left to right, also in a page that does not.
+   * `isKnownUser` is false if no questions came, and then nothing shows that the name is right.
+   */
+  field(form: Form, url: string, isKnownUser: boolean): Field {
     const attributes = { autocomplete: 'one-time-code', inputmode: 'numeric', dir: 'ltr' };
+    const ifAsked = isKnownUser ? 'codeHint' : 'codeHintCheckName';
     const hint = (): string =>
-      this.controller.text(this.#latest?.url === url ? 'codeHint' : 'codeWait');
+      this.controller.text(this.#latest?.url === url ? ifAsked : 'codeWait');
     return form.textField('code', attributes, hint);
   }
 
@@ -60,8 +64,8 @@ export class Codes {
       const seconds = this.#secondsToWait();
       return controller.text(seconds > 0 ? 'resendIn' : 'resend', { seconds });
     };
-    const button = form.button(label, 'secondary', async () => {
-      await this.ask(url);
+    const button = form.button(label, 'secondary', async (task) => {
+      await this.ask(task, url);
       controller.showStatus('codeResent');
       input.value = '';
       input.focus();

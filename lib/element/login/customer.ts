@@ -37,6 +37,16 @@ export class Customer {
     Object.assign(this.history, { refusals: 0, isFresh: true });
   }
 
+  /**
+   * A recovery may have replaced the ArcotID, without this device getting the new one. It counts as
+   * that many refusals, so that the login's step offers to set the device up again.
+   */
+  suspectStaleArcotID(refusals: number): void {
+    const { history } = this;
+    history.refusals = Math.max(history.refusals, refusals);
+    history.isFresh = false;
+  }
+
   loggedIn(): void {
     this.#histories.clear();
   }

@@ -1,5 +1,6 @@
 import type { Controller } from '../base/controller';
 import type { Field } from '../base/form';
+import type { Task } from '../base/tasks';
 import type { Codes } from './codes';
 import type { Customer } from './customer';
 
@@ -10,7 +11,7 @@ export interface Journey {
   codes: Codes;
   showLogin(): LoginForm;
   /** With a fresh ArcotID on the device: logs in with that password, or without one asks for it. */
-  continueToLogin(password: string): Promise<void>;
+  continueToLogin(task: Task, password: string): Promise<void>;
 }
 
 export interface LoginForm {

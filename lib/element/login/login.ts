@@ -6,6 +6,7 @@ import type { TagDefinition } from '../base/define';
 import { focusIfInView } from '../base/dom';
 import { isCancellation, isMissingArcotID, isRefusal } from '../base/errors';
 import type { Field } from '../base/form';
+import type { Task } from '../base/tasks';
 import type { TextName } from '../texts';
 import { Codes } from './codes';
 import { Customer, REFUSALS_OF_STALE_ARCOTID } from './customer';
@@ -45,9 +46,9 @@ class LoginJourney implements Journey {
     const setUpAgain = form.button(
       'setUpAgain',
       remedy === 'setUp' ? 'primary' : 'secondary',
-      () => {
+      (task) => {
         customer.readUserName(userName);
-        return userName.input.reportValidity() && startSetUp(this, '');
+        return userName.input.reportValidity() && startSetUp(this, task, '');
       },
     );
     const forgot = form.button('forgot', remedy === 'recover' ? 'primary' : 'link', () => {
@@ -66,9 +67,9 @@ class LoginJourney implements Journey {
       remedy === 'offerSetUp' && setUpAgain,
       leading !== forgot && forgot,
     ];
-    form.show('logInTitle', parts, () => {
+    form.show('logInTitle', parts, (task) => {
       customer.readUserName(userName);
-      return this.#logInFromForm(password);
+      return this.#logInFromForm(task, password);
     });
     return {
       userName,
@@ -77,14 +78,14 @@ class LoginJourney implements Journey {
     };
   }
 
-  async continueToLogin(password: string): Promise<void> {
+  async continueToLogin(task: Task, password: string): Promise<void> {
     if (!password) {
       this.showLogin().first.focus();
       this.controller.showStatus('deviceReady');
       return;
     }
     try {
-      await this.#logIn(password);
+      await this.#logIn(task, password);
     } catch (error) {
       // No second set-up is started from here, so a device that loses its ArcotID cannot loop.
       if (!isCancellation(error)) this.showLogin().first.focus();
@@ -92,24 +93,24 @@ class LoginJourney implements Journey {
     }
   }
 
-  async #logInFromForm(field: Field): Promise<void> {
+  async #logInFromForm(task: Task, field: Field): Promise<void> {
     const { controller } = this;
     try {
-      await signingWith(controller, field, (password) => this.#logIn(password));
+      await signingWith(task, field, (password) => this.#logIn(task, password));
     } catch (error) {
       if (!isMissingArcotID(error) || !controller.attribute('roaming-url')) throw error;
-      await startSetUp(this, field.input.value);
+      await startSetUp(this, task, field.input.value);
     }
   }
 
   /** Makes one attempt. A refusal is shown, and any other failure is thrown. */
-  async #logIn(password: string): Promise<void> {
+  async #logIn(task: Task, password: string): Promise<void> {
     const { controller, customer } = this;
     controller.showProgress('loggingIn');
     let user: unknown;
     try {
       user = await login({
-        ...controller.requestTo(controller.attribute('login-url') ?? '/login'),
+        ...controller.requestTo(task, controller.attribute('login-url') ?? '/login'),
         ...customer.owner,
         challengeUrl: controller.attribute('challenge-url'),
         password,

@@ -1,8 +1,9 @@
 // The code and the answers with which a customer proves who they are, in set-up and in recovery.
-import { type Answer, getQuestions, type Owner, type Question } from '../../browser';
+import { type Answer, ArcotIDError, getQuestions, type Owner, type Question } from '../../browser';
 import type { Controller } from '../base/controller';
-import { isRefusal, reasonOf } from '../base/errors';
+import { isRefusal, isRefusedByAuthMinder, reasonOf } from '../base/errors';
 import type { Field, Form } from '../base/form';
+import type { Task } from '../base/tasks';
 import type { TextName } from '../texts';
 import type { Journey } from './journey';
 
@@ -12,9 +13,13 @@ export interface Proofs {
 }
 
 /** Gives none if the route asks none, or has none for that name. */
-export async function questionsAt(controller: Controller, url: string): Promise<Question[]> {
+export async function questionsAt(
+  controller: Controller,
+  task: Task,
+  url: string,
+): Promise<Question[]> {
   try {
-    return await getQuestions(controller.requestTo(url));
+    return await getQuestions(controller.requestTo(task, url));
   } catch (error) {
     if (isRefusal(error) || reasonOf(error) === 'bad_request') return [];
     throw error;
@@ -35,13 +40,14 @@ export class ProofFields {
     form: Form,
     questions: Question[],
     codeUrl?: string,
+    isKnownUser = questions.length > 0,
   ) {
     this.#answers = questions.map(({ id, text }) => ({
       id,
       ...form.answerField(() => text),
     }));
     if (codeUrl) {
-      this.#code = journey.codes.field(form, codeUrl);
+      this.#code = journey.codes.field(form, codeUrl, isKnownUser);
       this.resendButton = journey.codes.resendButton(form, codeUrl, this.#code);
     }
     this.fields = this.#code ? [this.#code, ...this.#answers] : this.#answers;
@@ -65,8 +71,8 @@ export class ProofFields {
         for (const { input } of this.fields) input.value = '';
         return true;
       } catch (error) {
+        if (this.#code && mayHaveSpentTry(error)) codes.countTry();
         if (!isRefusal(error)) throw error;
-        if (this.#code) codes.countTry();
         this.#refused = JSON.stringify(proofs);
       }
     }
@@ -84,4 +90,10 @@ export class ProofFields {
     if (this.journey.codes.isOutOfTries) return 'codeUsedUp';
     return this.#answers.length > 0 ? 'proofsRefused' : 'codeRefused';
   }
+}
+
+/** A route counts a try whenever it gets as far as the code, whatever fails after that. */
+function mayHaveSpentTry(error: unknown): boolean {
+  const isOutage = error instanceof ArcotIDError && error.code === 'unavailable';
+  return isOutage || isRefusal(error) || isRefusedByAuthMinder(error);
 }

@@ -1,7 +1,8 @@
 // Recovering an account: the customer gives their name, proves who they are, and chooses a password.
-import { type Question, recover } from '../../browser';
-import { isCancellation, isStorageFailureAfterChange, reasonOf } from '../base/errors';
+import { ArcotIDError, type Question, recover } from '../../browser';
+import { isCancellation, isRefusedByAuthMinder, mayHaveChanged, reasonOf } from '../base/errors';
 import { NewPasswordFields } from '../base/new-password';
+import type { Task } from '../base/tasks';
 import { REFUSALS_OF_STALE_ARCOTID } from './customer';
 import type { Journey } from './journey';
 import { ProofFields, questionsAt } from './proofs';
@@ -16,18 +17,18 @@ export function showRecoveryStart(journey: Journey): void {
   });
   const parts = [form.lead('recoverIntro'), userName, form.button('continue', 'primary'), back];
 
-  form.show('recoverTitle', parts, async () => {
+  form.show('recoverTitle', parts, async (task) => {
     customer.readUserName(userName);
     const url = controller.requiredAttribute('recovery-url');
     const kinds = controller.attribute('recovery-proofs') ?? 'otp questions';
     const [needsCode, needsAnswers] = [kinds.includes('otp'), kinds.includes('questions')];
 
-    const questions = needsAnswers ? await questionsAt(controller, url) : [];
+    const questions = needsAnswers ? await questionsAt(controller, task, url) : [];
     if (needsAnswers && questions.length === 0) {
       controller.showProblem('cannotRecover', userName);
       return;
     }
-    if (needsCode) await codes.ask(url);
+    if (needsCode) await codes.ask(task, url);
     showRecovery(journey, url, questions, needsCode);
   });
   userName.input.focus();
@@ -56,45 +57,66 @@ function showRecovery(
     form.backButton(() => showRecoveryStart(journey)),
   ];
 
-  form.show('recoverTitle', parts, async () => {
+  form.show('recoverTitle', parts, async (task) => {
     const password = newPassword.read();
     if (password === undefined) return;
-    const options = { ...controller.requestTo(url), password, remember: remember.input.checked };
+    const options = {
+      ...controller.requestTo(task, url),
+      password,
+      remember: remember.input.checked,
+    };
     try {
       const passed = await proofs.submit((given) =>
-        newPassword.emptyingAfter(() => recover({ ...options, ...given })),
+        newPassword.send(task, () => recover({ ...options, ...given })),
       );
-      if (!passed) return;
+      if (!passed) {
+        warnOfRepeatedRequest(journey);
+        return;
+      }
     } catch (error) {
       if (isCancellation(error)) throw error;
       showFailedChange(journey, error, newPassword);
       return;
     }
-    await logInAfterChange(journey, password);
+    await logInAfterChange(journey, task, password);
   });
   proofs.focus();
 }
 
 function showFailedChange(journey: Journey, error: unknown, { chosen }: NewPasswordFields): void {
-  const { controller, customer } = journey;
-  const isInForce = isStorageFailureAfterChange(error);
-  if (isInForce || reasonOf(error) === 'outcome_unknown') {
-    // The old ArcotID is void or may be, and this device does not have the new one.
-    Object.assign(customer.history, { refusals: REFUSALS_OF_STALE_ARCOTID, isFresh: false });
+  const { controller, customer, codes } = journey;
+  if (mayHaveChanged(error)) {
+    customer.suspectStaleArcotID(REFUSALS_OF_STALE_ARCOTID);
+    codes.markUsed();
     journey.showLogin().first.focus();
+    if (error.outcome === 'unknown') controller.showProblem('recoverUnknown');
+    else {
+      controller.showStatus('passwordSet');
+      controller.showError(error);
+    }
+    return;
   }
-  if (isInForce) controller.showStatus('passwordSet');
+
   controller.showError(error, reasonOf(error) === 'not_accepted' ? chosen : undefined);
+  if (codes.isOutOfTries) controller.addToProblem('codeUsedUp');
+  const isTurnedAway = error instanceof ArcotIDError && [403, 429].includes(error.status ?? 0);
+  if (isTurnedAway || isRefusedByAuthMinder(error)) warnOfRepeatedRequest(journey);
+}
+
+/** A refused recovery may be the browser's second copy of one that has succeeded. Nobody can tell. */
+function warnOfRepeatedRequest({ controller, customer }: Journey): void {
+  customer.suspectStaleArcotID(1);
+  controller.addToProblem('recoverMayBeDone');
 }
 
 /** If the login fails, the customer must still learn that the new password is in force. */
-async function logInAfterChange(journey: Journey, password: string): Promise<void> {
+async function logInAfterChange(journey: Journey, task: Task, password: string): Promise<void> {
   const { controller } = journey;
   try {
-    await journey.continueToLogin(password);
+    await journey.continueToLogin(task, password);
   } catch (error) {
     if (isCancellation(error)) throw error;
     controller.showError(error);
   }
-  if (controller.view.hasProblem) controller.showStatus('passwordSet');
+  if (controller.view.problem) controller.showStatus('passwordSet');
 }

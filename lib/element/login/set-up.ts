@@ -1,5 +1,6 @@
 // Setting up a device: the customer proves who they are, and the ArcotID is downloaded.
 import { download, type DownloadOptions, type Question } from '../../browser';
+import type { Task } from '../base/tasks';
 import type { Journey } from './journey';
 import { ProofFields, questionsAt } from './proofs';
 
@@ -11,35 +12,43 @@ interface SetUp {
   password: string;
 }
 
-export async function startSetUp(journey: Journey, password: string): Promise<void> {
+export async function startSetUp(journey: Journey, task: Task, password: string): Promise<void> {
   const { controller } = journey;
   const url = controller.requiredAttribute('roaming-url');
   const offersCodes = Reflect.get(controller.element, 'codes') === true;
-  const questions = await questionsAt(controller, url);
+  const questions = await questionsAt(controller, task, url);
   if (questions.length === 0 && !offersCodes) {
     controller.showProblem('cannotSetUp', journey.showLogin().userName);
     return;
   }
   const setUp = { url, questions, offersCodes, password };
-  await showSetUp(journey, setUp, questions.length > 0 ? 'questions' : 'code');
+  await showSetUp(journey, task, setUp, questions.length > 0 ? 'questions' : 'code');
 }
 
-async function showSetUp(journey: Journey, setUp: SetUp, by: 'questions' | 'code'): Promise<void> {
+async function showSetUp(
+  journey: Journey,
+  task: Task,
+  setUp: SetUp,
+  by: 'questions' | 'code',
+): Promise<void> {
   const { controller, customer, codes } = journey;
   const { url, questions, offersCodes, password } = setUp;
-  if (by === 'code') await codes.ask(url);
+  if (by === 'code') await codes.ask(task, url);
 
   const form = controller.newForm();
   const proofs =
     by === 'code'
-      ? new ProofFields(journey, form, [], url)
+      ? new ProofFields(journey, form, [], url, questions.length > 0)
       : new ProofFields(journey, form, questions);
   const remember = customer.rememberField(form);
   const otherWay =
     by === 'code'
       ? questions.length > 0 &&
-        form.button('useQuestions', 'secondary', () => showSetUp(journey, setUp, 'questions'))
-      : offersCodes && form.button('useCode', 'secondary', () => showSetUp(journey, setUp, 'code'));
+        form.button('useQuestions', 'secondary', (task) =>
+          showSetUp(journey, task, setUp, 'questions'),
+        )
+      : offersCodes &&
+        form.button('useCode', 'secondary', (task) => showSetUp(journey, task, setUp, 'code'));
   const parts = [
     form.lead('setUpLead'),
     ...proofs.fields,
@@ -50,12 +59,12 @@ async function showSetUp(journey: Journey, setUp: SetUp, by: 'questions' | 'code
     form.backButton(() => journey.showLogin().userName.input.focus()),
   ];
 
-  form.show('setUpTitle', parts, async () => {
-    const options = { ...controller.requestTo(url), remember: remember.input.checked };
+  form.show('setUpTitle', parts, async (task) => {
+    const options = { ...controller.requestTo(task, url), remember: remember.input.checked };
     const passed = await proofs.submit((given) =>
       download({ ...options, ...given } as DownloadOptions),
     );
-    if (passed) await journey.continueToLogin(password);
+    if (passed) await journey.continueToLogin(task, password);
   });
   proofs.focus();
 }

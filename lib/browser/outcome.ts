@@ -1,0 +1,88 @@
+// The requests that can change something. This is the one place that decides whether one has: an
+// error is `unchanged` unless a function here says otherwise.
+import { type ImportOptions, keepArcotID, type Owner, readArcotID } from './download';
+import { ArcotIDError } from './errors';
+import { errorFor, headerParameter, post, type Reply, type RequestOptions } from './http';
+
+export interface ChangeOptions extends RequestOptions {
+  /** Called as the request that can change something goes out. To abort after that undoes nothing. */
+  onSend?: (() => unknown) | undefined;
+}
+
+/** The codes of a self-service route's refusals, and those of an `AuthMinderError`. */
+const ROUTE_CODE =
+  /^(rejected|bad_request|not_accepted|unavailable|timeout|server_error|bad_response)$/;
+
+/** What the strategy or a route has said in a header of its own: `unchanged` or `passed`. */
+const announced = (reply: Reply): string | null => reply.headers.get('ArcotID-Outcome');
+
+/** Posts a signed challenge to the strategy, and gives the JSON of the route's handler. */
+export function sendLogin(
+  options: ChangeOptions,
+  data: object,
+  challengeReply: Reply,
+): Promise<unknown> {
+  function readSuccess(reply: Reply): unknown {
+    // A handler need not answer in JSON. But if the strategy's header came with the challenge, any
+    // other success must have it too. Otherwise a gateway has answered with a page of its own.
+    const isGatewayPage = !reply.body && announced(challengeReply) && announced(reply) !== 'passed';
+    if (!reply.ok || isGatewayPage) throw errorFor(reply);
+    return reply.body;
+  }
+
+  // Only the strategy's own refusal shows that the handler has not run. Any other can be the
+  // handler's, or that of middleware which turns away the browser's second copy of a request that has
+  // succeeded. If that copy gets as far as the strategy, its challenge is unknown.
+  const isRefusal = (reply: Reply, reason: string): boolean =>
+    headerParameter(reply, 'error')
+      ? !reply.ok && reply.status < 500 && reason !== 'unknown_challenge'
+      : reply.status === 401 && /^(rejected|denied)$/.test(reason);
+
+  return send(options, data, readSuccess, isRefusal);
+}
+
+/** Posts a new password to a self-service route, and stores the new ArcotID. */
+export async function sendNewPassword(
+  options: ChangeOptions & ImportOptions,
+  data: object,
+): Promise<Owner> {
+  // After a signed challenge only the route's own refusal counts, for the same reason as at a login.
+  // The route has the header ArcotID-Challenge for an unknown challenge. Without a challenge, even
+  // the route cannot tell a second copy from a first, and so every 4xx counts.
+  const isRefusal = (reply: Reply, reason: string): boolean =>
+    reply.status >= 400 &&
+    !reply.headers.get('ArcotID-Challenge') &&
+    (ROUTE_CODE.test(reason) || (reply.status < 500 && !('signedChallenge' in data)));
+
+  const delivery = await send(options, data, readArcotID, isRefusal, 'outcome_unknown');
+  try {
+    return keepArcotID(options, delivery);
+  } catch (error) {
+    (error as ArcotIDError).outcome = 'changed';
+    throw error;
+  }
+}
+
+/** Sends the request once. `readSuccess` throws unless the reply is a success. */
+async function send<T>(
+  options: ChangeOptions,
+  data: object,
+  readSuccess: (reply: Reply) => T,
+  isRefusal: (reply: Reply, reason: string) => boolean,
+  reasonIfUnknown?: string,
+): Promise<T> {
+  let reply: Reply | undefined;
+  options.signal?.throwIfAborted();
+  options.onSend?.();
+  try {
+    reply = await post(options, data);
+    return readSuccess(reply);
+  } catch (error) {
+    if (!(error instanceof ArcotIDError)) throw error;
+    if (reply && (announced(reply) === 'unchanged' || isRefusal(reply, error.reason ?? ''))) {
+      throw error;
+    }
+    const reason = reasonIfUnknown ?? error.reason;
+    throw new ArcotIDError(error.code, error.status, undefined, reason, error.body, 'unknown');
+  }
+}

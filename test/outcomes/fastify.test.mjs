@@ -1,0 +1,4 @@
+import { onFastify } from './applications.mjs';
+import { describeEveryStep } from './every-step.mjs';
+
+describeEveryStep('Fastify', onFastify);
