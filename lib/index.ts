@@ -18,6 +18,7 @@ export { enrolment, type EnrolmentOptions } from './self-service/enrolment';
 export { passwordChange, type PasswordChangeOptions } from './self-service/password-change';
 export { recovery, type RecoveryOptions } from './self-service/recovery';
 export { roaming, type RoamingOptions } from './self-service/roaming';
+export { userKey } from './self-service/shared/names';
 export type { PasswordChanged } from './self-service/shared/new-password';
 export type { RouteAnswer, SelfServiceRoute } from './self-service/shared/route';
 export type { CodeRequest, SendOtp } from './self-service/codes/send-code';

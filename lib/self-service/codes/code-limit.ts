@@ -2,7 +2,7 @@
 // AuthMinder's lock on wrong ones, so this limit is what stops a guesser.
 import type { User } from '../../authminder/types';
 import { ExpiringMap } from '../../common/expiring-map';
-import { limitKey, type Names } from '../shared/names';
+import { userKey, type Names } from '../shared/names';
 
 export const PAUSE_SECONDS = 30;
 const HOUR = 3_600_000;
@@ -23,7 +23,7 @@ const codesByUser = new ExpiringMap<{ codes: CountedCode[]; expiresAt: number }>
 
 /** Counts a code before it is made, so that parallel requests cannot all pass. Nothing if over the limit. */
 export function reserveCode(user: User): CountedCode | undefined {
-  const [key, now] = [limitKey(user), Date.now()];
+  const [key, now] = [userKey(user), Date.now()];
   const earlier = codesByUser.get(key)?.codes.filter(({ madeAt }) => madeAt > now - HOUR) ?? [];
   const isTooSoon = earlier.some(({ madeAt }) => madeAt > now - PAUSE_SECONDS * 1000);
   if (earlier.length >= PER_HOUR || isTooSoon) return undefined;
@@ -35,14 +35,14 @@ export function reserveCode(user: User): CountedCode | undefined {
 
 /** Stops counting a code that has certainly not been made. */
 export function cancelCode(user: User, code: CountedCode): void {
-  const entry = codesByUser.get(limitKey(user));
+  const entry = codesByUser.get(userKey(user));
   if (entry) entry.codes = entry.codes.filter((other) => other !== code);
 }
 
 /** Whether the user's newest code was made since that time, and has not been delivered. */
 export function hasUndeliveredCode(user: Names, since: number): boolean {
   const newest = codesByUser
-    .get(limitKey(user))
+    .get(userKey(user))
     ?.codes.findLast(({ state }) => state !== 'reserved');
   return newest?.state === 'undelivered' && newest.madeAt >= since;
 }

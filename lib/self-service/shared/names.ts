@@ -27,10 +27,13 @@ export function spellingKey({ userName, orgName = DEFAULT_ORG }: Names): string 
 }
 
 /**
- * Also ignores accents and spaces. A directory may ignore those while its reply repeats the request's
- * spelling, and a guesser would then get a fresh limit with each spelling.
+ * One key for all spellings of a user's name, for limits and for the time of a password change. Never
+ * use it to decide who someone is: two users can share it.
+ *
+ * It also ignores accents and spaces. A directory may ignore those while its reply repeats the
+ * request's spelling, and a guesser would then get a fresh limit with each spelling.
  */
-export function limitKey(user: Names): string {
+export function userKey(user: Names): string {
   return spellingKey(user)
     .normalize('NFKD')
     .replace(/ |[\u0300-\u036f]/gu, '');

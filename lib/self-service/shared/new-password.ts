@@ -6,7 +6,7 @@ import { FUNCTION } from '../../common/options';
 import { QueueByKey } from '../../common/queue-by-key';
 import { warn } from '../../common/warnings';
 import { readPassword } from './body';
-import { isAbout, limitKey } from './names';
+import { isAbout, userKey } from './names';
 import { Refusal, type RefusalDetails } from './refusal';
 import {
   type ChangeAction,
@@ -92,7 +92,7 @@ export async function setNewPassword<Req extends object>(
   const progress: Progress = { change: 'not made' };
   try {
     try {
-      return await changes.run(limitKey(planned), async () => {
+      return await changes.run(userKey(planned), async () => {
         await beforeChange?.(request.req, { ...planned });
         return changeAndDownload(request, change, progress);
       });
@@ -150,7 +150,7 @@ async function tellApplication<Req>(
   try {
     await onChange?.(req, change);
   } catch (cause) {
-    const message = '"onChange" threw after a new password, so other sessions may not have ended.';
+    const message = '"onChange" threw after a new password, so the user may not have been told.';
     warn('ARCOTID_ON_CHANGE_FAILED', message, { cause });
     throw cause;
   }
