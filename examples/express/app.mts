@@ -1,27 +1,28 @@
 import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import express, { type ErrorRequestHandler, type Express as App, type Request } from 'express';
+import express, {
+  type ErrorRequestHandler,
+  type Express as App,
+  type Request,
+  type RequestHandler,
+} from 'express';
 import { Passport } from 'passport';
 import {
   AuthMinderClient,
   AuthMinderError,
   browserFiles,
+  type Failure,
   type IssuedChallenge,
   type Profile,
   Strategy,
 } from 'passport-arcotid';
+import { isOutdated, takeNews } from './changes.mjs';
 import { limitByAddress } from './limits.mjs';
 import { payments } from './payments.mjs';
 import { memoryRecords } from './records.mjs';
-import {
-  csrfProtection,
-  loggedIn,
-  noStore,
-  securityHeaders,
-  sessions,
-  warnOfPlainHttp,
-} from './security.mjs';
-import { isOutdated, selfService } from './self-service.mjs';
+import { loggedIn, noStore, ownPagesOnly, securityHeaders, warnOfPlainHttp } from './security.mjs';
+import { selfService } from './self-service.mjs';
+import { sessions } from './sessions.mjs';
 import type { Account, Config } from './types.mjs';
 import { accountPage } from './views/account.mjs';
 import { errorPage, outboxPage } from './views/layout.mjs';
@@ -53,32 +54,42 @@ export function createApp(config: Config): App {
   app.use('/page', browserFiles({ client: others.length > 0 ? dirname(script) : script }));
   app.use('/page', express.static(here('page')));
 
-  app.use(noStore, warnOfPlainHttp(config), (_req, res, next) => {
+  app.use(noStore, warnOfPlainHttp(config), ownPagesOnly, (_req, res, next) => {
     res.locals.arrivedAt = Date.now();
     next();
   });
   const logins = { name: 'login', requests: 60, minutes: 1 };
-  app.use(['/login', '/classic', '/payments'], limitByAddress(config, logins));
-  app.get('/enrol', limitByAddress(config, { ...logins, name: 'invitation' }));
+  const limitLogins = limitByAddress(config, logins);
+  app.post(['/login', '/payments', '/payments/:id'], limitLogins).use('/classic', limitLogins);
+  // This one counts within the process, so that opening a link stores nothing in Redis.
+  app.get('/invitation/:token', limitByAddress({}, { ...logins, name: 'invitation' }));
   for (const name of ['arcotid', 'enrol', 'password', 'recover']) {
-    app.post(`/${name}`, limitByAddress(config, { name, requests: 20, minutes: 15 }));
+    const paths = name === 'enrol' ? ['/enrol', '/invitation/:token'] : `/${name}`;
+    app.post(paths, limitByAddress(config, { name, requests: 20, minutes: 15 }));
   }
   app.use(express.json({ limit: '32kb' }), express.urlencoded({ limit: '32kb' }));
-  app.use(sessions(config), csrfProtection(), passport.session());
+  app.use(sessions(config), passport.session());
 
   app.get('/login', (req, res) => res.send(loginPage(req)));
   app.post('/login', passport.authenticate('arcotid'), (req, res) => res.json(req.user));
 
   // The same login as a plain form: GET renders a challenge into it, and POST brings the answer.
-  const classic = passport.authenticate('arcotid-classic', {
-    successRedirect: '/',
-    failureRedirect: '/classic?refused',
-  });
+  const classic: RequestHandler = (req, res, next) => {
+    const decide = (error: unknown, user: Account | false, failure: Failure): void => {
+      if (error) return next(error);
+      if (user) return req.logIn(user, (error) => (error ? next(error) : res.redirect('/')));
+      const userName = typeof req.body.userName === 'string' ? req.body.userName.slice(0, 256) : '';
+      res.redirect(`/classic?${new URLSearchParams({ refused: failure.code, userName })}`);
+    };
+    passport.authenticate('arcotid-classic', decide)(req, res, next);
+  };
   app.route('/classic').get(classic).post(classic);
 
-  app.get('/', loggedIn, (req, res) => res.send(accountPage(req)));
+  app.get('/', loggedIn, async (req, res) => {
+    res.send(accountPage(req, await takeNews(req.user as Account, records)));
+  });
   app.post('/logout', (req, res, next) => {
-    req.logout((error) => (error ? next(error) : res.redirect('/login')));
+    req.session.destroy((error) => (error ? next(error) : res.redirect('/login')));
   });
 
   app.use(selfService(strategy, config, records));
@@ -107,11 +118,11 @@ function toAccount(req: Request, profile: Profile): Account {
 
 const showError: ErrorRequestHandler = (error, req, res, next) => {
   if (res.headersSent) return next(error);
-  const status: number = error.status ?? 500;
-  // Not the 4xx errors: a body parser's holds the body, and with it a password or answers.
+  const status: number = error.status ?? 503; // Redis's errors have none.
+  // A 4xx is not logged, because a body parser's error holds the body, and so perhaps a password.
   if (status >= 500) console.error(error.stack);
-  // This code tells the page that no password was changed.
-  if (error instanceof AuthMinderError && req.is('json')) {
-    res.status(status).json({ code: error.code });
-  } else res.status(status).send(errorPage(req, status));
+  if (status < 500 || !req.is('json')) return res.status(status).send(errorPage(req, status));
+  // Unless the strategy has let this request pass, it has changed nothing. The page can then say so.
+  if (!res.get('ArcotID-Outcome')) res.set('ArcotID-Outcome', 'unchanged');
+  res.status(status).json({ code: error instanceof AuthMinderError ? error.code : 'unavailable' });
 };

@@ -3,12 +3,27 @@ import type { User } from 'passport-arcotid';
 import type { Records } from './types.mjs';
 
 export function memoryRecords(): Records {
-  const values = new Map<string, string>();
+  const entries = new Map<string, { value: string; expiresAt: number }>();
+  function read(key: string): string | undefined {
+    const entry = entries.get(key);
+    return entry && entry.expiresAt > Date.now() ? entry.value : undefined;
+  }
+  function write(key: string, value: string, seconds = Infinity): string | undefined {
+    const earlier = read(key);
+    entries.set(key, { value, expiresAt: Date.now() + seconds * 1000 });
+    return earlier;
+  }
   return {
-    get: async (key) => values.get(key),
-    set: async (key, value) => values.set(key, value),
-    add: async (key, value) => !values.has(key) && Boolean(values.set(key, value)),
+    get: async (key) => read(key),
+    set: async (key, value, seconds) => write(key, value, seconds),
+    async add(key, value) {
+      if (read(key) !== undefined) return false;
+      write(key, value);
+      return true;
+    },
   };
 }
 
-export const userKey = ({ userName, orgName }: User): string => JSON.stringify([orgName, userName]);
+/** Who someone is. The package's `userKey` would not do for that, since it is the same for similar names. */
+export const identityOf = ({ userName, orgName }: User): string =>
+  JSON.stringify([orgName, userName]);

@@ -1,16 +1,14 @@
-// What stands in front of the login: headers, the session cookie and CSRF tokens.
-import { csrfSync } from 'csrf-sync';
-import type { Request, RequestHandler } from 'express';
-import session from 'express-session';
+// What stands in front of the login: headers, and the guard against forged requests.
+import type { RequestHandler } from 'express';
 import helmet from 'helmet';
 import type { Config } from './types.mjs';
-
-const MINUTE = 60_000;
 
 /** The page handles the password, so it may load nothing, and talk to nobody, but this origin. */
 export function securityHeaders(): RequestHandler {
   const [self, none] = [["'self'"], ["'none'"]];
   return helmet({
+    // Under Helmet's default policy, a form's Origin would be `null`.
+    referrerPolicy: { policy: 'same-origin' },
     contentSecurityPolicy: {
       useDefaults: false,
       directives: {
@@ -27,27 +25,20 @@ export function securityHeaders(): RequestHandler {
   });
 }
 
-export function sessions(config: Config): RequestHandler {
-  const { sessionSecret, sessionStore, production, idleTimeout = 30 * MINUTE } = config;
-  return session({
-    name: production ? '__Host-session' : 'session',
-    secret: sessionSecret,
-    store: sessionStore,
-    resave: false,
-    saveUninitialized: false,
-    rolling: true,
-    cookie: { httpOnly: true, sameSite: 'lax', secure: production || 'auto', maxAge: idleTimeout },
-  });
-}
+/**
+ * Stops cross-site request forgery, also from a sibling subdomain. Old browsers send no
+ * Sec-Fetch-Site, and no browser does over plain HTTP. A request with neither header is not a browser's.
+ */
+export const ownPagesOnly: RequestHandler = (req, _res, next) => {
+  const [site, origin] = [req.get('Sec-Fetch-Site'), req.get('Origin')];
+  const isFromOwnPage = site
+    ? site === 'same-origin' || site === 'none'
+    : !origin || origin.replace(/^https?:\/\//, '') === req.host;
+  if (isFromOwnPage || req.method === 'GET' || req.method === 'HEAD') next();
+  else next(Object.assign(new Error('A request from another site'), { status: 403 }));
+};
 
-/** Also gives each request a `csrfToken()`. */
-export function csrfProtection(): RequestHandler {
-  const getTokenFromRequest = (req: Request): string | undefined =>
-    req.get('X-CSRF-Token') ?? req.body?.csrfToken;
-  return csrfSync({ getTokenFromRequest }).csrfSynchronisedProtection;
-}
-
-/** In production the cookie is sent only over HTTPS, and without it every form has "expired". */
+/** In production the cookie is sent only over HTTPS, and without it every login "took too long". */
 export function warnOfPlainHttp({ production }: Config): RequestHandler {
   let isDue = production;
   return (req, _res, next) => {

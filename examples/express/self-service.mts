@@ -4,61 +4,49 @@ import {
   type CodeRequest,
   enrolment,
   passwordChange,
-  type PasswordChanged,
   recovery,
   roaming,
   type Strategy,
-  type User,
 } from 'passport-arcotid';
+import { changeHooks, ownAccount } from './changes.mjs';
 import { invitee } from './invitations.mjs';
 import { limitCodes } from './limits.mjs';
-import { userKey } from './records.mjs';
 import { loggedIn } from './security.mjs';
-import type { Account, Config, Records } from './types.mjs';
+import { serve } from './shutdown.mjs';
+import type { Config, Records } from './types.mjs';
 import { closedInvitationPage, enrolPage, passwordPage } from './views/self-service.mjs';
 
 const CODE_PURPOSES = {
   download: 'It sets up a new device for your account.',
   recover: 'It sets a new password for your account.',
 };
-const CHANGES = {
-  enrol: 'Your ArcotID was created.',
-  change_password: 'Your password was changed.',
-  renew: 'Your ArcotID was renewed, with a new password.',
-  recover: 'Your account was recovered, with a new password.',
-};
 
 export function selfService(strategy: Strategy, config: Config, records: Records): Router {
   const { orgName, sessionSecret, send } = config;
+  const limits = limitCodes(config);
   const codes = send && {
-    allowCode: limitCodes(config),
-    sendOtp: (_req: Request, { otp, action, ...user }: CodeRequest & { otp: string }) =>
-      send({ ...user, text: `Your code is ${otp}. ${CODE_PURPOSES[action]} Never share it.` }),
+    allowCode: limits.allow,
+    async sendOtp(req: Request, { otp, action, ...user }: CodeRequest & { otp: string }) {
+      await send({
+        ...user,
+        text: `Your code is ${otp}. ${CODE_PURPOSES[action]} Never share it.`,
+      });
+      await limits.countSent(req, user);
+    },
   };
-
-  /** Whoever knew the old password must not stay logged in, and the user must hear of it. */
-  async function onChange(_req: Request, { action, ...user }: PasswordChanged): Promise<void> {
-    const text = `${CHANGES[action]} If that was not you, call us at once.`;
-    // A message that fails is logged. It must not make a change that is made look doubtful.
-    const tell = async () => send?.({ ...user, text });
-    await Promise.all([
-      records.set(`changed:${userKey(user)}`, String(Date.now())),
-      tell().catch(() => console.error('A notice of a new password could not be sent.')),
-    ]);
-  }
-  const passwords = { strategy, checkPassword, onChange };
+  const passwords = { strategy, checkPassword, ...changeHooks(records, send) };
 
   const router = Router();
-  router.post('/arcotid', roaming({ strategy, ...codes }));
+  router.post('/arcotid', serve(roaming({ strategy, ...codes })));
 
-  // The token moves into the session, so that it does not stay in the address bar.
-  router.get('/invitation/:token', (req, res) => {
-    const { token } = req.params;
-    req.session.invitation = invitee(token, sessionSecret) && token;
-    res.redirect('/enrol');
+  // The token stays in the address, so that each form enrols the user whom it shows. /enrol has no
+  // token, and so enrols nobody. Earlier versions of this example kept it in the session.
+  const invited = (req: Request) => invitee(String(req.params.token), sessionSecret);
+  router.get('/enrol', (req, res) => {
+    if (req.session.invitation) res.redirect(`/invitation/${req.session.invitation}`);
+    else res.send(closedInvitationPage(req, 'invalid'));
   });
-  const invited = (req: Request) => invitee(req.session.invitation, sessionSecret);
-  router.get('/enrol', async (req, res) => {
+  router.get('/invitation/:token', async (req, res) => {
     const user = invited(req);
     if (!user) return res.send(closedInvitationPage(req, 'invalid'));
     const isEnrolled = await strategy.client
@@ -66,23 +54,21 @@ export function selfService(strategy: Strategy, config: Config, records: Records
       .catch((error) => (error.code === 'rejected' ? false : Promise.reject(error)));
     res.send(isEnrolled ? closedInvitationPage(req, 'used') : enrolPage(req, user.userName));
   });
-  router.post('/enrol', enrolment({ ...passwords, user: invited }));
+  router.post(['/invitation/:token', '/enrol'], serve(enrolment({ ...passwords, user: invited })));
 
-  const isOwn = (req: Request, user: User) => req.user && userKey(user) === userKey(req.user);
   router.get('/password', loggedIn, (req, res) => res.send(passwordPage(req)));
-  router.post('/password', loggedIn, passwordChange({ ...passwords, allow: isOwn }));
+  router.post('/password', loggedIn, serve(passwordChange({ ...passwords, allow: ownAccount })));
 
   // Questions alone are too easy to guess, so without a sender there is no recovery.
   if (codes) {
-    router.post('/recover', recovery({ ...passwords, ...codes, proofs: ['otp', 'questions'] }));
+    router.post(
+      '/recover',
+      serve(recovery({ ...passwords, ...codes, proofs: ['otp', 'questions'] })),
+    );
   }
   return router;
 }
 
 function checkPassword(password: string): string | undefined {
   return password.length < 10 ? 'Please choose a password of at least 10 characters.' : undefined;
-}
-
-export async function isOutdated(account: Account, records: Records): Promise<boolean> {
-  return account.loggedInAt < Number((await records.get(`changed:${userKey(account)}`)) ?? 0);
 }

@@ -2,9 +2,7 @@ import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import { createApp } from './app.mjs';
 import { configure } from './config.mjs';
-
-// Node prints a warning's message, but not its cause, such as the error of a failed `onChange`.
-process.on('warning', ({ cause }) => cause instanceof Error && console.error(cause.stack));
+import { shutDownOnSignals } from './shutdown.mjs';
 
 try {
   const config = await configure(process.env);
@@ -13,6 +11,7 @@ try {
     process.env.HOST ?? '127.0.0.1',
   );
   await once(server, 'listening');
+  shutDownOnSignals(server);
 
   if (config.demoUsers) {
     const [{ userName, password, questions }] = config.demoUsers;

@@ -1,4 +1,3 @@
-import type { Store as AddressStore } from 'express-rate-limit';
 import type { Store } from 'express-session';
 import type { ChallengeStore, ClientOptions, Profile, User } from 'passport-arcotid';
 import type { RateLimiterAbstract } from 'rate-limiter-flexible';
@@ -7,18 +6,21 @@ import type { RateLimiterAbstract } from 'rate-limiter-flexible';
 export interface Shared {
   sessionStore?: Store;
   challengeStore?: ChallengeStore;
-  addressStore?: (name: string) => AddressStore;
-  codeLimiter?: (limit: {
-    keyPrefix: string;
-    points: number;
-    duration: number;
-  }) => RateLimiterAbstract;
+  limiter?: (limit: Limit) => RateLimiterAbstract;
   records?: Records;
+}
+
+/** So many `points` in `duration` seconds. */
+export interface Limit {
+  keyPrefix: string;
+  points: number;
+  duration: number;
 }
 
 export interface Records {
   get(key: string): Promise<string | undefined>;
-  set(key: string, value: string): Promise<unknown>;
+  /** Gives the value that it replaces. Without `seconds`, the record is kept for ever. */
+  set(key: string, value: string, seconds?: number): Promise<string | undefined>;
   /** In one step, and only if the key is new. */
   add(key: string, value: string): Promise<boolean>;
 }
@@ -79,10 +81,10 @@ declare global {
 
 declare module 'express-session' {
   interface SessionData {
+    /** Only earlier versions of this example wrote these two. */
     invitation: string;
-    /** Entered, and not yet confirmed. */
     draft: Payment;
-    /** The latest that was made. */
+    /** The latest payment that was made. */
     paid: Payment;
   }
 }

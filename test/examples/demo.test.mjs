@@ -8,7 +8,7 @@ import { until } from '../support/events.mjs';
 import { runNode } from '../support/process.mjs';
 import { describeWithRedis, REDIS_CLIENTS, startRedis } from '../support/redis.mjs';
 import { developmentServer } from '../support/servers.mjs';
-import { SERVER, startExample, tokenOf } from './express-app.mjs';
+import { SERVER, startExample } from './express-app.mjs';
 
 describeInChromium('the demo', (openPage) => {
   it('logs in the user that it prints, and out again', async () => {
@@ -74,9 +74,9 @@ describeWithRedis('the example, given REDIS_URL', () => {
     assert.deepEqual(keys.map((key) => key.split(':')[0]).sort(), ['arcotid', 'rate', 'sess']);
 
     redis.child.kill('SIGSTOP');
-    assert.equal((await fetch(`${match[1]}/classic`)).status, 500);
+    assert.equal((await fetch(`${match[1]}/classic`)).status, 503);
     await redis.stop();
-    assert.equal((await fetch(`${match[1]}/classic`)).status, 500);
+    assert.equal((await fetch(`${match[1]}/classic`)).status, 503);
   });
 });
 
@@ -86,12 +86,7 @@ describe('the example, given SENDER', () => {
     writeFileSync(sender, 'export default ({ userName, text }) => console.log(userName, text);');
     const { match, output } = await startExample({ SENDER: sender });
     const browser = supertest.agent(match[1]);
-    const token = await tokenOf(browser);
-    await browser
-      .post('/recover')
-      .set('X-CSRF-Token', token)
-      .send({ userName: 'alice', send: 'otp' })
-      .expect(202);
+    await browser.post('/recover').send({ userName: 'alice', send: 'otp' }).expect(202);
     await until(() => /alice Your code is \d{5}/.test(output()));
     await browser.get('/outbox').expect(404);
   });

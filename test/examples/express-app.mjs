@@ -33,7 +33,3 @@ export async function startExampleApp({ users = [user], server, ...config } = {}
   });
   return { server, logged, ...(await serve(app)) };
 }
-
-/** The CSRF token of this browser's session. */
-export const tokenOf = async (browser) =>
-  /name="csrfToken" value="(\w+)"/.exec((await browser.get('/login')).text)[1];

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
-import { startExampleApp, tokenOf } from './express-app.mjs';
+import { startExampleApp } from './express-app.mjs';
 
 describe("the example's defences", () => {
   it('include a strict CSP, no caching and a guarded cookie', async () => {
-    const { headers } = await (await startExampleApp()).browser().get('/login');
+    const { headers } = await (await startExampleApp()).browser().post('/login');
     assert.match(headers['content-security-policy'], /^default-src 'none';script-src 'self';/);
     assert.doesNotMatch(headers['content-security-policy'], /unsafe|\*/);
     assert.equal(headers['cache-control'], 'no-store');
@@ -12,32 +12,32 @@ describe("the example's defences", () => {
 
   it('give a cookie only over HTTPS in production', async () => {
     const { browser } = await startExampleApp({ production: true, proxies: 1 });
-    assert.equal((await browser().get('/login')).headers['set-cookie'], undefined);
+    assert.equal((await browser().post('/login')).headers['set-cookie'], undefined);
     await browser()
-      .get('/login')
+      .post('/login')
       .set('X-Forwarded-Proto', 'https')
       .expect('Set-Cookie', /^__Host-.*Secure/);
   });
 
-  it("refuse every POST without this session's CSRF token", async () => {
+  it('refuse every POST from another origin', async () => {
     const app = await startExampleApp();
-    const [browser, foreign] = [app.browser(), await tokenOf(app.browser())];
-    await tokenOf(browser);
-    for (const path of ['/login', '/classic', '/arcotid', '/logout']) {
-      await browser.post(path).expect(403);
-      await browser.post(path).set('X-CSRF-Token', foreign).expect(403);
+    const post = (path, headers) => app.browser().post(path).set(headers).expect(403);
+    for (const path of ['/login', '/classic', '/arcotid', '/logout', '/payments']) {
+      await post(path, { 'Sec-Fetch-Site': 'same-site', Origin: app.url });
+      for (const Origin of ['null', 'http://127.0.0.1', `${app.url}0`]) {
+        await post(path, { Origin });
+      }
     }
     assert.equal(app.server.calls.GetArcotIDChallenge, 0);
   });
 
   for (const [path, allowed] of [
     ['/arcotid', 20],
-    ['/login', 59],
+    ['/login', 60],
   ]) {
     it(`limit the rate at ${path}`, async () => {
       const browser = (await startExampleApp()).browser();
-      const token = await tokenOf(browser);
-      const post = () => browser.post(path).set('X-CSRF-Token', token).send({ userName: 'nobody' });
+      const post = () => browser.post(path).send({ userName: 'nobody' });
       for (let count = 0; count < allowed; count++) await post().expect(401);
       await post().expect(429, /Too many attempts/);
     });

@@ -12,16 +12,12 @@ import { runNode } from '../support/process.mjs';
 import { describeWithRedis, startRedis } from '../support/redis.mjs';
 import { developmentServer, forwardTo, scriptedServer } from '../support/servers.mjs';
 import { fetchWithCookies } from '../support/tabs.mjs';
-import { SERVER, startExample, startExampleApp, tokenOf, user } from './express-app.mjs';
+import { SERVER, startExample, startExampleApp, user } from './express-app.mjs';
 
 function browserFor(server) {
   const send = fetchWithCookies(undefined, { redirect: 'manual' });
-  let token;
-  async function post(url, body, signal) {
-    token ??= /csrf-?token" ?(?:value)?="(\w+)"/i.exec(
-      await (await send(new URL('/login', url))).text(),
-    )[1];
-    const headers = { 'Content-Type': 'application/json', 'X-CSRF-Token': token };
+  function post(url, body, signal) {
+    const headers = { 'Content-Type': 'application/json' };
     return send(url, { method: 'POST', headers, body: JSON.stringify(body), signal });
   }
   async function signed(url) {
@@ -30,7 +26,6 @@ function browserFor(server) {
   }
   async function logIn(url) {
     assert.equal((await post(`${url}/login`, await signed(`${url}/login`))).status, 200);
-    token = undefined;
   }
   return { get: send, post, signed, logIn };
 }
@@ -99,6 +94,39 @@ describe('the example', () => {
     await assertPaysOnce(server, [url, url]);
   });
 
+  it('keeps a page for each payment, which shows how it stands', async () => {
+    const { server, url } = await startExampleApp();
+    const browser = browserFor(server);
+    await browser.logIn(url);
+    const pages = [];
+    for (const payment of [
+      { payee: 'Shop', amount: '25.00 ' },
+      { payee: 'Inn', amount: '7' },
+    ]) {
+      pages.push(url + (await browser.post(`${url}/payments`, payment)).headers.get('Location'));
+    }
+    const textOf = async (page) => (await browser.get(page)).text();
+    const next = (page) => url + /next="([^"]+)"/.exec(page)[1];
+    const ends = (await Promise.all(pages.map(textOf))).map(next);
+    assert.equal((await browser.post(pages[0], await browser.signed(pages[0]))).status, 200);
+    assert.match(await textOf(ends[0]), /You have paid 25\.00 to Shop/);
+    assert.match(await textOf(ends[1]), /not been made yet.*Inn/s);
+  });
+
+  it('ends an idle session that is kept in the process', async () => {
+    const [advance, { server, url }] = [movableClock(), await startExampleApp()];
+    const browser = browserFor(server);
+    await browser.logIn(url);
+    for (const [minutes, status] of [
+      [29, 200],
+      [29, 200],
+      [31, 302],
+    ]) {
+      advance(minutes * 60_000);
+      assert.equal((await browser.get(url)).status, status);
+    }
+  });
+
   it('ends other sessions where the issuance service spells names differently', async () => {
     const server = await developmentServer({ users: [user] });
     const { endpoint } = await scriptedServer((request) =>
@@ -120,7 +148,7 @@ describe('the example', () => {
     async function askFrom(address, after = 1_000_000) {
       advance(after);
       const asking = browser();
-      const headers = { 'X-Forwarded-For': address, 'X-CSRF-Token': await tokenOf(asking) };
+      const headers = { 'X-Forwarded-For': address };
       const body = { userName: customer.userName, send: 'otp' };
       await asking.post('/recover').set(headers).send(body).expect(202);
     }

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { verifications } from '../support/app.mjs';
 import { afterTest, temporaryFile } from '../support/cleanup.mjs';
 import { describeWithEachClient } from '../support/clients.mjs';
+import { movableClock } from '../support/clock.mjs';
 import { startExampleApp as startWithScripts, user } from './express-app.mjs';
 
 describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
@@ -210,7 +211,7 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
     await person.alert('did not load');
   });
 
-  it('logs in through the classic form, after no ArcotID, an outage and a wrong password', async () => {
+  it('logs in through the classic form, after no ArcotID, an outage, a wrong password and a long wait', async () => {
     const { person, server, url } = await returningUser();
     await person.page.goto(`${url}/classic`);
     await person.logIn(user.password, 'other');
@@ -221,7 +222,14 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
     await person.page.reload();
     await person.logIn('zebra-wrong');
     await person.alert('could not log you in');
-    await person.logIn();
+    assert.equal(await person.page.getByLabel('User name').inputValue(), 'alice');
+    await person.page.waitForLoadState();
+    const advance = movableClock();
+    advance(6 * 60_000);
+    await person.enterPassword(user.password);
+    await person.alert('took too long');
+    await person.page.waitForLoadState();
+    await person.enterPassword(user.password);
     await person.heading('Welcome, alice');
   });
 });

@@ -3,7 +3,7 @@ import { invitationPath } from '../../examples/express/invitations.mjs';
 import { afterTest } from '../support/cleanup.mjs';
 import { describeWithEachClient } from '../support/clients.mjs';
 import { movableClock } from '../support/clock.mjs';
-import { startExampleApp, tokenOf, user } from './express-app.mjs';
+import { startExampleApp, user } from './express-app.mjs';
 
 let count = 0;
 
@@ -187,12 +187,7 @@ describe("the example's invitations", () => {
         .get(path)
         .redirects(1)
         .expect(/not valid/);
-      const token = await tokenOf(browser);
-      await browser
-        .post('/enrol')
-        .set('X-CSRF-Token', token)
-        .send({ password: 'long enough' })
-        .expect(401);
+      await browser.post(path).send({ password: 'long enough' }).expect(401);
     }
     assert.equal(app.server.calls.CreateCredential, 0);
   });

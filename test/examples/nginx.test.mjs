@@ -19,16 +19,13 @@ describeWithNginx("the manual's nginx block, in front of the example in producti
     const site = supertest(new URL(endpoint).origin);
     const cookieIn = ({ headers }) => headers['set-cookie'][0].split(';')[0];
 
-    const page = await site
-      .get('/login')
+    const first = await site
+      .post('/login')
       .ca(ca)
       .expect('Set-Cookie', /^__Host-.*Secure/);
-    const headers = {
-      Cookie: cookieIn(page),
-      'X-CSRF-Token': /csrf-token="(\w+)"/.exec(page.text)[1],
-    };
+    const headers = { Cookie: cookieIn(first), Origin: new URL(endpoint).origin };
     const post = (body) => site.post('/login').ca(ca).set(headers).send(body);
-    const { challenge } = (await post({}).expect(401)).body;
+    const { challenge } = first.body;
     const login = await post({
       signedChallenge: await app.server.sign({ ...user, challenge }),
     }).expect(200);

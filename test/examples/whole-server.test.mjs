@@ -69,11 +69,10 @@ async function start(users, more) {
   };
 }
 
-/** A browser without pages. It has fetched its CSRF token. */
-async function withToken(url, more) {
+/** A browser without pages. */
+function browserAt(url, more) {
   const send = fetchWithCookies(url, { redirect: 'manual' });
-  const [, token] = /csrf-token="(\w+)"/.exec(await (await send('/login')).text());
-  const headers = { 'Content-Type': 'application/json', 'X-CSRF-Token': token, ...more };
+  const headers = { 'Content-Type': 'application/json', ...more };
   const post = (path, body = {}) =>
     send(path, { method: 'POST', headers, body: JSON.stringify(body) });
   return { send, post };
@@ -122,16 +121,15 @@ describeWithRedis("the manual's whole server, as two instances,", () => {
     });
   });
 
-  it('demands the CSRF token, shares its limits, and sends a user in the grace period to renew', async () => {
+  it('shares its limits, and sends a user in the grace period to renew', async () => {
     const app = await start([{ ...alice, daysLeftToExpire: -2 }]);
-    const { send, post } = await withToken(app.url);
-    assert.equal((await send.post('/login')).status, 403);
-    assert.equal((await send('/logout', { method: 'POST' })).headers.get('Location'), '/');
+    const { send, post } = browserAt(app.url);
     const { challenge } = await (await post('/login')).json();
     await post('/login', { signedChallenge: await app.server.sign({ ...alice, challenge }) });
     assert.equal((await send('/')).headers.get('Location'), '/password');
+    assert.match(await (await send('/password')).text(), /Log out/);
 
-    const stranger = await withToken(app.url, { 'X-Forwarded-For': '192.0.2.1' });
+    const stranger = browserAt(app.url, { 'X-Forwarded-For': '192.0.2.1' });
     const statuses = [];
     for (let count = 0; count < 61; count++) {
       statuses.push((await stranger.post('/recover', { userName: 'alice', send: 'otp' })).status);
@@ -141,7 +139,7 @@ describeWithRedis("the manual's whole server, as two instances,", () => {
 
   it('logs an outage but no body, and sets its cookie only over HTTPS unless told otherwise', async () => {
     const app = await start([alice]);
-    const { send, post } = await withToken(app.urls[0]);
+    const { send, post } = browserAt(app.urls[0]);
     app.server.misbehave({ fault: { responseCode: 1000 } });
     assert.deepEqual(await (await post('/login')).json(), { code: 'server_error' });
     const headers = { 'Content-Type': 'application/json' };
@@ -151,16 +149,20 @@ describeWithRedis("the manual's whole server, as two instances,", () => {
 
     const { urls } = await start([], { PLAIN_HTTP: '' });
     const cookieOver = async (proto) =>
-      (await fetch(`${urls[0]}/login`, { headers: { 'X-Forwarded-Proto': proto } })).headers.get(
-        'Set-Cookie',
-      );
+      (
+        await fetch(`${urls[0]}/login`, { method: 'POST', headers: { 'X-Forwarded-Proto': proto } })
+      ).headers.get('Set-Cookie');
+    const policyAt = async (url) =>
+      (await fetch(`${url}/login`)).headers.get('Content-Security-Policy');
+    assert.doesNotMatch(await policyAt(app.urls[0]), /upgrade-insecure-requests/);
+    assert.match(await policyAt(urls[0]), /upgrade-insecure-requests/);
     assert.equal(await cookieOver('http'), null);
     assert.match(await cookieOver('https'), /Secure/);
   });
 
   it('finishes a login that is under way at SIGTERM, and then exits by itself', async () => {
     const { server, urls, instances } = await start([alice]);
-    const { post } = await withToken(urls[0]);
+    const { post } = browserAt(urls[0]);
     const { challenge } = await (await post('/login')).json();
     server.misbehave({ delay: 500 });
     const login = post('/login', { signedChallenge: await server.sign({ ...alice, challenge }) });

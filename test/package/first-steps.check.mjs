@@ -80,7 +80,7 @@ describeInChromium('from the tarball,', (openPage) => {
     });
     await succeed(folder, 'npm', 'install', '--engine-strict', tarball);
     await succeed(folder, 'npm', 'run', 'check');
-    await succeed(folder, 'npm', 'uninstall', 'redis', 'connect-redis', 'rate-limit-redis');
+    await succeed(folder, 'npm', 'uninstall', 'redis', 'connect-redis');
     assert.ok(!existsSync(join(folder, 'node_modules/redis')));
 
     const endpoint = await keepRunning(

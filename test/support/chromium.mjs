@@ -7,10 +7,10 @@ export const executablePath =
   process.env.CHROMIUM ??
   onPath('chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome');
 
-/** No page can reach beyond loopback, whatever script it runs. Names under .test lead there too. */
+/** No page can reach beyond loopback, whatever script it runs. Names under .test and .localhost lead there too. */
 export const ARGS = [
   '--disable-quic',
-  '--host-resolver-rules=MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost',
+  '--host-resolver-rules=MAP *.test 127.0.0.1, MAP *.localhost 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost',
 ];
 
 /** `describe`, with a function that opens a page on a new, phone-sized device. */

@@ -14,8 +14,9 @@ export const describeWithRedis = (title, tests) =>
 export async function startRedis(...more) {
   const { port } = await deadEndpoint();
   const args = ['--port', `${port}`, '--bind', '127.0.0.1', '--save', '', ...more];
-  const running = await start(program, args, /Ready to accept/, { cwd: temporaryFolder() });
-  return { ...running, port, url: `redis://127.0.0.1:${port}` };
+  const cwd = temporaryFolder();
+  const startAgain = () => start(program, args, /Ready to accept/, { cwd });
+  return { ...(await startAgain()), port, url: `redis://127.0.0.1:${port}`, startAgain };
 }
 
 export const REDIS_CLIENTS = {

@@ -1,23 +1,12 @@
 import type { Request } from 'express';
 import type { Account } from '../types.mjs';
-import { csrfField, row } from './fields.mjs';
+import { row } from './fields.mjs';
 import { html, type Markup } from './html.mjs';
 import { page } from './layout.mjs';
 
-/** By the `done` in the query. */
-const NEWS = new Map<unknown, string>([
-  ['enrol', 'Your ArcotID has been created.'],
-  ['password', 'Your new password is in force. Other devices must be set up again.'],
-]);
-
-export function accountPage(req: Request): string {
+export function accountPage(req: Request, news: string | undefined): string {
   const { userName, orgName, credential } = req.user as Account;
-  const latest = req.session.paid;
-  const news =
-    req.query.done === 'payment' && latest
-      ? `You have paid ${latest.amount} to ${latest.payee}.`
-      : NEWS.get(req.query.done);
-
+  const { paid } = req.session;
   const content = html`${news && html`<p class="news" role="status">${news}</p>`}
     ${expiryNotice(credential)}
     <dl>
@@ -28,14 +17,11 @@ export function accountPage(req: Request): string {
         row('Previous login', date(credential.lastLogin)),
         row('Failed attempts', credential.failures),
         row('Profile', credential.profileName),
+        row('Latest payment', paid && `${paid.amount} to ${paid.payee}`),
       ]}
     </dl>
-    <nav aria-label="Account">
-      <a href="/payments">Make a payment</a>
-      <a href="/password">${credential.expiry ? 'Renew your ArcotID' : 'Change your password'}</a>
-    </nav>
+    ${accountLinks(req)}
     <form id="logout" method="post" action="/logout">
-      ${csrfField(req)}
       <input id="userName" type="hidden" value="${userName}" />
       <input id="orgName" type="hidden" value="${orgName}" />
       <button>Log out</button>
@@ -47,6 +33,14 @@ export function accountPage(req: Request): string {
       </p>
     </form>`;
   return page(req, { title: `Welcome, ${userName}`, script: 'account.mjs', content });
+}
+
+export function accountLinks(req: Request): Markup {
+  const { expiry } = (req.user as Account).credential;
+  return html`<nav aria-label="Account">
+    <a href="/payments">Make a payment</a>
+    <a href="/password">${expiry ? 'Renew your ArcotID' : 'Change your password'}</a>
+  </nav>`;
 }
 
 function expiryNotice({

@@ -1,7 +1,8 @@
 import type { Request } from 'express';
 import { defaultTexts, type Texts } from 'passport-arcotid/element';
 import type { Account, Payment } from '../types.mjs';
-import { csrfField, row } from './fields.mjs';
+import { accountLinks } from './account.mjs';
+import { row } from './fields.mjs';
 import { html } from './html.mjs';
 import { elementPage, page } from './layout.mjs';
 
@@ -10,7 +11,6 @@ const cancel = html`<p class="aside"><a href="/">Cancel</a></p>`;
 export function paymentPage(req: Request, problem?: string): string {
   const content = html`<form method="post" action="/payments">
     <p class="lead">No money moves in this example.</p>
-    ${csrfField(req)}
     <label for="payee">Payee</label>
     <input id="payee" name="payee" value="${req.body?.payee}" maxlength="70" required autofocus />
     <label for="amount">Amount</label>
@@ -29,22 +29,23 @@ export function confirmPage(req: Request, { id, payee, amount }: Payment): strin
   };
   const content = html`<div class="card">
       <h2>Confirm this payment</h2>
+      <p class="lead">It has not been made yet.</p>
       <dl>${[row('Payee', payee), row('Amount', amount)]}</dl>
     </div>
     <arcotid-confirm
       url="/payments/${id}"
       user-name="${userName}"
       org-name="${orgName}"
-      csrf-token="${req.csrfToken?.()}"
       texts="${JSON.stringify(texts)}"
-      next="/?done=payment"
+      next="/payments/${id}?confirmed"
     ></arcotid-confirm>
     ${cancel}`;
   return elementPage(req, 'Confirm this payment', content);
 }
 
 export function paidPage(req: Request, { payee, amount }: Payment): string {
-  const content = html`<dl>${[row('Payee', payee), row('Amount', amount)]}</dl>
+  const content = html`<p class="news" role="status">You have paid ${amount} to ${payee}.</p>
+    ${accountLinks(req)}
     <p class="aside"><a href="/">Back to your account</a></p>`;
-  return page(req, { title: 'Already paid', content });
+  return page(req, { title: 'confirmed' in req.query ? 'Paid' : 'Already paid', content });
 }

@@ -19,12 +19,11 @@ export function closedInvitationPage(req: Request, why: keyof typeof CLOSED): st
 export function enrolPage(req: Request, userName: string): string {
   const content = html`<p class="lead">Welcome, <strong>${userName}</strong>.</p>
     <arcotid-enrol
-      url="/enrol"
+      url="${req.path}"
       user-name="${userName}"
       login-url="/login"
-      csrf-token="${req.csrfToken?.()}"
       texts="${JSON.stringify({ passwordHint })}"
-      next="/?done=enrol"
+      next="/"
     ></arcotid-enrol>`;
   return elementPage(req, 'Create your ArcotID', content);
 }
@@ -46,9 +45,8 @@ export function passwordPage(req: Request): string {
       user-name="${userName}"
       org-name="${orgName}"
       login-url="/login"
-      csrf-token="${req.csrfToken?.()}"
       texts="${JSON.stringify(texts)}"
-      next="/?done=password"
+      next="/"
     ></arcotid-password>
     <p class="aside"><a href="/">Cancel</a></p>`;
   return elementPage(req, title, content);

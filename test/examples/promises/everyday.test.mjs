@@ -1,0 +1,292 @@
+// What both servers promise about sessions, notices, forms, limits and deadlines.
+import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { Agent, get } from 'node:http';
+import { connect } from 'node:net';
+import { changePassword, enrol, requestOtp } from 'passport-arcotid/browser';
+import { afterTest } from '../../support/cleanup.mjs';
+import { until } from '../../support/events.mjs';
+import { describeWithRedis } from '../../support/redis.mjs';
+import { carol, NEW, OLD, SERVERS, startSite } from './servers.mjs';
+
+const change = ({ at }, url) =>
+  changePassword(at('/password', { password: OLD, newPassword: NEW }, url));
+const invited = (userName) => ({ userName, password: null });
+const attribute = (name, page) => RegExp(`\\s${name}="([^"]*)"`).exec(page)[1];
+
+/** Does to Redis what that many seconds would. */
+async function age({ redis }, seconds) {
+  for (const key of await redis.keys('*')) {
+    const left = await redis.ttl(key);
+    if (left >= 0) await redis.expire(key, left - seconds);
+  }
+}
+
+/** A `tamper` that keeps the next call of that operation waiting, until `release`. */
+function holding(site, operation) {
+  const hold = {};
+  site.tamper = async (call, pass) => {
+    const isFirst = call.operation === operation && !hold.release;
+    if (isFirst) await new Promise((resolve) => (hold.release = resolve));
+    return pass(call);
+  };
+  return hold;
+}
+
+for (const [name, kind] of Object.entries(SERVERS)) {
+  describeWithRedis(`${name}, as two instances,`, () => {
+    it('keeps the session that asked for a change which AuthMinder refuses, or cannot make', async () => {
+      const site = await startSite(kind);
+      const owner = site.browser();
+      await owner.logIn();
+      for (const responseCode of [5707, 1000]) {
+        site.server.misbehave({ operation: 'ResetCredential', fault: { responseCode } });
+        await assert.rejects(change(owner), { outcome: 'unchanged' });
+        assert.deepEqual([await owner.isLoggedIn(), await site.messages()], [true, []]);
+      }
+    });
+
+    it("does not let a thief's refused change revive a session that the owner's change has ended", async () => {
+      const site = await startSite(kind);
+      const [thief, owner] = [site.browser(), site.browser()];
+      await Promise.all([thief.logIn(), owner.logIn()]);
+      let release;
+      site.tamper = async (call, pass) => {
+        const reply = await pass(call);
+        const isThiefs = call.operation.startsWith('Verify') && !release;
+        return isThiefs ? new Promise((resolve) => (release = () => resolve(reply))) : reply;
+      };
+      const attempt = change(thief, site.urls[1]);
+      await until(() => release);
+      await change(owner);
+      site.server.misbehave({ operation: 'ResetCredential', fault: { responseCode: 5707 } });
+      release();
+      await assert.rejects(attempt, { reason: 'not_accepted' });
+      assert.equal(await thief.isLoggedIn(), false);
+    });
+
+    it('ends a login that came while AuthMinder was changing the password', async () => {
+      const site = await startSite(kind);
+      const [thief, owner] = [site.browser(), site.browser()];
+      await owner.logIn();
+      const hold = holding(site, 'ResetCredential');
+      const changing = change(owner);
+      await until(() => hold.release);
+      await thief.logIn();
+      assert.equal(await thief.isLoggedIn(), true);
+      hold.release();
+      await changing;
+      assert.equal(await thief.isLoggedIn(), false);
+    });
+
+    it('keeps a session ended that an earlier version has ended', async () => {
+      const site = await startSite(kind);
+      const thief = site.browser();
+      await thief.logIn();
+      assert.equal(await thief.isLoggedIn(), true);
+      await site.redis.set('changed:["DEFAULTORG","carol"]', Date.now() + 1);
+      assert.equal(await thief.isLoggedIn(), false);
+    });
+
+    it('says "may have been" of a change that is not confirmed, and keeps the invitation', async () => {
+      const site = await startSite(kind, [carol, invited('erin')]);
+      const [owner, erin, path] = [
+        site.browser(),
+        site.browser(invited('erin')),
+        await site.invite('erin'),
+      ];
+      await owner.logIn();
+      const { tamper } = site;
+      site.tamper = (call, pass) =>
+        /^(Create|Reset)/.test(call.operation) ? { status: 503, body: '' } : pass(call);
+      await assert.rejects(change(owner), { outcome: 'unknown' });
+      await assert.rejects(enrol(erin.at(path, { password: NEW })), { outcome: 'unknown' });
+      site.tamper = tamper;
+      await enrol(erin.at(path, { password: NEW }));
+      assert.deepEqual(
+        (await site.messages()).map((text) => text.split('.')[0]),
+        [
+          'Your password may have been changed',
+          'Your ArcotID may have been created',
+          'Your ArcotID has been created',
+        ],
+      );
+    });
+
+    it("enrols the user whom a form shows, in any session, and tells only that user's page", async () => {
+      const site = await startSite(kind, [carol, invited('ann'), invited('bob')]);
+      const browser = site.browser();
+      await browser.logIn();
+      const form = await browser.page(await site.invite('ann'));
+      await browser.page(await site.invite('bob'));
+      assert.equal(attribute('user-name', form), 'ann');
+
+      const ann = site.browser(invited('ann'));
+      const owner = await enrol(
+        ann.at(attribute('url', form), { password: NEW, fetch: browser.send }),
+      );
+      assert.equal(owner.userName, 'ann');
+      assert.doesNotMatch(await browser.page(attribute('next', form)), /has been created/);
+      await ann.logIn(NEW);
+      assert.match(await ann.page(attribute('next', form)), /Your ArcotID has been created/);
+      assert.doesNotMatch(await ann.page('/'), /has been created/);
+    });
+
+    it('ends the session of "erin" when an invitation for "Erin" is used', async () => {
+      const erin = { ...carol, userName: 'erin' };
+      const site = await startSite(kind, [erin]);
+      const browser = site.browser();
+      await browser.logIn();
+      // The development server cannot delete a credential, so a reset stands for the new one.
+      site.tamper = (call, pass) => {
+        const type = call.headers['content-type'].replace('CreateCredential', 'ResetCredential');
+        return pass({ ...call, headers: { 'content-type': type } });
+      };
+      await enrol(site.browser().at(await site.invite('Erin'), { password: NEW }));
+      assert.equal(await browser.isLoggedIn(), false);
+    });
+
+    it("stores nothing for a visitor's GET, and sets no cookie", async () => {
+      const site = await startSite(kind, [invited('ann')]);
+      const [visitor, invitation] = [site.browser(), await site.invite('ann')];
+      const keys = await site.redis.keys('*');
+      for (const path of [
+        '/login',
+        '/',
+        '/password',
+        '/payments',
+        '/enrol',
+        invitation,
+        '/nowhere',
+      ]) {
+        await visitor.page(path);
+      }
+      assert.deepEqual([await site.redis.keys('*'), visitor.send.cookie()], [keys, '']);
+    });
+
+    it('ends a session with the browser, or after 30 idle minutes', async () => {
+      const site = await startSite(kind);
+      const { headers } = await fetch(`${site.urls[0]}/login`, { method: 'POST' });
+      assert.match(headers.get('Set-Cookie'), /^[^;]+; Path=\/; HttpOnly; SameSite=Lax$/);
+      const browser = site.browser();
+      await browser.logIn();
+      for (const [minutes, isAlive] of [
+        [29, true],
+        [29, true],
+        [31, false],
+      ]) {
+        await age(site, minutes * 60);
+        assert.equal(await browser.isLoggedIn(), isAlive);
+      }
+    });
+
+    it('logs out twice, and from an address that is over its limit', async () => {
+      const site = await startSite(kind);
+      const browser = site.browser();
+      await browser.logIn();
+      await until(async () => (await browser.send.post('/login')).status === 429);
+      for (let count = 0; count < 2; count++) {
+        const { headers } = await browser.send('/logout', { method: 'POST' });
+        assert.deepEqual([headers.get('Location'), await browser.isLoggedIn()], ['/login', false]);
+      }
+    });
+
+    it('counts only the codes that are sent, under any spelling, and names the limit on the page', async () => {
+      const site = await startSite(kind);
+      // This AuthMinder repeats the request's spelling.
+      site.tamper = async (call, pass) => {
+        const [reply, asked] = [await pass(call), /userName[^>]*>(\w+)/.exec(call.body)[1]];
+        return { ...reply, body: reply.body.replaceAll('>carol<', `>${asked}<`) };
+      };
+      const { at } = site.browser();
+      const ask = (userName, index) => requestOtp(at('/recover', { userName }, site.urls[index]));
+      const counts = async () => {
+        const keys = (await site.redis.keys('*code*')).filter((key) => !key.includes('pause'));
+        return new Set(await site.redis.mGet(keys));
+      };
+
+      site.server.misbehave({
+        operation: 'CreateCredential',
+        fault: { responseCode: 1000 },
+        times: 6,
+      });
+      for (let count = 0; count < 6; count++) {
+        await assert.rejects(ask('carol', count % 2), { code: 'unavailable' });
+        await until(async () => (await site.redis.keys('*pause*')).length === 0);
+      }
+      await ask('carol', 0);
+      for (const userName of ['CAROL', 'Carol', 'carol', 'cAROL', 'caROL']) await ask(userName, 1);
+      assert.deepEqual([(await site.codes()).length, await counts()], [1, new Set(['1'])]);
+
+      // With the day's codes used up, the second instance sends none, although the pause is over.
+      await age(site, 31);
+      const [day] = await site.redis.keys(
+        kind.file.includes('whole') ? '*code-user*' : '*codes:day*',
+      );
+      for (const [used, sent] of [
+        [10, 1],
+        [9, 2],
+      ]) {
+        await site.redis.set(day, used, { expiration: 'KEEPTTL' });
+        await ask('CAROL', 1);
+        assert.equal((await site.codes()).length, sent);
+      }
+      assert.match(attribute('texts', await site.browser().page('/login')), /10 a day.*tomorrow/);
+    });
+
+    it('answers 503 while Redis is frozen or down, says that nothing has changed, and recovers', async () => {
+      const site = await startSite(kind);
+      const owner = site.browser();
+      await owner.logIn();
+      for (const [harm, mend] of [
+        [
+          () => site.redisServer.child.kill('SIGSTOP'),
+          () => site.redisServer.child.kill('SIGCONT'),
+        ],
+        [() => site.redisServer.stop('SIGTERM'), () => site.redisServer.startAgain()],
+      ]) {
+        let harmed;
+        const fetch = (url, init) => Promise.resolve(harmed).then(() => owner.send(url, init));
+        const options = { password: OLD, newPassword: NEW, fetch, onSend: () => (harmed = harm()) };
+        await assert.rejects(changePassword(owner.at('/password', options)), {
+          status: 503,
+          outcome: 'unchanged',
+        });
+        assert.equal((await owner.send('/')).status, 503);
+        await mend();
+        for (const url of site.urls) await site.isServing(url);
+        assert.equal(await owner.isLoggedIn(), true);
+      }
+    });
+
+    it('ends at SIGTERM although ten clients keep their connections busy, and one is silent', async () => {
+      const { urls, instances } = await startSite(kind);
+      const agent = new Agent({ keepAlive: true });
+      const silent = connect(new URL(urls[0]).port, '127.0.0.1').on('error', () => {});
+      afterTest(() => (agent.destroy(), silent.destroy()));
+      let served = 0;
+      const again = () =>
+        served++ < 100_000 &&
+        get(`${urls[0]}/login`, { agent }, (res) => res.resume().on('end', again)).on(
+          'error',
+          () => {},
+        );
+      for (let count = 0; count < 10; count++) again();
+      await until(() => served > 100);
+      // An instance that reaches its deadline exits with 1.
+      assert.deepEqual(await instances[0].stop('SIGTERM'), [0, null]);
+      assert.ok(served < 100_000);
+    });
+
+    it('ends at its deadline although a request never finishes', async () => {
+      const { urls, instances } = await startSite(kind);
+      const socket = connect(new URL(urls[0]).port, '127.0.0.1').on('error', () => {});
+      afterTest(() => socket.destroy());
+      socket.write(
+        'POST /login HTTP/1.1\r\nHost: a\r\nContent-Type: application/json\r\nContent-Length: 9\r\nExpect: 100-continue\r\n\r\n',
+      );
+      await once(socket, 'data');
+      assert.deepEqual(await instances[0].stop('SIGTERM'), [1, null]);
+    });
+  });
+}
