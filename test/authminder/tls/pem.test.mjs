@@ -77,6 +77,9 @@ describe('a root in tls.ca is trusted exactly when Node trusts it,', () => {
       oneLine(`${pki.stranger.cert}# ${ca}`),
       oneLine(`# retired: ${ca}`),
       `#CA=${oneLine(ca)}`,
+      ...['# ', '#CA=', `${pki.stranger.cert}  # `].map(
+        (start) => start + PEM_FORMS['they have literal \\n'](pki.stranger.cert + ca),
+      ),
       PEM_FORMS['they are DER'](withUse(ca, 'a0', SERVERS)),
     ]) {
       assert.equal(await byUs(server, { tls: { ca: text } }), false);

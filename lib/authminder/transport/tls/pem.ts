@@ -73,14 +73,24 @@ function writeBlock(label: string, base64: string, headers: string[] = []): PemB
   return { label, pem, der: Buffer.from(base64, 'base64') };
 }
 
-/** The text without UTF-16, byte-order marks, quotes around it, or `\n` in place of line breaks. */
+/** The text without UTF-16, byte-order marks, comment lines, quotes around it, or `\n` in place of line breaks. */
 function decode(content: Content): string {
-  return content
+  const text = content
     .toString('latin1')
     .replaceAll('\0', '') // Without its zero bytes, UTF-16 is ASCII.
-    .replace(/\ufeff|\xef\xbb\xbf|\xff\xfe|\xfe\xff/g, '')
+    .replace(/\ufeff|\xef\xbb\xbf|\xff\xfe|\xfe\xff/g, '');
+  return withoutCommentLines(text)
     .replace(/^\s*["'`]|["'`]\s*$/g, '')
     .replace(/\\+[rn]/g, '\n');
+}
+
+/**
+ * A "#" comments out its whole line, with every literal `\n` in it. But in a text that has no real
+ * line break, a "#" at the start may be only a caption, unless it stands before a block's content.
+ */
+function withoutCommentLines(text: string): string {
+  const isCaption = !text.includes('\n') && /^\s*#[^\\]*(\\+[rn])+\s*(#|-----BEGIN)/.test(text);
+  return isCaption ? text : text.replace(/^[ \t]*#.*/gm, '#');
 }
 
 /** Whether the block's BEGIN and END each have a line to themselves, as Node demands. */
