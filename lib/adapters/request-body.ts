@@ -28,13 +28,20 @@ export async function bodyOf(given: AnyRequest): Promise<Record<string, unknown>
   // The `body` of Koa's context is that of the response.
   const req = given.response && given.request ? given.request : given;
   const { body } = req;
-  if (!isParsed(req) && (await hasContent(req))) {
-    throw new Error(
-      'ArcotID login got a request body that no body parser has read: add express.json() or ' +
-        'express.urlencoded() before this route, whichever matches the Content-Type.',
-    );
-  }
+  if (!isParsed(req) && (await hasContent(req))) throw unparsedBody(req);
   return isObject(body) && !Buffer.isBuffer(body) ? body : {};
+}
+
+/** A parser that is missing for JSON or a form is the application's mistake. Any other type is the sender's. */
+function unparsedBody({ headers }: AnyRequest): Error {
+  const error = new Error(
+    'ArcotID login got a request body that no body parser has read: add express.json() or ' +
+      'express.urlencoded() before this route, whichever matches the Content-Type.',
+  );
+  const isUsualType = /^application\/(json|x-www-form-urlencoded)\s*(;|$)/i.test(
+    headers?.['content-type'] ?? '',
+  );
+  return isUsualType ? error : Object.assign(error, { status: 415, statusCode: 415 });
 }
 
 /** Only the body's own field: a polluted prototype must not supply one. */

@@ -84,6 +84,14 @@ describe('the first request', () => {
     });
   }
 
+  it("gives that error the status 415 if the type is the sender's own idea", async () => {
+    const app = await startApp();
+    for (const type of ['text/plain', 'multipart/form-data; boundary=x', 'application/ld+json']) {
+      const sent = app.browser().post('/login').set('Content-Type', type).send('signedChallenge=x');
+      await sent.expect(415, /no body parser/);
+    }
+  });
+
   it('is all that an answer in the query string amounts to', async () => {
     const app = await startApp();
     const browser = app.browser();
