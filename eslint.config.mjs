@@ -16,7 +16,7 @@ const ABOVE_WEB = folders('testing', 'cli', 'browser', 'element', 'strategy', 's
 const ABOVE_ADAPTERS = [ABOVE_WEB, folders('web', 'challenges')].join('|');
 const ABOVE_CLIENT = [ABOVE_ADAPTERS, folders('adapters'), '^passport', '^express'].join('|');
 const ROUTES = '^\\.\\./(enrolment|password-change|recovery|roaming)$';
-/** Of the client's own files, its folders may use only the two that import nothing. */
+/** Of the client's own files, its folders may use only the two that import none of the others. */
 const CLIENT = '^\\.\\./(?!(errors|types)$)[\\w-]+$';
 
 export default defineConfig(
@@ -50,7 +50,7 @@ export default defineConfig(
   layer(['lib/challenges/**'], ABOVE_WEB, folders('web', 'authminder'), XML),
   layer(['lib/adapters/**'], ABOVE_ADAPTERS, folders('authminder'), XML),
   layer(['lib/authminder/*.ts'], ABOVE_CLIENT, XML),
-  layer(['lib/authminder/{errors,types}.ts'], '.'),
+  layer(['lib/authminder/{errors,types}.ts'], '^(?!\\./types$|\\.\\./common/)'),
   layer(['lib/authminder/messages/**'], ABOVE_CLIENT, CLIENT, XML, SOCKETS),
   layer(['lib/authminder/soap/**'], ABOVE_CLIENT, CLIENT, folders('messages'), SOCKETS),
   layer(['lib/authminder/transport/**'], ABOVE_CLIENT, CLIENT, folders('messages', 'soap'), XML),

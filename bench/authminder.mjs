@@ -7,7 +7,8 @@ import { envelope, textElements, pairs, replyBody } from '../dist/testing/server
 import { Credential } from '../dist/testing/server/credential.js';
 import { offer } from './processes.mjs';
 
-const reply = (name, xml) => envelope('1.2', replyBody(name, { xml }));
+const reply = (name, xml) =>
+  envelope('1.2', replyBody(name, { xml }, { server: 'development only' }));
 const challengeReply = reply('GetArcotIDChallengeResponse', textElements('m', { challenge: '@' }));
 const user = {
   userName: 'alice',

@@ -2,7 +2,7 @@ import { PendingEvent } from '../common/events';
 import { withoutUndefined } from '../common/objects';
 import { type CallEvent, publishFailedCall } from './call-event';
 import { AuthMinderError, NOT_AUTHENTICATED } from './errors';
-import { ApplicationAuth } from './messages/credentials';
+import { ApplicationAuth, type Proof } from './messages/credentials';
 import { openReply } from './messages/envelope';
 import type { Fields } from './messages/fields';
 import {
@@ -16,8 +16,8 @@ import { type CheckedRequest, checkRequest } from './messages/requests';
 import type { ClientSettings } from './options';
 import { Service } from './service';
 import type { SoapEngine } from './soap/engine';
-import { askForHeaders, type HttpHeaders, secretsOf } from './transport/headers';
-import type { Limits } from './transport/limits';
+import { checkHeaders, type HttpHeaders, secretsOf } from './transport/headers';
+import { askWithin, type Limits } from './transport/limits';
 import type { CallRequest, Reply } from './types';
 
 interface Call<T> extends Limits, CheckedRequest {
@@ -67,17 +67,15 @@ export class CallRunner {
       headers: {},
     };
 
-    // This event is published only if the call never gets as far as an endpoint.
-    const event = new PendingEvent<CallEvent>('call', { operation, clientTxnId });
-    try {
+    await beforeSending(call, async () => {
       const { headers } = this.#settings;
-      call.headers = typeof headers === 'function' ? await askForHeaders(headers, call) : headers;
+      call.headers =
+        typeof headers === 'function'
+          ? checkHeaders(await askWithin(call, 'headers', headers))
+          : headers;
       const endpointsToTry = isRepeatable(operation) ? service.endpoints.length : 1;
       await service.queue.enter(call, endpointsToTry);
-    } catch (error) {
-      publishFailedCall(event, error);
-      throw error instanceof AuthMinderError ? Object.assign(error, { operation }) : error;
-    }
+    });
     try {
       return await this.#sendAsApplication(call);
     } finally {
@@ -92,25 +90,34 @@ export class CallRunner {
 
   /** Sends the application's token if it has one. If that is refused, sends its credentials, once. */
   async #sendAsApplication<T extends Reply>(call: Call<T>): Promise<T> {
-    const token = this.#applicationAuth?.token;
+    const auth = this.#applicationAuth;
+    if (!auth) return this.#sendWithFailOver(call);
+    const sendCredentials = async (): Promise<T> => {
+      const ask = (): Promise<string> =>
+        askWithin(call, 'credential', () => auth.currentCredential());
+      return this.#sendWithFailOver(call, { credential: await beforeSending(call, ask) });
+    };
+
+    const { token } = auth;
+    if (!token) return sendCredentials();
     try {
-      return await this.#sendWithFailOver(call, token);
+      return await this.#sendWithFailOver(call, { authToken: token });
     } catch (error) {
-      if (!token || !(error instanceof AuthMinderError)) throw error;
+      if (!(error instanceof AuthMinderError)) throw error;
       // We do not know the response code for an expired token, and such a token must not block every
       // later login. So any response code drops it, except a refusal of the user's own credential.
       const isUsersFailure =
         error.code === 'rejected' && OPERATIONS[call.operation].effect === 'verifies';
-      if (error.responseCode && !isUsersFailure) this.#applicationAuth.dropToken(token);
+      if (error.responseCode && !isUsersFailure) auth.dropToken(token);
       // Even a verification or a change may go again: 1001 says that it was not carried out.
-      if (error.responseCode === NOT_AUTHENTICATED) return this.#sendWithFailOver(call, undefined);
+      if (error.responseCode === NOT_AUTHENTICATED) return sendCredentials();
       throw error;
     }
   }
 
-  #sendWithFailOver<T extends Reply>(call: Call<T>, token: string | undefined): Promise<T> {
+  #sendWithFailOver<T extends Reply>(call: Call<T>, proof?: Proof): Promise<T> {
     const { operation, clientTxnId, soap, service } = call;
-    const { values, headerXml } = this.#applicationAuth?.attach(call.values, token) ?? {
+    const { values, headerXml } = (proof && this.#applicationAuth?.attach(call.values, proof)) ?? {
       values: call.values,
     };
     const { headers, body } = soap.write(operation, values, headerXml);
@@ -118,7 +125,7 @@ export class CallRunner {
     const secrets = (): string[] => [
       ...call.secrets,
       ...secretsOf(call.headers),
-      ...(this.#applicationAuth?.secrets(token) ?? []),
+      ...((proof && this.#applicationAuth?.secrets(proof)) ?? []),
     ];
 
     return service.failOver.deliver(call, isRepeatable(operation), async (endpoint, attempt) => {
@@ -146,6 +153,20 @@ export class CallRunner {
         throw Object.assign(error, withoutUndefined(details));
       }
     });
+  }
+}
+
+/** Runs a step that comes before any endpoint. Only its failure is published as an event. */
+async function beforeSending<T>(
+  { operation, clientTxnId }: Call<Reply>,
+  step: () => Promise<T>,
+): Promise<T> {
+  const event = new PendingEvent<CallEvent>('call', { operation, clientTxnId });
+  try {
+    return await step();
+  } catch (error) {
+    publishFailedCall(event, error);
+    throw error instanceof AuthMinderError ? Object.assign(error, { operation }) : error;
   }
 }
 

@@ -1,3 +1,6 @@
+import { withHidden } from '../common/objects';
+import type { TransactionDetails } from './types';
+
 const HTTP_STATUS = {
   rejected: 401,
   server_error: 502,
@@ -46,11 +49,15 @@ export class AuthMinderError extends Error {
   declare readonly transactionID?: string;
   declare readonly paramName?: string;
   declare readonly credType?: number;
+  /** With a `responseCode`: AuthMinder's message and `additionalOutput`. Not enumerable, so not logged. */
+  declare readonly transactionDetails?: TransactionDetails;
 
   constructor(code: AuthMinderErrorCode, message: string, details: Details = {}) {
     super(message);
     this.code = code;
-    Object.assign(this, details);
+    const { transactionDetails, ...enumerable } = details;
+    Object.assign(this, enumerable);
+    withHidden<AuthMinderError>(this, 'transactionDetails', transactionDetails);
     this.status = this.statusCode = details.status ?? HTTP_STATUS[code];
   }
 }

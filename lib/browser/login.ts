@@ -20,7 +20,11 @@ export async function login<User = unknown>(options: LoginOptions): Promise<User
   const { url, challengeUrl = url, signedChallengeField = 'signedChallenge' } = options;
   const [signedChallenge, reply] = await signNewChallenge({ ...options, url: challengeUrl });
   // Never repeated: each refusal counts toward a lock-out.
-  return (await sendLogin(options, { [signedChallengeField]: signedChallenge }, reply)) as User;
+  return (await sendLogin(
+    options,
+    { userName: options.userName, [signedChallengeField]: signedChallenge },
+    reply,
+  )) as User;
 }
 
 /** Fetches a challenge and signs it. */
@@ -30,7 +34,8 @@ export async function signNewChallenge(
   checkPassword(options.password);
   if (!hasArcotID(options)) throw new ArcotIDError('no_arcotid');
 
-  const reply = await post(options, {});
+  // The name is posted only for the application's audit log. AuthMinder's reply says who has signed.
+  const reply = await post(options, { userName: options.userName });
   const challenge = textIn(reply, 'challenge');
   if (!challenge) {
     if (reply.status !== 401) throw errorFor(reply);

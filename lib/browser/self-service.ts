@@ -79,6 +79,7 @@ export function enrol(options: EnrolOptions): Promise<Owner> {
 export async function changePassword(options: ChangePasswordOptions): Promise<Owner> {
   const { remember = isRemembered(options) } = options;
   return setPassword({ ...options, remember }, options.newPassword, async () => ({
+    userName: options.userName,
     signedChallenge: (await signNewChallenge(options))[0],
   }));
 }

@@ -15,3 +15,9 @@ export function withoutUndefined<T extends object>(object: T): T {
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
   return Object.prototype.toString.call(value) === '[object Object]';
 }
+
+/** Adds a property that `JSON.stringify`, a spread and a logger all pass over. */
+export function withHidden<T extends object>(object: T, name: keyof T, value: unknown): T {
+  if (value === undefined) return object;
+  return Object.defineProperty(object, name, { value, configurable: true, writable: true });
+}

@@ -18,6 +18,13 @@ export function required(optional: Rule): Rule {
   return { ...optional, required: true };
 }
 
+export function orFunction(value: Rule, description = 'a function of the request'): Rule {
+  return rule(
+    `${value.expected}, or ${description}`,
+    (option) => typeof option === 'function' || value.test(option),
+  );
+}
+
 export function oneOf(...choices: readonly string[]): Rule {
   const expected = choices.map((choice) => `'${choice}'`).join(' or ');
   return rule(expected, (value) => choices.includes(value as string));

@@ -10,7 +10,7 @@ import {
   readNewPassword,
   type NewPasswordOptions,
 } from './shared/new-password';
-import { Refusal } from './shared/refusal';
+import { rejected } from './shared/refusal';
 import { createRoute, type SelfServiceRoute } from './shared/route';
 import {
   dependenciesOf,
@@ -53,12 +53,12 @@ export function enrolment<Req extends object = Request>(
   /** Asks the application who is enrolling, and checks that they may. */
   async function invitee(request: RouteRequest<Req>): Promise<Invitee> {
     const found = await userOf(request.req);
-    if (!found) throw new Refusal('rejected');
+    if (!found) throw rejected('not_invited');
     const { userName, orgName = request.call.orgName } = found;
     check('user(req).userName', userName, required(FILLED_TEXT));
     check('user(req).orgName', orgName, EXACT_NAME);
     const user = { userName, orgName: orgName ?? DEFAULT_ORG };
-    if (!belongsTo(user, request.call.orgName)) throw new Refusal('rejected');
+    if (!belongsTo(user, request.call.orgName)) throw rejected('other_organization');
     await request.checkAllowed(user);
     return { userName, orgName };
   }

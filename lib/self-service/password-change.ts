@@ -1,6 +1,6 @@
 import type { Request } from 'express';
 import { checkOptions, required } from '../common/options';
-import { LOGIN_FOR_ROUTES } from '../web/login-for-routes';
+import { LOGIN_FOR_ROUTES, type LoginResult } from '../web/login-for-routes';
 import { badRequestUnless } from './shared/body';
 import {
   setNewPassword,
@@ -38,23 +38,17 @@ export function passwordChange<Req extends object = Request>(
     }
 
     badRequestUnless(request.hasAny('signedChallenge'), '"signedChallenge" is missing.');
+    request.hasProof = true;
     const arcotIDInput = await readNewPassword(request, options);
-    const answer = request.field('signedChallenge');
-    const { status, failureCode, profile, call } = await login.checkSignedChallenge(
+    const { verdict, profile, call } = await login.checkSignedChallenge(
       request.req,
-      answer,
+      request.body,
       loginOptions,
     );
     // The change carries the same organization and transaction ID as the verification.
     request.call = call ?? {};
-    badRequestUnless(status !== 400, '"signedChallenge" is not well-formed.');
     if (profile) request.noteUser(profile);
-    if (failureCode === 'unknown_challenge') {
-      // The body is that of every refusal. The header says nothing of the account, and keeps the
-      // page from blaming a password that nobody has checked.
-      throw new Refusal('rejected', { headers: { 'ArcotID-Challenge': 'unknown' } });
-    }
-    if (!profile || status !== 200) throw new Refusal('rejected');
+    if (verdict.kind === 'failure' || !profile) throw refusalOf(verdict);
 
     // Only a reissue is known to renew an ArcotID that expires soon, or is in its grace period.
     const isDue = profile.expiry !== undefined;
@@ -66,4 +60,19 @@ export function passwordChange<Req extends object = Request>(
       arcotIDInput,
     });
   });
+}
+
+function refusalOf(verdict: LoginResult['verdict']): Refusal {
+  const because = verdict.kind === 'failure' ? verdict.refusedBecause : undefined;
+  if (because === 'malformed') {
+    return new Refusal('bad_request', {
+      because,
+      message: '"signedChallenge" is not well-formed.',
+    });
+  }
+  // The body is that of every refusal. The header says nothing of the account, and keeps the page
+  // from blaming a password that may be right.
+  const isChallengeUnknown = because === 'unknown_challenge' || because === 'session_ended';
+  const headers = isChallengeUnknown ? { 'ArcotID-Challenge': 'unknown' } : undefined;
+  return new Refusal('rejected', { because, headers });
 }

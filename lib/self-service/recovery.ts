@@ -8,7 +8,7 @@ import {
   type NewPasswordOptions,
 } from './shared/new-password';
 import { sendCodeOrQuestions, type ProofKind, readProof, withProvenUser } from './shared/proofs';
-import { refuseIfRejected, Refusal } from './shared/refusal';
+import { refuseIfRejected, rejected } from './shared/refusal';
 import { createRoute, type SelfServiceRoute } from './shared/route';
 import { CODE_RULES, type CodeOptions } from './codes/send-code';
 import {
@@ -62,11 +62,16 @@ export function recovery<Req extends object = Request>(
     const proofs = settings.kinds.map((kind) => readProof(request, settings, kind));
     const arcotIDInput = await readNewPassword(request, options);
     return withProvenUser(request, settings, proofs, async (user) => {
-      const theArcotID = { ...request.call, ...user, arcotIDInput: {} };
+      const theArcotID = {
+        ...request.call,
+        ...user,
+        arcotIDInput: { profileName: arcotIDInput.profileName },
+      };
       const { arcotIDOutput: before } = await client
         .fetchCredential(theArcotID)
         .catch(refuseIfRejected);
-      if (!before || !userMayReplace(before)) throw new Refusal('rejected');
+      if (!before) throw rejected('no_arcotid');
+      if (!userMayReplace(before)) throw rejected('credential_status');
       // An ArcotID that is both locked and expired has only one status. So the date is checked too, and
       // a lock is looked for again after the change.
       const isExpired =

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import { check, NAME, required, rule } from '../common/options';
+import { check, NAME, orFunction, required, rule } from '../common/options';
 import { warnOnce } from '../common/warnings';
-import { orFunction, type PerRequest } from '../web/call-options';
+import { type PerRequest, valueFor } from '../web/call-options';
 
 /** What a route demands of a login besides a valid signature. A function must not give `undefined`. */
 export interface DemandOptions<Req> {
@@ -37,7 +37,7 @@ export async function demandsOf<Req>(
     // Not `??`: a `null` on the route must be refused below, and not pass for absent.
     const { [name]: option = strategyOptions[name] } = route;
     if (option === undefined) continue;
-    demands[name] = typeof option === 'function' ? await option(req) : option;
+    demands[name] = await valueFor(req, option);
     check(name, demands[name], required(VALUES[name]));
   }
 

@@ -9,22 +9,32 @@ import { type AuthMinderError, isRejection, unusableChallenge } from '../authmin
 import { isXmlText } from '../authminder/soap/text';
 import { challengeId, idOfIssued, readSignedChallenge } from '../challenges/signed-challenge';
 import { isLive, type PendingChallenge } from '../challenges/store';
-import { codesOf, PendingEvent } from '../common/events';
-import { withoutUndefined } from '../common/objects';
+import { codesOf } from '../common/events';
+import { withHidden, withoutUndefined } from '../common/objects';
 import { belongsTo, type CallOptions, callValues, type CallValues } from '../web/call-options';
+import { claimedNames } from '../web/claimed-names';
 import type { LoginForRoutes, LoginResult } from '../web/login-for-routes';
 import { announceOutcome } from '../web/outcome-header';
 import { checkPurposeIsBound, type Demands, demandsOf, idForPurpose } from './demands';
-import { type PendingLoginEvent, publishError, publishVerdict } from './login-event';
+import { type PendingLoginEvent, withLoginEvent } from './login-event';
 import { checkRouteOptions, type RouteOptions, type Settings } from './options';
 import { type IssuedChallenge, refuse, type Verdict } from './outcome';
 import { announceFailure, sendChallenge, type UnsentChallenge } from './respond';
 import type { Admit } from './verify';
 
-const MAX_ANSWER_BYTES = 16 * 1024;
+const MAX_SIGNED_CHALLENGE_BYTES = 16 * 1024;
 
-/** The verdict on an answer, and what AuthMinder was asked and said, if it was asked at all. */
-type CheckedAnswer = Pick<LoginResult, 'call' | 'profile'> & { verdict: Verdict };
+/** The verdict on a signed challenge, and what AuthMinder was asked and said, if it was asked at all. */
+type Checked = LoginResult & { verdict: Verdict };
+
+/** One request, with what its event has gathered so far. */
+interface Attempt<Req> {
+  req: Req;
+  route: RouteOptions<Req> | undefined;
+  /** The parsed body. Only the event reads the names in it. */
+  body: Record<string, unknown>;
+  event?: PendingLoginEvent;
+}
 
 /** The two requests of a login. All requests share one instance, which keeps nothing of any of them. */
 export class Login<Req extends object> implements LoginForRoutes<Req> {
@@ -42,32 +52,44 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
     route?: RouteOptions<Req>,
   ): Promise<Verdict | UnsentChallenge | undefined> {
     const { signedChallengeField, onChallenge } = this.#settings;
-    const event: PendingLoginEvent = new PendingEvent('login');
     try {
-      // The answer is read from the body only, because a query string ends up in access logs.
-      const answer = field(await bodyOf(req), signedChallengeField);
-      if (answer === undefined) {
-        return await sendChallenge(req, await this.issueChallenge(req, route, event), onChallenge);
-      }
-
-      const { verdict } = await this.#checkAnswer(req, answer, route, event);
-      if (verdict.kind === 'failure') announceFailure(req, verdict.failure);
-      else announceOutcome(req, 'passed');
-      publishVerdict(event, verdict);
-      return verdict;
+      const { verdict, unsent } = await withLoginEvent<{
+        verdict?: Verdict;
+        unsent?: UnsentChallenge;
+      }>(async (event) => {
+        const attempt = { req, route, body: await bodyOf(req), event };
+        // It is read from the body only, because a query string ends up in access logs.
+        const signedChallenge = field(attempt.body, signedChallengeField);
+        if (signedChallenge !== undefined) return this.#check(attempt, signedChallenge);
+        return { unsent: await sendChallenge(req, await this.#issue(attempt), onChallenge) };
+      });
+      if (verdict?.kind === 'failure') announceFailure(req, verdict.failure);
+      if (verdict?.kind === 'success') announceOutcome(req, 'passed');
+      return verdict ?? unsent;
     } catch (error) {
       announceOutcome(req, 'unchanged');
-      publishError(event, error);
       throw error;
     }
   }
 
-  /** The first request: fetches a challenge, and stores it for this browser. */
-  async issueChallenge(
+  /** The first request for a route that sends the challenge by itself. */
+  issueChallenge(req: Req, route?: RouteOptions<Req>): Promise<IssuedChallenge> {
+    return this.#issue({ req, route, body: {} });
+  }
+
+  /** The second request for `passwordChange`, which does not go through Passport. */
+  checkSignedChallenge(
     req: Req,
-    route?: RouteOptions<Req>,
-    event?: PendingLoginEvent,
-  ): Promise<IssuedChallenge> {
+    body: Record<string, unknown>,
+    route: RouteOptions<Req>,
+  ): Promise<LoginResult> {
+    return withLoginEvent((event) =>
+      this.#check({ req, route, body, event }, field(body, 'signedChallenge')),
+    );
+  }
+
+  /** The first request: fetches a challenge, and stores it for this browser. */
+  async #issue({ req, route, body, event }: Attempt<Req>): Promise<IssuedChallenge> {
     const { client, store, challengeTtl } = this.#settings;
     const { userName, purpose } = await this.#demands(req, route);
     const {
@@ -75,10 +97,13 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
       additionalInput,
       clientTxnId = randomUUID(),
     } = await this.#callValues(req, route, userName);
-    event?.add({ clientTxnId });
+    event?.add({ clientTxnId, purpose, ...claimedNames(body, { userName, orgName }) });
 
     return refreshingSessionAfter(req, async () => {
-      const { challenge } = await client.getChallenge({ clientTxnId, additionalInput });
+      const { challenge, transactionDetails } = await client.getChallenge({
+        clientTxnId,
+        additionalInput,
+      });
       // Only base64 has an ID, so this check also makes the challenge safe in a header or a page.
       const id = idOfIssued(challenge);
       if (!id) throw unusableChallenge();
@@ -86,27 +111,42 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
       const expiresAt = Date.now() + challengeTtl;
       const pending = withoutUndefined({ expiresAt, clientTxnId, orgName });
       await store?.save(req, idForPurpose(id, purpose), pending);
-      return withoutUndefined({ challenge, expiresIn: challengeTtl, orgName });
+      const issued: IssuedChallenge = withoutUndefined({
+        challenge,
+        expiresIn: challengeTtl,
+        orgName,
+      });
+      return withHidden(issued, 'transactionDetails', transactionDetails);
     });
   }
 
   /** The second request: takes the challenge out of the store, and asks AuthMinder who signed it. */
-  async #checkAnswer(
-    req: Req,
-    answer: unknown,
-    route: RouteOptions<Req> | undefined,
-    event: PendingLoginEvent,
-  ): Promise<CheckedAnswer> {
+  async #check(
+    { req, route, body, event }: Required<Attempt<Req>>,
+    signedChallenge: unknown,
+  ): Promise<Checked> {
     const { client, store } = this.#settings;
-    if (!isAnswerText(answer)) return { verdict: refuse('bad_request') };
+    event.add(claimedNames(body, {}));
+    if (!isSendable(signedChallenge)) return { verdict: refuse('bad_request', 'malformed') };
     const { userName, purpose } = await this.#demands(req, route);
+    event.add({ purpose, ...claimedNames(body, { userName }) });
 
     let pending: PendingChallenge | undefined;
     if (store) {
-      const parts = readSignedChallenge(answer);
-      if (!parts) return { verdict: refuse('bad_request') };
-      pending = await store.take(req, idForPurpose(challengeId(parts.challenge), purpose));
-      if (!isLive(pending)) return { verdict: refuse('unknown_challenge') };
+      const parts = readSignedChallenge(signedChallenge);
+      if (parts) {
+        pending = await store.take(req, idForPurpose(challengeId(parts.challenge), purpose));
+      }
+      if (!isLive(pending)) {
+        // Only the event needs the organization now. Its function may fail, if the session is gone.
+        const wanted = await this.#callValues(req, route, userName).catch(() => undefined);
+        event.add(claimedNames(body, { userName, orgName: wanted?.orgName }));
+        return {
+          verdict: parts
+            ? refuse('unknown_challenge', 'unknown_challenge')
+            : refuse('bad_request', 'malformed'),
+        };
+      }
     }
 
     const current = await this.#callValues(req, route, userName);
@@ -115,11 +155,14 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
       orgName: pending?.orgName ?? current.orgName,
       clientTxnId: current.clientTxnId ?? pending?.clientTxnId ?? randomUUID(),
     };
-    event.add({ clientTxnId: call.clientTxnId });
+    event.add({
+      clientTxnId: call.clientTxnId,
+      ...claimedNames(body, { userName, orgName: call.orgName }),
+    });
     const reply = await refreshingSessionAfter(req, () =>
-      client.verifySignedChallenge({ ...call, signedChallenge: answer }).catch(returnIfRejection),
+      client.verifySignedChallenge({ ...call, signedChallenge }).catch(returnIfRejection),
     );
-    if (isRejection(reply)) return { verdict: refuse('rejected', reply), call };
+    if (isRejection(reply)) return { verdict: refuse('rejected', undefined, reply), call };
 
     // A copy, since the application's `verify` may change the reply that it gets.
     const profile = { ...reply };
@@ -130,43 +173,29 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
     });
 
     // The organization must be the one that was wanted at the first request, and at this one.
-    const isExpectedUser =
-      belongsTo(reply, pending?.orgName) &&
-      belongsTo(reply, current.orgName) &&
-      (userName === undefined || reply.userName === userName);
-    if (!isExpectedUser) {
-      return { verdict: refuse('rejected', reply.transactionDetails), call, profile };
+    const isOfOrganization =
+      belongsTo(reply, pending?.orgName) && belongsTo(reply, current.orgName);
+    if (!isOfOrganization || (userName !== undefined && reply.userName !== userName)) {
+      const { transactionDetails } = reply;
+      const cause = isOfOrganization ? 'other_user' : 'other_organization';
+      return {
+        verdict: refuse('rejected', cause, { ...transactionDetails, transactionDetails }),
+        call,
+        profile,
+      };
     }
 
-    // If the session has ended or changed its user meanwhile, we refuse a user who was logged in. A
-    // step-up counts as one, even in an application that does not set `req.user`. A visitor's login
+    // If the session has ended or changed its user meanwhile, we refuse a user who was logged in. In a
+    // step-up the user always was, even if the application does not set `req.user`. A visitor's login
     // goes on, so that two tabs can log in at once, although the first replaces their session.
     const isStepUp = userName !== undefined || purpose !== undefined;
     const reliesOnEarlierLogin = Boolean((req as { user?: unknown }).user ?? isStepUp);
     if (reliesOnEarlierLogin && hasLoginChanged(req)) {
-      return { verdict: refuse('unknown_challenge'), call, profile };
+      return { verdict: refuse('unknown_challenge', 'session_ended'), call, profile };
     }
 
     prepareSessionForLogin(req);
     return { verdict: await this.#admit(req, reply), call, profile };
-  }
-
-  /** The second request for `passwordChange`, which does not go through Passport. */
-  async checkSignedChallenge(
-    req: Req,
-    answer: unknown,
-    route: RouteOptions<Req>,
-  ): Promise<LoginResult> {
-    const event: PendingLoginEvent = new PendingEvent('login');
-    try {
-      const { verdict, call, profile } = await this.#checkAnswer(req, answer, route, event);
-      publishVerdict(event, verdict);
-      if (verdict.kind === 'success') return { status: 200, call, profile };
-      return { status: verdict.status, failureCode: verdict.failure.code, call, profile };
-    } catch (error) {
-      publishError(event, error);
-      throw error;
-    }
   }
 
   // These two are methods and not getters. Printing a strategy can run its getters, and would then
@@ -201,6 +230,7 @@ function returnIfRejection(error: unknown): AuthMinderError {
   throw error;
 }
 
-function isAnswerText(answer: unknown): answer is string {
-  return isXmlText(answer) && answer !== '' && Buffer.byteLength(answer) <= MAX_ANSWER_BYTES;
+function isSendable(signedChallenge: unknown): signedChallenge is string {
+  if (!isXmlText(signedChallenge) || signedChallenge === '') return false;
+  return Buffer.byteLength(signedChallenge) <= MAX_SIGNED_CHALLENGE_BYTES;
 }

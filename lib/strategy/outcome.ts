@@ -1,4 +1,7 @@
+import type { TransactionDetails } from '../authminder/types';
 import { type Codes, codesOf } from '../common/events';
+import { withHidden } from '../common/objects';
+import type { LoginRefusalCause } from '../web/login-for-routes';
 
 const FAILURES = {
   bad_request: { status: 400, message: 'The signed challenge is not well-formed.' },
@@ -12,6 +15,8 @@ export interface Failure extends Codes {
   /** `denied` is a refusal by `verify` that gives its own reason. */
   code: keyof typeof FAILURES | 'denied';
   message: string;
+  /** With a `responseCode`. Not enumerable, since a failure is often sent to the browser. */
+  transactionDetails?: TransactionDetails;
 }
 
 /** What the browser needs in order to sign. */
@@ -20,15 +25,24 @@ export interface IssuedChallenge {
   /** Milliseconds. */
   expiresIn: number;
   orgName?: string;
+  /** With a plug-in's `additionalOutput`. Not enumerable, so it stays out of the JSON for the browser. */
+  transactionDetails?: TransactionDetails;
 }
 
 export type Verdict =
   | { kind: 'success'; user: Express.User; info: object }
-  | { kind: 'failure'; failure: Failure; status: number };
+  | { kind: 'failure'; failure: Failure; status: number; refusedBecause?: LoginRefusalCause };
 
-export function refuse(code: keyof typeof FAILURES, codes?: Codes): Verdict {
+/** `refusedBecause` is absent where the refusal is AuthMinder's. `reply` is what AuthMinder has said, if anything. */
+export function refuse(
+  code: keyof typeof FAILURES,
+  refusedBecause: LoginRefusalCause | undefined,
+  reply?: Codes & { transactionDetails?: TransactionDetails | undefined },
+): Verdict {
   const { status, message } = FAILURES[code];
-  return { kind: 'failure', failure: { code, message, ...codesOf(codes) }, status };
+  const failure: Failure = { code, message, ...codesOf(reply) };
+  withHidden(failure, 'transactionDetails', reply?.transactionDetails);
+  return { kind: 'failure', failure, status, refusedBecause };
 }
 
 /**
@@ -40,5 +54,6 @@ export function deny(reason: string | object): Verdict {
   const { status, message } = FAILURES.rejected;
   const given =
     'message' in details && typeof details.message === 'string' ? details.message : message;
-  return { kind: 'failure', failure: { code: 'denied', ...details, message: given }, status };
+  const failure: Failure = { code: 'denied', ...details, message: given };
+  return { kind: 'failure', failure, status, refusedBecause: 'verify' };
 }

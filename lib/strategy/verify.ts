@@ -31,7 +31,7 @@ export function admitWith<Req>(
     if (!caller) return { kind: 'success', user: { userName, orgName }, info: authInfo };
 
     const { user, info } = await caller.call(passReq ? [req, profile] : [profile]);
-    if (!user) return info ? deny(info) : refuse('rejected');
+    if (!user) return info ? deny(info) : refuse('rejected', 'verify');
     return {
       kind: 'success',
       user: user as Express.User,

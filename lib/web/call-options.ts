@@ -1,9 +1,16 @@
 import { EXACT_NAME, FILLED_TEXT, INT, PAIRS } from '../authminder/messages/values';
 import type { CallRequest, User, VerificationRequest } from '../authminder/types';
-import { check, rule, type Rule } from '../common/options';
+import { check, orFunction, type Rule } from '../common/options';
 
 /** A value, or a function of the request that gives one. */
 export type PerRequest<T, Req> = T | ((req: Req) => T | undefined | Promise<T | undefined>);
+
+export async function valueFor<T, Req>(
+  req: Req,
+  option: PerRequest<T, Req> | undefined,
+): Promise<T | undefined> {
+  return typeof option === 'function' ? (option as (req: Req) => T | Promise<T>)(req) : option;
+}
 
 /** What the calls to AuthMinder carry. None is ever read from the request by default. */
 export interface CallOptions<Req> {
@@ -44,13 +51,11 @@ export async function callValues<Req>(
   route: CallOptions<Req> = {},
   { isForNamedUser }: { isForNamedUser: boolean },
 ): Promise<CallValues> {
-  const valueOf = (option: unknown): unknown =>
-    typeof option === 'function' ? (option as (req: Req) => unknown)(req) : option;
   const values: Record<string, unknown> = {};
   for (const name of NAMES) {
-    let value = await valueOf(route[name] ?? strategyOptions[name]);
+    let value = await valueFor<unknown, Req>(req, route[name] ?? strategyOptions[name]);
     if (isForNamedUser && name === 'orgName' && route.orgName) {
-      value ??= await valueOf(strategyOptions.orgName);
+      value ??= await valueFor(req, strategyOptions.orgName);
     }
     values[name] = value ?? undefined;
     check(name, values[name], VALUES[name]);
@@ -69,11 +74,4 @@ export function sameName(one: string, other: string): boolean {
 /** Whether the user is of the wanted organization. If none is wanted, any will do. */
 export function belongsTo({ orgName }: Pick<User, 'orgName'>, wanted: string | undefined): boolean {
   return wanted === undefined || sameName(orgName, wanted);
-}
-
-export function orFunction(value: Rule): Rule {
-  return rule(
-    `${value.expected}, or a function of the request`,
-    (option) => typeof option === 'function' || value.test(option),
-  );
 }

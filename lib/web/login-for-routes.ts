@@ -9,11 +9,17 @@ export const LOGIN_FOR_ROUTES = Symbol('loginForRoutes');
 
 type OptionsWithPurpose<Req> = CallOptions<Req> & { purpose: string };
 
+/** Why we refused a login, where AuthMinder did not. */
+export type LoginRefusalCause =
+  | 'malformed'
+  | 'unknown_challenge'
+  | 'other_organization'
+  | 'other_user'
+  | 'session_ended'
+  | 'verify';
+
 export interface LoginResult {
-  /** 200 if the login has passed, and otherwise the status of its failure. */
-  status: number;
-  /** The code of its failure, if it has failed. */
-  failureCode?: string;
+  verdict: { kind: 'success' } | { kind: 'failure'; refusedBecause?: LoginRefusalCause };
   /** What the verification carried, if one was sent. */
   call?: CallValues;
   /** AuthMinder's reply, if it named the signer. The login may have failed all the same. */
@@ -26,10 +32,10 @@ export interface LoginForRoutes<Req> {
   /** The strategy's options that a route uses unless it has its own. */
   defaultsForRoutes(): CallOptions<Req>;
   issueChallenge(req: Req, route: OptionsWithPurpose<Req>): Promise<object>;
-  /** Checks an answer as a login does, `verify` included, but does not change who is logged in. */
+  /** Checks the body's `signedChallenge` as a login does, `verify` included, but does not change who is logged in. */
   checkSignedChallenge(
     req: Req,
-    answer: unknown,
+    body: Record<string, unknown>,
     route: OptionsWithPurpose<Req>,
   ): Promise<LoginResult>;
 }

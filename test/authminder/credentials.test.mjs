@@ -124,3 +124,45 @@ describe("the application's credentials", () => {
     }
   });
 });
+
+describe("the application's credential, as a function,", () => {
+  const clientWith = (server, credential, more) =>
+    clientFor(server, { credentials: { userID: 'portal', credential }, ...more });
+
+  it('is asked again when the token is refused, so that a verification passes at once', async () => {
+    const server = await developmentServer({
+      credentials: { userID: 'portal', credential: 'first' },
+    });
+    let current = 'first';
+    const client = clientWith(server, async () => current);
+    const { challenge } = await client.getChallenge();
+    server.changeApplicationPassword((current = 'second'));
+    const signedChallenge = await server.sign({ ...alice, challenge });
+    assert.equal((await client.verifySignedChallenge({ signedChallenge })).userName, 'alice');
+  });
+
+  it('sends nothing if it fails, hangs or gives no text', async () => {
+    const server = await developmentServer();
+    for (const [credential, expected] of [
+      [() => Promise.reject(new Error('The vault is down')), /vault is down/],
+      [() => new Promise(() => {}), { code: 'timeout', message: /"credential" function/ }],
+      [
+        () => ['S3CRET'],
+        { name: 'TypeError', message: /^"credentials.credential\(\)" must be(?!.*S3CRET)/ },
+      ],
+    ]) {
+      await assert.rejects(
+        clientWith(server, credential, { timeout: 200 }).getChallenge(),
+        expected,
+      );
+    }
+    assert.equal(server.calls.GetArcotIDChallenge, 0);
+  });
+
+  it('is hidden in a refusal that echoes it', async () => {
+    const server = await developmentServer();
+    server.misbehave({ fault: { responseCode: 1001, message: 'S3CRET is wrong' } });
+    const error = await rejection(clientWith(server, () => 'S3CRET').getChallenge());
+    assert.doesNotMatch(error.message + error.transactionDetails.message, /S3CRET/);
+  });
+});

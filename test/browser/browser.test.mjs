@@ -59,8 +59,8 @@ describe('login, from the browser entry,', () => {
       assert.deepEqual(
         requests.map((req) => [req.get('X-CSRF-Token'), Object.keys(req.body)]),
         [
-          ['token', []],
-          ['token', ['signedChallenge']],
+          ['token', ['userName']],
+          ['token', ['userName', 'signedChallenge']],
         ],
       );
     });

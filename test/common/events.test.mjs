@@ -59,9 +59,9 @@ describe('diagnostics', () => {
     await app.browser().post('/login');
 
     assert.deepEqual(logins.map(steady), [
-      { outcome: 'failure', code: 'bad_request' },
+      { outcome: 'failure', code: 'bad_request', refusedBecause: 'malformed' },
       { outcome: 'failure', code: 'rejected', ...passed, responseCode: REFUSALS.wrongCredential },
-      { outcome: 'failure', code: 'rejected', ...user, ...passed },
+      { outcome: 'failure', code: 'rejected', refusedBecause: 'verify', ...user, ...passed },
       {
         outcome: 'error',
         code: 'server_error',

@@ -308,3 +308,16 @@ describe('the self-service routes', () => {
     assert.equal(server.calls.GetArcotID, 0);
   });
 });
+
+describe('a recovery with a profileName', () => {
+  it('names that profile in each call about the ArcotID', async () => {
+    const user = newUser({ status: 'locked' });
+    const { post, proofsOf, wire } = await startRoutes([user], { profileName: 'Retail' });
+    await post('/recover', { ...(await proofsOf(user)), password: 'zebra-new' }).expect(200);
+    const calls = wire.requests.filter(({ operation }) => operation.endsWith('Credential'));
+    assert.deepEqual(
+      calls.map(({ operation, body }) => [operation, />Retail</.test(body)]),
+      ['Fetch', 'Reset', 'Fetch', 'Enable'].map((verb) => [`${verb}Credential`, true]),
+    );
+  });
+});

@@ -1,5 +1,14 @@
 import { withoutUndefined } from '../../common/objects';
-import { BOOLEAN, checkOptions, oneOf, required, rule, type Rule } from '../../common/options';
+import {
+  BOOLEAN,
+  check,
+  checkOptions,
+  oneOf,
+  orFunction,
+  required,
+  rule,
+  type Rule,
+} from '../../common/options';
 import { escapeXml } from '../soap/text';
 import type { SoapArguments, XmlElement } from '../soap/types';
 import { withPairs } from './requests';
@@ -18,7 +27,8 @@ const TOKEN_LIFETIME = 3_600_000;
 export interface Credentials {
   userID: string;
   orgName?: string | undefined;
-  credential: string;
+  /** A function is asked whenever the password is to be sent, so that it can be rotated. */
+  credential: string | (() => string | Promise<string>);
   /** Default `'header'`. */
   in?: 'header' | 'additionalInput' | undefined;
   /** The XML namespace of the SOAP header's elements. */
@@ -32,7 +42,7 @@ export interface Credentials {
 const RULES: Record<keyof Credentials, Rule> = {
   userID: required(FILLED_TEXT),
   orgName: FILLED_TEXT,
-  credential: required(FILLED_TEXT),
+  credential: required(orFunction(FILLED_TEXT, 'a function that gives one')),
   in: oneOf('header', 'additionalInput'),
   namespace: FILLED_TEXT,
   targetorg: rule('a name or an array of names', (value) =>
@@ -41,6 +51,9 @@ const RULES: Record<keyof Credentials, Rule> = {
   targetAllOrgs: BOOLEAN,
   globalEntity: BOOLEAN,
 };
+
+/** What one request carries to show that it is the application's. */
+export type Proof = { authToken: string } | { credential: string };
 
 type Entry = [name: string, value: string];
 
@@ -60,11 +73,18 @@ export class ApplicationAuth {
     return this.#token && this.#token.until > Date.now() ? this.#token.value : undefined;
   }
 
-  /** Puts the token on a request, or without one the credentials. */
-  attach(values: SoapArguments, token?: string): { values: SoapArguments; headerXml?: string } {
-    const { userID, orgName, credential, namespace = DEFAULT_HEADER_NAMESPACE } = this.#credentials;
-    const proof = token ? { authToken: token } : withoutUndefined({ userID, orgName, credential });
-    const entries = [...(Object.entries(proof) as Entry[]), ...this.#scope];
+  async currentCredential(): Promise<string> {
+    const { credential } = this.#credentials;
+    const current = typeof credential === 'function' ? await credential() : credential;
+    check('credentials.credential()', current, required(FILLED_TEXT));
+    return current;
+  }
+
+  /** Puts the proof on a request. A password goes together with the account's name. */
+  attach(values: SoapArguments, proof: Proof): { values: SoapArguments; headerXml?: string } {
+    const { userID, orgName, namespace = DEFAULT_HEADER_NAMESPACE } = this.#credentials;
+    const account = 'credential' in proof ? withoutUndefined({ userID, orgName }) : {};
+    const entries = [...Object.entries({ ...account, ...proof }), ...this.#scope];
     if (this.#credentials.in === 'additionalInput') return { values: withPairs(values, entries) };
 
     const xmlns = `xmlns:h="${escapeXml(namespace)}"`;
@@ -74,8 +94,9 @@ export class ApplicationAuth {
     return { values, headerXml: elements.join('') };
   }
 
-  secrets(token: string | undefined): string[] {
-    return [this.#credentials.credential, token ?? ''];
+  secrets(proof: Proof): string[] {
+    const { credential } = this.#credentials;
+    return [typeof credential === 'string' ? credential : '', ...Object.values(proof)];
   }
 
   /** Takes the application's token from the reply's header only: the `authToken` in a reply's body is the end user's. */

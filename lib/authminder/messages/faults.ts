@@ -1,9 +1,10 @@
 import { withoutUndefined } from '../../common/objects';
 import { AuthMinderError, badResponse, NOT_AUTHENTICATED } from '../errors';
 import type { XmlElement } from '../soap/types';
+import type { Pairs } from '../types';
 import { Fields } from './fields';
 import { type Operation, OPERATIONS, serviceOf } from './operations';
-import { redact, redactIdentifier } from './redact';
+import { redact, redactEchoes, redactIdentifier } from './redact';
 
 /** The response codes that say nothing of the user: an outage, and never a failed login. */
 const SERVER_ERRORS = new Map([
@@ -44,7 +45,12 @@ export function responseCodeError(details: Fields, call: CallContext): AuthMinde
     return text && redactIdentifier(text, secrets);
   };
   const outage = SERVER_ERRORS.get(responseCode);
-  const said = quote(details.optionalText('message'), secrets);
+  const message = details.optionalText('message');
+  const said = quote(message, secrets);
+  const [reasonCode, transactionID] = [
+    details.optionalInt('reasonCode'),
+    identifier('transactionID'),
+  ];
 
   return new AuthMinderError(
     outage ? 'server_error' : 'rejected',
@@ -53,12 +59,31 @@ export function responseCodeError(details: Fields, call: CallContext): AuthMinde
       // A refused verification keeps the default 401. Any other refusal is not the user's failure.
       status: OPERATIONS[call.operation].effect === 'verifies' ? undefined : 502,
       responseCode,
-      reasonCode: details.optionalInt('reasonCode'),
-      transactionID: identifier('transactionID'),
+      reasonCode,
+      transactionID,
       paramName: identifier('paramName'),
       credType: details.optionalInt('credType'),
+      transactionDetails: {
+        message: redactEchoes(message ?? '', secrets),
+        responseCode,
+        reasonCode: reasonCode ?? 0,
+        transactionID: transactionID ?? '',
+        additionalOutput: additionalOutputIn(details, secrets),
+      },
     }),
   );
+}
+
+/** Output that cannot be read is left out, because it must not turn a refusal into an outage. */
+function additionalOutputIn(details: Fields, secrets: string[]): Pairs {
+  try {
+    const pairs = Object.entries(details.optionalChild('additionalOutput')?.pairs('pairs') ?? {});
+    return Object.fromEntries(
+      pairs.map(([name, value]) => [redactEchoes(name, secrets), redactEchoes(value, secrets)]),
+    );
+  } catch {
+    return {};
+  }
 }
 
 function find(parent: XmlElement | undefined, name: string): XmlElement | undefined {

@@ -23,6 +23,16 @@ export function redactIdentifier(text: string, secrets: readonly string[]): stri
   );
 }
 
+/**
+ * For a text that the application reads, and that must stay whole: it may be a plug-in's own token.
+ * So a long run of base64 is hidden only if a part of it comes from a secret.
+ */
+export function redactEchoes(text: string, secrets: readonly string[]): string {
+  const isEcho = (run: string): boolean =>
+    (run.match(/.{16}/g) ?? []).some((part) => secrets.some((secret) => secret.includes(part)));
+  return mask(text, secrets).replace(LONG_BASE64, (run) => (isEcho(run) ? '[hidden]' : run));
+}
+
 function mask(text: string, secrets: readonly string[]): string {
   return secrets
     .filter((secret) => secret !== '')

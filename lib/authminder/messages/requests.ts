@@ -22,8 +22,11 @@ export function checkRequest(operation: Operation, request: CallRequest): Checke
   check('signal', signal, SIGNAL);
 
   const pairs = Object.entries(additionalInput ?? {});
-  // The values of `additionalInput` are the application's own, and may be secret too.
-  const secrets = pairs.map(([, value = '']) => value);
+  // The values of `additionalInput` are the application's own, and may be secret too. A language
+  // is not, and to hide "de" would spoil the very messages that it asks for.
+  const secrets = pairs
+    .filter(([name]) => name !== 'AR_WF_LOCALE_ID')
+    .map(([, value = '']) => value);
 
   /** Copies only the known fields. `soap` takes keys such as `$xml` for commands, and none may reach it. */
   function copy(

@@ -1,6 +1,4 @@
 import { isPlainObject } from '../../common/objects';
-import { AuthMinderError } from '../errors';
-import { type Limits, watchLimits } from './limits';
 
 export type HttpHeaders = Readonly<Record<string, string>>;
 export type HeadersOption = HttpHeaders | (() => HttpHeaders | Promise<HttpHeaders>);
@@ -32,20 +30,6 @@ export function checkHeaders(headers: unknown): HttpHeaders {
     }
   }
   return copy as HttpHeaders;
-}
-
-/** Asks the application's function, which must answer within the call's own limits. */
-export async function askForHeaders(ask: () => unknown, limits: Limits): Promise<HttpHeaders> {
-  limits.signal?.throwIfAborted();
-  const late = (): Error =>
-    new AuthMinderError('timeout', 'The "headers" function did not answer in time.');
-  let stop = (): void => undefined;
-  try {
-    const ended = new Promise((_resolve, reject) => (stop = watchLimits(limits, late, reject)));
-    return checkHeaders(await Promise.race([ask(), ended]));
-  } finally {
-    stop();
-  }
 }
 
 /** Each value, and each without its scheme: a gateway may quote only the token of "Bearer token". */

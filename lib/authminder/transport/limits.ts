@@ -1,3 +1,5 @@
+import { AuthMinderError } from '../errors';
+
 /** When a call must be over, as `performance.now()`, and what may end it sooner. */
 export interface Limits {
   deadline: number;
@@ -19,6 +21,26 @@ export function watchLimits(
     clearTimeout(timer);
     stopListening?.();
   };
+}
+
+/** Calls the function that the application has given for an option. The call's limits hold for it too. */
+export async function askWithin<T>(
+  limits: Limits,
+  option: string,
+  ask: () => T | Promise<T>,
+): Promise<T> {
+  limits.signal?.throwIfAborted();
+  const late = (): Error =>
+    new AuthMinderError('timeout', `The "${option}" function did not answer in time.`);
+  let stop = (): void => undefined;
+  try {
+    const ended = new Promise<never>(
+      (_resolve, reject) => (stop = watchLimits(limits, late, reject)),
+    );
+    return await Promise.race([ask(), ended]);
+  } finally {
+    stop();
+  }
 }
 
 /** Node warns of a leak at a signal's eleventh listener, so all calls on one signal share one. */

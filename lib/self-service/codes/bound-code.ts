@@ -5,7 +5,7 @@ import { type ChallengeStore, isLive } from '../../challenges/store';
 import { ExpiringMap } from '../../common/expiring-map';
 import { QueueByKey } from '../../common/queue-by-key';
 import { isAbout, type Names, spellingKey } from '../shared/names';
-import { Refusal } from '../shared/refusal';
+import { Refusal, rejected } from '../shared/refusal';
 import type { RouteRequest } from '../shared/request';
 import { hasUndeliveredCode } from './code-limit';
 import {
@@ -104,12 +104,12 @@ export class BoundCode<Req extends object> {
   /** Takes the record out of the store, and counts one try. Refuses if there is none to spend. */
   async #takeOneTry(): Promise<CodeRecord> {
     const stored = await this.store.take(this.request.req, this.#id);
-    if (!isLive(stored)) throw new Refusal('rejected');
+    if (!isLive(stored)) throw rejected('no_code');
     const record = fromStored(stored);
 
     const seen = triesSeen.get(record.nonce)?.count ?? 0;
     const hasTriesLeft = record.triesLeft > 0 && seen < MAX_TRIES;
-    if (!hasTriesLeft) throw new Refusal('rejected');
+    if (!hasTriesLeft) throw rejected('code_used_up');
     triesSeen.set(record.nonce, { count: seen + 1, expiresAt: record.expiresAt });
     record.triesLeft -= 1;
     return record;
@@ -127,17 +127,17 @@ export class BoundCode<Req extends object> {
     record.passed = passed;
     if (await this.#wasSentTo(passed.user, record)) return passed.user;
     record.passed = undefined;
-    throw new Refusal('rejected');
+    throw rejected('other_user');
   }
 
   async #askAuthMinder(record: CodeRecord, otp: string): Promise<User> {
     // AuthMinder keeps only a user's newest code. If the user never got that one, this is a guess.
-    if (hasUndeliveredCode(this.requested, sentAt(record))) throw new Refusal('rejected');
+    if (hasUndeliveredCode(this.requested, sentAt(record))) throw rejected('code_not_delivered');
     const { client, call } = this.request;
     const reply = await client.verifyOtp({ ...call, userName: this.requested.userName, otp });
     const user = { userName: reply.userName, orgName: reply.orgName };
     // We repeat that check with the reply's names, since the request may have used an alias.
-    if (hasUndeliveredCode(user, sentAt(record))) throw new Refusal('rejected');
+    if (hasUndeliveredCode(user, sentAt(record))) throw rejected('code_not_delivered');
     return user;
   }
 

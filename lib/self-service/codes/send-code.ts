@@ -66,7 +66,7 @@ async function findRecipient<Req extends object>(
 
   const { arcotIDOutput: arcotID, otpOutput: earlierCode } = credentials;
   if (!arcotID) {
-    request.hiddenFailure = { code: 'rejected' };
+    request.hiddenFailure = { code: 'rejected', because: 'no_arcotid' };
     return undefined;
   }
   if (!belongsTo(arcotID, request.call.orgName)) throw badResponse('is not about that user');
@@ -74,7 +74,7 @@ async function findRecipient<Req extends object>(
 
   // Making a code would revive a code credential that an administrator has disabled.
   if (userMayReplace(arcotID) && mayReplaceCode(earlierCode)) return user;
-  request.hiddenFailure = { code: 'disabled' };
+  request.hiddenFailure = { code: 'disabled', because: 'credential_status' };
   return undefined;
 }
 
@@ -95,7 +95,7 @@ async function makeAndDeliver<Req extends object>(
   const { req, client, call } = request;
   const counted = reserveCode(user);
   if (!counted) {
-    request.hiddenFailure = { code: 'limited' };
+    request.hiddenFailure = { code: 'limited', because: 'code_limit' };
     return false;
   }
 
@@ -103,7 +103,7 @@ async function makeAndDeliver<Req extends object>(
   try {
     if (!(await allowCode(req, { ...user, action }))) {
       cancelCode(user, counted);
-      request.hiddenFailure = { code: 'limited' };
+      request.hiddenFailure = { code: 'limited', because: 'allow_code' };
       return false;
     }
     await boundCode?.deleteRecord();

@@ -9,7 +9,7 @@ const MAX_LENGTH = 256;
 
 /** `message` goes to the browser, and must never quote the request. */
 export function badRequestUnless(condition: unknown, message: string): asserts condition {
-  if (!condition) throw new Refusal('bad_request', { message });
+  if (!condition) throw new Refusal('bad_request', { message, because: 'malformed' });
 }
 
 /**

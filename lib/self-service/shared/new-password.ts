@@ -56,8 +56,10 @@ export async function readNewPassword<Req extends object>(
   const password = readPassword(request.field('password'));
   const objection = await checkPassword?.(password, request.req);
   if (!objection) return { password, profileName };
-  if (typeof objection === 'string') throw new Refusal('not_accepted', { message: objection });
-  throw new Refusal('not_accepted', { detail: 'failed_check' });
+  if (typeof objection === 'string') {
+    throw new Refusal('not_accepted', { message: objection, because: 'check_password' });
+  }
+  throw new Refusal('not_accepted', { detail: 'failed_check', because: 'check_password' });
 }
 
 interface Change extends Pick<CredentialRequest, 'arcotIDInput' | 'qnaInput'> {
@@ -132,7 +134,10 @@ async function changeAndDownload<Req extends object>(
   const owner = request.noteUser(named);
 
   if (unlock) {
-    const theArcotID = { ...forUser, arcotIDInput: {} };
+    const theArcotID = {
+      ...forUser,
+      arcotIDInput: { profileName: inputs.arcotIDInput?.profileName },
+    };
     const { arcotIDOutput: now } = await client.fetchCredential(theArcotID);
     if (now?.status === STATUS.locked) await client.enableCredential(theArcotID);
   }

@@ -7,7 +7,7 @@ import { PAUSE_SECONDS } from '../codes/code-limit';
 import type { CodeRecord } from '../codes/code-record';
 import { type CodeOptions, type CodeRequest, sendCode } from '../codes/send-code';
 import { badRequestUnless, readAnswers, readCode, readUserName } from './body';
-import { Refusal, refuseIfRejected } from './refusal';
+import { refuseIfRejected, rejected } from './refusal';
 import type { RouteRequest } from './request';
 import type { Success } from './route';
 
@@ -62,7 +62,7 @@ async function answerQuestionsRequest<Req extends object>(
   const { qna } = await request.client
     .getQuestions({ ...request.call, userName, fetchAnswers: false })
     .catch(refuseIfRejected);
-  if (qna.length === 0) throw new Refusal('rejected');
+  if (qna.length === 0) throw rejected('no_questions');
   const questions = qna.map(({ questionID, question }) => ({ id: questionID, text: question }));
   return { body: { questions } };
 }
@@ -73,6 +73,7 @@ export function readProof<Req extends object>(
   { kinds, otpKind }: ProofSettings<Req>,
   kind: ProofKind,
 ): Proof {
+  request.hasProof = true;
   const fieldName = kind === 'otp' ? 'otp' : 'answers';
   badRequestUnless(kinds.includes(kind), `This route takes no "${fieldName}".`);
   badRequestUnless(
@@ -127,9 +128,10 @@ async function verifyAll<Req extends object>(
     first ??= request.noteUser(user);
     // The names must match exactly, since we do not know whether "Ann" and "ann" can be two users.
     const isSameUser = user.userName === first.userName && user.orgName === first.orgName;
-    if (!isSameUser || !belongsTo(user, request.call.orgName)) throw new Refusal('rejected');
+    if (!belongsTo(user, request.call.orgName)) throw rejected('other_organization');
+    if (!isSameUser) throw rejected('other_user');
   }
-  if (!first) throw new Refusal('rejected');
+  if (!first) throw rejected('malformed');
   return request.checkAllowed(first);
 }
 

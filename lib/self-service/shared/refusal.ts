@@ -1,5 +1,6 @@
 import { isRejection } from '../../authminder/errors';
 import { withoutUndefined } from '../../common/objects';
+import type { LoginRefusalCause } from '../../web/login-for-routes';
 
 const ANSWERS = {
   bad_request: { status: 400, message: 'The request is not well-formed.' },
@@ -12,7 +13,24 @@ const ANSWERS = {
   },
 };
 
+/** Why we refused a request to a route, where AuthMinder did not. */
+export type RefusalCause =
+  | LoginRefusalCause
+  | 'allow'
+  | 'allow_code'
+  | 'check_password'
+  | 'code_limit'
+  | 'code_not_delivered'
+  | 'code_used_up'
+  | 'credential_status'
+  | 'no_arcotid'
+  | 'no_code'
+  | 'no_questions'
+  | 'not_invited';
+
 export interface RefusalDetails {
+  /** For the event only. */
+  because?: RefusalCause;
   message?: string;
   /**
    * For `not_accepted` with one of our own messages: who refused what. A page can then use its own
@@ -28,16 +46,23 @@ export class Refusal extends Error {
   readonly status: number;
   readonly headers?: Record<string, string>;
   readonly body: object;
+  readonly because?: RefusalCause;
 
   constructor(
     readonly code: keyof typeof ANSWERS,
-    { message = ANSWERS[code].message, detail, cause, headers }: RefusalDetails = {},
+    { message = ANSWERS[code].message, detail, because, cause, headers }: RefusalDetails = {},
   ) {
     super(message, { cause });
     this.status = ANSWERS[code].status;
     this.headers = headers;
+    this.because = because;
     this.body = withoutUndefined({ code, message, detail });
   }
+}
+
+/** The 401 for a refusal that is ours, and not AuthMinder's. */
+export function rejected(because: RefusalCause): Refusal {
+  return new Refusal('rejected', { because });
 }
 
 /** For a call's `catch`: turns AuthMinder's refusal into the route's 401. An outage stays an error. */

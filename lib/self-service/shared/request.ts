@@ -8,7 +8,8 @@ import type { ChallengeStore } from '../../challenges/store';
 import { PendingEvent, type Transaction } from '../../common/events';
 import { FUNCTION } from '../../common/options';
 import { CALL_RULES, type CallOptions, type CallValues, callValues } from '../../web/call-options';
-import { Refusal } from './refusal';
+import type { ClaimedNames } from '../../web/claimed-names';
+import { type RefusalCause, rejected } from './refusal';
 import type { RouteDependencies } from './strategy-or-client';
 
 export interface SelfServiceOptions<Req> extends CallOptions<Req> {
@@ -21,11 +22,13 @@ export const ROUTE_RULES = { ...CALL_RULES, allow: FUNCTION };
 export type ChangeAction = 'enrol' | 'change_password' | 'renew' | 'recover';
 
 /** On `passport-arcotid:credential`, for each request to a self-service route. */
-export interface CredentialEvent extends Transaction {
+export interface CredentialEvent extends Transaction, ClaimedNames {
   action: 'questions' | 'send_otp' | 'challenge' | 'download' | ChangeAction;
   outcome: 'success' | 'failure' | 'error';
   /** The browser's code or the `AuthMinderError`'s. For a code not sent: `limited` or `disabled`. */
   code?: string;
+  /** Why we refused, where AuthMinder did not. */
+  refusedBecause?: RefusalCause;
   /** Present once AuthMinder or the application has named the user, even if the request then failed. */
   userName?: string;
   orgName?: string;
@@ -41,7 +44,10 @@ export class RouteRequest<Req extends object> {
   /** What each call to AuthMinder carries. `prepareCalls` sets it, and `passwordChange` takes it from its login. */
   call: CallValues = {};
   /** Why no code was sent. The event says so, but the answer must look like a success. */
-  hiddenFailure?: AuthMinderError | { code: 'rejected' | 'limited' | 'disabled' };
+  hiddenFailure?:
+    AuthMinderError | { code: 'rejected' | 'limited' | 'disabled'; because: RefusalCause };
+  /** Only then does the event show the body's user name. In an earlier step that may be a misplaced password. */
+  hasProof = false;
 
   constructor(
     /** The framework's own request. */
@@ -81,7 +87,7 @@ export class RouteRequest<Req extends object> {
   async checkAllowed(proven: User): Promise<User> {
     const user = this.noteUser(proven);
     const { allow = () => true } = this.options;
-    if (!(await allow(this.req, { ...user }))) throw new Refusal('rejected');
+    if (!(await allow(this.req, { ...user }))) throw rejected('allow');
     return user;
   }
 }

@@ -3,10 +3,11 @@ import { bodyOf } from '../../adapters/request-body';
 import { refreshSession } from '../../adapters/sessions';
 import { AuthMinderError } from '../../authminder/errors';
 import { asError } from '../../web/as-error';
+import { claimedNames } from '../../web/claimed-names';
 import { forbidCaching, type PlainResponse, sendJson } from '../../web/json';
 import { announceOutcome } from '../../web/outcome-header';
 import { refuseFormFromOtherSite } from './body';
-import { Refusal } from './refusal';
+import { Refusal, type RefusalCause } from './refusal';
 import { type CredentialEvent, RouteRequest, type SelfServiceOptions } from './request';
 import type { RouteDependencies } from './strategy-or-client';
 
@@ -43,17 +44,17 @@ export function createRoute<Req extends object>(
       const { status = 200, headers, body } = await handle(request);
 
       const { hiddenFailure } = request;
-      publish(request, hiddenFailure ? 'failure' : 'success', hiddenFailure?.code, hiddenFailure);
+      publish(request, hiddenFailure ? 'failure' : 'success', hiddenFailure);
       return { status, headers: { ...noStore, ...headers }, body };
     } catch (error) {
       if (!(error instanceof Refusal)) {
-        publish(request, 'error', error instanceof AuthMinderError ? error.code : undefined, error);
+        publish(request, 'error', error instanceof AuthMinderError ? error : undefined);
         // Once a change may have been made, every failure is the Refusal `outcome_unknown`.
         announceOutcome(req, 'unchanged');
         throw asError(error);
       }
-      const { status, headers, code, body, cause } = error;
-      publish(request, status < 500 ? 'failure' : 'error', code, cause);
+      const { status, headers, body } = error;
+      publish(request, status < 500 ? 'failure' : 'error', error);
       return { status, headers: { ...noStore, ...headers }, body };
     } finally {
       // `call` is filled only if AuthMinder was called, and then the session may be out of date.
@@ -77,11 +78,12 @@ export function createRoute<Req extends object>(
 }
 
 function publish<Req extends object>(
-  { event, action, call }: RouteRequest<Req>,
+  { event, action, call, body, hasProof }: RouteRequest<Req>,
   outcome: CredentialEvent['outcome'],
-  code: string | undefined,
-  cause: unknown,
+  failure: { code: string; because?: RefusalCause; cause?: unknown } | undefined,
 ): void {
-  const codes = cause instanceof AuthMinderError ? cause : undefined;
-  event.publish({ action, outcome, code, clientTxnId: call.clientTxnId }, codes);
+  if (hasProof) event.add(claimedNames(body, { orgName: call.orgName }));
+  const ending = { action, outcome, code: failure?.code, refusedBecause: failure?.because };
+  const withCodes = [failure, failure?.cause].find((each) => each instanceof AuthMinderError);
+  event.publish({ ...ending, clientTxnId: call.clientTxnId }, withCodes);
 }

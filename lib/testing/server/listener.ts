@@ -12,6 +12,7 @@ import { decodeBody } from '../../authminder/soap/decode';
 import { readXml } from '../../authminder/soap/read';
 import type { SoapVersion, XmlElement } from '../../authminder/soap/types';
 import { readBody } from '../../authminder/transport/body';
+import type { Pairs } from '../../authminder/types';
 import type { ApplicationCheck } from './application-check';
 import { CONTENT_TYPES, envelope, faultBody, type Handlers, replyBody } from './messages';
 import type { MisbehaviourQueue } from './misbehaviour';
@@ -25,6 +26,7 @@ interface Parts {
   misbehaviours: MisbehaviourQueue;
   count(operation: Operation): void;
   log?: (line: string) => void;
+  additionalOutput: Pairs;
 }
 
 interface Call {
@@ -69,6 +71,7 @@ export async function answer(
     const body = replyBody(
       OPERATIONS[operation].reply,
       await parts.handlers[operation](request, logUser),
+      parts.additionalOutput,
     );
     parts.log?.(`${subject}: ok`);
     send(200, envelope(version, body, replyHeader, service));
@@ -76,7 +79,8 @@ export async function answer(
     const end =
       error instanceof Fault ? `refused (${error.explanation})` : `failed (${String(error)})`;
     parts.log?.(`${subject}: ${end}`);
-    send(FAULT_STATUS[version], envelope(version, faultBody(version, error, service), '', service));
+    const body = faultBody(version, error, service, parts.additionalOutput);
+    send(FAULT_STATUS[version], envelope(version, body, '', service));
   }
 }
 

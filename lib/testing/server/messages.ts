@@ -50,16 +50,21 @@ export function pairs(tag: string, values: Pairs = {}): string {
     .join('');
 }
 
-export function replyBody(name: string, { xml, reasonCode = 0 }: Answer): string {
+export function replyBody(name: string, { xml, reasonCode = 0 }: Answer, output: Pairs): string {
   return element(
     `m:${name}`,
     xml,
-    element('m:transactionDetails', transaction('Success', reasonCode, 0)),
+    element('m:transactionDetails', transaction('Success', reasonCode, 0, output)),
   );
 }
 
 /** Anything but a `Fault` is a request that could not be read, and gets no AuthMinder detail. */
-export function faultBody(version: SoapVersion, error: unknown, service: ServiceTable): string {
+export function faultBody(
+  version: SoapVersion,
+  error: unknown,
+  service: ServiceTable,
+  output: Pairs,
+): string {
   const known = error instanceof Fault;
   const reason = known
     ? escapeXml(error.message)
@@ -67,7 +72,7 @@ export function faultBody(version: SoapVersion, error: unknown, service: Service
   const detail = known
     ? element(
         `m:${service.fault}`,
-        transaction(error.message, error.reasonCode, error.responseCode),
+        transaction(error.message, error.reasonCode, error.responseCode, output),
         textElements('m', { credType: 0 }),
       )
     : '';
@@ -103,9 +108,14 @@ export function envelope(
   return `<?xml version="1.0" encoding="UTF-8"?><s:Envelope ${declarations}>${content}</s:Envelope>`;
 }
 
-function transaction(message: string, reasonCode: number, responseCode: number): string {
+function transaction(
+  message: string,
+  reasonCode: number,
+  responseCode: number,
+  output: Pairs,
+): string {
   return (
     textElements('c', { message, reasonCode, responseCode, transactionID: randomInt(2 ** 47) }) +
-    element('c:additionalOutput', pairs('c:pairs', { server: 'development only' }))
+    element('c:additionalOutput', pairs('c:pairs', output))
   );
 }

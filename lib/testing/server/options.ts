@@ -60,7 +60,9 @@ export interface AuthMinderOptions {
   /** Serves HTTPS. With `requestCert` and `ca` it demands a client certificate. */
   tls?: ServerOptions | undefined;
   /** Demands these of the calling application, and answers 1001 without them. */
-  credentials?: Pick<Credentials, 'userID' | 'orgName' | 'credential'> | undefined;
+  credentials?: (Pick<Credentials, 'userID' | 'orgName'> & { credential: string }) | undefined;
+  /** Sent with every reply and refusal, as a plug-in's would be. */
+  additionalOutput?: Pairs | undefined;
 }
 
 const DEFAULTS = {
@@ -70,6 +72,7 @@ const DEFAULTS = {
   tokenTtl: 300_000,
   maxFailures: 5,
   keyBits: 1024,
+  additionalOutput: { server: 'development only' } as Pairs,
 } satisfies AuthMinderOptions;
 
 export type ServerSettings = AuthMinderOptions &
@@ -86,6 +89,7 @@ const RULES: Record<keyof AuthMinderOptions, Rule> = {
   log: FUNCTION,
   tls: OBJECT,
   credentials: OBJECT,
+  additionalOutput: PAIRS,
 };
 
 const ACCOUNT_NAME = rule(

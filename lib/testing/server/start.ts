@@ -33,6 +33,8 @@ export interface AuthMinderServer {
   sign(request: UserRef & { password: string; challenge: string }): Promise<string>;
   /** Issues a new ArcotID, which makes the old one stale, and lifts the user's locks. */
   resetPassword(request: UserRef & { password: string }): Promise<void>;
+  /** Demands another `credential` of the application from now on, and voids its token. */
+  changeApplicationPassword(credential: string): void;
   /** Spoils the next call, or as many as `times` says. Several are played in the order given. */
   misbehave(how: Misbehaviour): void;
   /** Cancels whatever misbehaviour is left. */
@@ -66,6 +68,7 @@ export async function startAuthMinder(options: AuthMinderOptions = {}): Promise<
     count: (name: Operation) =>
       Object.defineProperty(calls, name, { value: calls[name] + 1, enumerable: true }),
     log: settings.log,
+    additionalOutput: settings.additionalOutput,
   };
   function arcotIDOf(user: UserRef): NonNullable<Account['arcotID']> {
     const { arcotID } = directory.lookUp(user);
@@ -99,6 +102,12 @@ export async function startAuthMinder(options: AuthMinderOptions = {}): Promise<
       const account = directory.lookUp(user);
       account.setArcotID(await directory.newKeys(account, password), password);
       account.liftLocks();
+    },
+
+    changeApplicationPassword(credential) {
+      check('credential', credential, required(NAME));
+      if (!settings.credentials) throw new TypeError('This server has no "credentials".');
+      parts.checkApplication = createApplicationCheck({ ...settings.credentials, credential });
     },
 
     close: () =>
