@@ -74,11 +74,17 @@ writeModule(
 );
 
 // The examples are compiled beside their sources. `npm run lint` checks their types.
-const sources = ['frameworks', 'recipes', 'express', 'express/page', 'express/views'].flatMap(
-  (folder) =>
-    readdirSync(join('examples', folder))
-      .filter((name) => /(?<!\.d)\.mts$/.test(name))
-      .map((name) => join('examples', folder, name)),
+const sources = [
+  'frameworks',
+  'recipes',
+  'from-passwords',
+  'express',
+  'express/page',
+  'express/views',
+].flatMap((folder) =>
+  readdirSync(join('examples', folder))
+    .filter((name) => /(?<!\.d)\.mts$/.test(name))
+    .map((name) => join('examples', folder, name)),
 );
 buildSync({
   entryPoints: sources,

@@ -13,6 +13,7 @@ interface Histogram {
 
 export function observe(log: Log, histogram: Histogram): void {
   subscribe('passport-arcotid:login', (event) => log.info(event, 'ArcotID login'));
+  subscribe('passport-arcotid:credential', (event) => log.info(event, 'ArcotID self-service'));
 
   subscribe('passport-arcotid:call', (event) => {
     const { operation, endpoint = 'none', outcome, duration } = event as CallEvent;

@@ -1,0 +1,179 @@
+// An application with a users table of its own, while its customers move from passwords to ArcotIDs.
+// It runs under Express 4 and 5. Before it goes live, add the whole server's limits and its defences.
+import express, { type Request, type RequestHandler, type Response, Router } from 'express';
+import { Passport } from 'passport';
+import {
+  browserFiles,
+  enrolment,
+  type Failure,
+  type Profile,
+  recovery,
+  roaming,
+  type SendOtp,
+  Strategy,
+  type User,
+  type VerifyDone,
+} from 'passport-arcotid';
+import { Strategy as LocalStrategy } from 'passport-local';
+import * as pages from './pages.mjs';
+import type { Customer, Users } from './users.mjs';
+
+interface Settings {
+  endpoint: string;
+  orgName: string;
+  /** The folder of the vendor's scripts. */
+  client: string;
+  users: Users;
+  sendOtp: SendOtp;
+  /** Your step-up's action. */
+  sendStatement(customer: Customer, id: string): void;
+}
+
+/** Express 4 does not catch a rejection by itself. */
+const handler =
+  (work: (req: Request, res: Response) => Promise<unknown>): RequestHandler =>
+  (req, res, next) =>
+    void work(req, res).catch(next);
+
+/** The deep link travels in the address, because Passport empties the session at a login. */
+function nextOf(req: Request): string {
+  const { next } = req.query;
+  // Only a path of this site. To a browser, "//host" and "/\host" name another site.
+  return typeof next === 'string' && /^\/(?![/\\])[!-~]*$/.test(next) ? next : '/';
+}
+
+const loggedIn: RequestHandler = (req, res, next) => {
+  if (req.user) next();
+  else if (req.method === 'GET') res.redirect(`/login?next=${encodeURIComponent(req.originalUrl)}`);
+  else res.sendStatus(403);
+};
+
+/** Mount it after your session middleware. */
+export function createRoutes(settings: Settings): Router {
+  const { endpoint, orgName, users, sendOtp } = settings;
+  const passport = new Passport();
+
+  async function byPassword(login: string, password: string): Promise<Customer | false> {
+    const customer = await users.byLogin(login);
+    if (!customer || customer.isFrozen || customer.arcotIDName) return false;
+    return (await users.hasPassword(customer, password)) && customer;
+  }
+  passport.use(
+    new LocalStrategy((login, password, done) => {
+      byPassword(login, password).then((customer) => done(null, customer), done);
+    }),
+  );
+
+  async function verify({ userName }: Profile, done: VerifyDone): Promise<void> {
+    const customer = await users.byLogin(userName);
+    if (!customer) return done(null, false, { message: 'You have no account with us.' });
+    if (customer.isFrozen) return done(null, false, { message: 'Your account is frozen.' });
+    // Only now is it proven that her ArcotID works, so only now may the old password go.
+    if (!customer.arcotIDName) await users.retirePassword(customer.id, userName);
+    done(null, { ...customer, arcotIDName: customer.arcotIDName ?? userName });
+  }
+  const strategy = new Strategy({ endpoint, orgName }, verify);
+  passport.use(strategy);
+
+  // A session that the old password opened ends when that password is retired.
+  passport.serializeUser(({ id, arcotIDName }, done) => done(null, [id, arcotIDName]));
+  passport.deserializeUser(([id, arcotIDName]: [number, string | null], done) => {
+    users.byId(id).then((customer) => {
+      done(null, customer?.arcotIDName === arcotIDName && !customer.isFrozen && customer);
+    }, done);
+  });
+
+  const router = Router();
+  router.use('/arcotid', browserFiles({ client: settings.client }));
+  router.get('/fill-name.js', (_req, res) => res.type('js').send(pages.FILL_NAME));
+  router.use(express.json(), express.urlencoded(), passport.session());
+
+  router.get('/login', (req, res) => res.send(pages.namePage(nextOf(req))));
+  router.post(
+    '/login',
+    handler(async (req, res) => {
+      const login = String(req.body?.username ?? '').trim();
+      const hasMoved = Boolean((await users.byLogin(login))?.arcotIDName);
+      res.send((hasMoved ? pages.arcotIDPage : pages.passwordPage)(login, nextOf(req)));
+    }),
+  );
+
+  router.post('/login/password', (req, res, next) => {
+    passport.authenticate('local', (error: unknown, customer: Customer | false) => {
+      if (error) return next(error);
+      if (customer) {
+        return req.logIn(customer, (error) => (error ? next(error) : res.redirect(nextOf(req))));
+      }
+      const login = String(req.body?.username ?? '');
+      res.status(401).send(pages.passwordPage(login, nextOf(req), 'We could not log you in.'));
+    })(req, res, next);
+  });
+
+  router.post('/login/arcotid', (req, res, next) => {
+    function decide(
+      error: unknown,
+      customer: Customer | false,
+      failure: Failure,
+      status: number,
+    ): void {
+      if (error) next(error);
+      else if (customer) req.logIn(customer, (error) => (error ? next(error) : res.json({})));
+      // Passport's own 401 has no body, so the page would not get the message from `verify`.
+      else res.status(status).json({ code: failure.code, message: failure.message });
+    }
+    passport.authenticate('arcotid', decide)(req, res, next);
+  });
+
+  router.post('/logout', (req, res, next) => {
+    req.logout((error) => (error ? next(error) : res.redirect('/login')));
+  });
+  router.get('/', loggedIn, (req, res) => res.send(pages.accountPage(req.user as Customer)));
+
+  router.get(
+    '/enrol',
+    loggedIn,
+    handler(async (req, res) => {
+      const customer = req.user as Customer;
+      if (customer.arcotIDName) return res.redirect('/');
+      const credentials = await strategy.client
+        .fetchCredential({ userName: customer.login, orgName })
+        .catch((error) => (error.code === 'rejected' ? undefined : Promise.reject(error)));
+      // AuthMinder does not know her. The enrolment would fail, and her password would be blamed.
+      if (!credentials) return res.send(pages.notYetPage());
+      // Her ArcotID exists, but she has never logged in with it. That login finishes the move.
+      if (credentials.arcotIDOutput) return res.send(pages.arcotIDPage(customer.login, '/'));
+      res.send(pages.enrolPage(customer));
+    }),
+  );
+  router.post(
+    '/enrol',
+    enrolment({ strategy, user: (req) => req.user && { userName: req.user.login } }),
+  );
+
+  // These two routes never call `verify`, so its checks are repeated here.
+  async function allow(_req: Request, { userName }: User): Promise<boolean> {
+    return (await users.byLogin(userName))?.isFrozen === false;
+  }
+  router.post('/device', roaming({ strategy, allow, sendOtp }));
+  router.post('/recover', recovery({ strategy, allow, sendOtp, proofs: ['otp', 'questions'] }));
+
+  const hasMoved: RequestHandler = (req, res, next) => {
+    if (req.user?.arcotIDName) next();
+    else if (req.method === 'GET') res.redirect('/enrol');
+    else res.sendStatus(403);
+  };
+  const confirm = passport.authenticate('arcotid', {
+    session: false,
+    // The names are compared exactly, so this must be AuthMinder's spelling, and not the table's.
+    userName: (req) => req.user?.arcotIDName ?? undefined,
+    purpose: (req) => `send statement ${req.params.id}`,
+  });
+  router.get('/statements/:id', loggedIn, hasMoved, (req, res) => {
+    res.send(pages.statementPage(String(req.params.id), req.user?.arcotIDName ?? ''));
+  });
+  router.post('/statements/:id/send', loggedIn, hasMoved, confirm, (req, res) => {
+    settings.sendStatement(req.user as Customer, String(req.params.id));
+    res.json({});
+  });
+  return router;
+}

@@ -1,0 +1,177 @@
+// The application of docs/from-passwords.md. Its table has `anne`, and AuthMinder has `Anne`.
+import assert from 'node:assert/strict';
+import express4 from 'express4';
+import * as entry from 'passport-arcotid/browser';
+import { ArcotClient, arcotClientScript } from 'passport-arcotid/testing';
+import { createRoutes } from '../../examples/from-passwords/app.mjs';
+import { customer } from '../element/site.mjs';
+import { twice } from '../element/tags.mjs';
+import { WAYS } from '../outcomes/site.mjs';
+import { serve, sessions } from '../support/app.mjs';
+import { describeInChromium } from '../support/chromium.mjs';
+import { developmentServer, forwardTo, scriptedServer } from '../support/servers.mjs';
+import { fetchWithCookies } from '../support/tabs.mjs';
+
+const [OLD, NEW] = ['the old password', 'the new password'];
+const answers = (questions) => questions.map(({ id }) => ({ id, answer: 'rex' }));
+
+async function start(inAuthMinder) {
+  const namesake = { userName: 'Anne', password: NEW };
+  const anne = { userName: 'Anne', orgName: 'ACME', password: null, ...inAuthMinder };
+  const server = await developmentServer({ users: [anne, namesake] });
+  const wire = await scriptedServer((call, res) => site.tamper(call, res));
+  const rows = ['anne', 'bert'].map((login, id) => ({
+    id,
+    login,
+    isFrozen: false,
+    arcotIDName: null,
+  }));
+  const users = {
+    byId: async (id) => ({ ...rows[id] }),
+    byLogin: async (login) =>
+      structuredClone(rows.find((row) => row.login === login.toLowerCase())),
+    hasPassword: async (row, password) => password === OLD,
+    retirePassword: async (id, arcotIDName) => void Object.assign(rows[id], { arcotIDName }),
+  };
+  const sent = [];
+  const routes = createRoutes({
+    ...{ endpoint: wire.endpoint, orgName: 'ACME', client: arcotClientScript(), users },
+    sendOtp: () => undefined,
+    sendStatement: ({ login }, id) => sent.push([login, id]),
+  });
+  const { url } = await serve(express4().set('env', 'test').use(sessions(), routes));
+
+  function browser() {
+    const [fetch, client] = [fetchWithCookies(url, { redirect: 'manual' }), new ArcotClient()];
+    const at = (path, more) => ({ url: url + path, userName: 'anne', client, fetch, ...more });
+    const logInByPassword = (username = 'anne', query = '') =>
+      fetch(`/login/password${query}`, {
+        method: 'POST',
+        body: new URLSearchParams({ username, password: OLD }),
+      });
+    return { fetch, at, logInByPassword };
+  }
+  const site = { url, server, rows, users, sent, browser, tamper: forwardTo(server) };
+  return site;
+}
+
+describeInChromium('a customer who moves from her password', (openPage) => {
+  it('enrols, keeps a deep link through both logins, and confirms an action', async () => {
+    const { url, sent, browser } = await start();
+    const elsewhere = browser();
+    await elsewhere.logInByPassword();
+    const anne = await customer(await openPage(), `${url}/?from=mail`);
+    await anne.submit({ 'User name': 'anne' });
+    await anne.submit({ Password: OLD });
+    await anne.sees('heading', 'Hello, anne');
+    assert.equal(anne.page.url(), `${url}/?from=mail`);
+    await anne.page.getByRole('link').click();
+    await anne.submit({ ...twice(NEW), 'Answer 1': 'rex', 'Answer 2': 'oslo' });
+    await anne.page.getByRole('button', { name: 'Log out' }).click();
+    await anne.sees('heading', 'Log in');
+    assert.equal((await elsewhere.fetch('/')).status, 302);
+    assert.equal((await browser().logInByPassword()).status, 401);
+
+    await anne.page.goto(`${url}/statements/7`);
+    await anne.submit({ 'User name': 'anne' });
+    await anne.focused(anne.field('Password'));
+    await anne.submit({ Password: NEW });
+    await anne.sees('heading', 'Statement 7');
+    await anne.submit({ Password: NEW });
+    await anne.sees('heading', 'Hello, anne');
+    assert.deepEqual(sent, [['anne', '7']]);
+  });
+
+  it('reads why a frozen account cannot log in', async () => {
+    const { url, rows } = await start({ password: NEW, questions: { 'Pet?': 'rex' } });
+    rows[0].arcotIDName = 'Anne';
+    const anne = await customer(await openPage(), url);
+    await anne.submit({ 'User name': 'anne' });
+    await anne.submit({ Password: 'wrong' });
+    await anne.submit({ 'Pet?': 'rex' });
+    await anne.sees('alert', 'could not log you in');
+    rows[0].isFrozen = true;
+    await anne.submit({ Password: NEW });
+    await anne.sees('alert', 'Your account is frozen.');
+  });
+});
+
+describe('the application that moves from passwords', () => {
+  async function move({ at }) {
+    const qna = ({ questions }) => [{ question: questions[0], answer: 'rex' }];
+    await entry.enrol(at('/enrol', { password: NEW, qna }));
+    await entry.login(at('/login/arcotid', { password: NEW }));
+  }
+
+  for (const how of ['meets an outage in AuthMinder', 'is dropped after it is carried out']) {
+    it(`leaves the old password in force if any call of the move ${how}`, async () => {
+      for (let brokenAt = 0, isComplete = false; !isComplete; brokenAt++) {
+        const site = await start();
+        const [anne, forward] = [site.browser(), site.tamper];
+        await anne.logInByPassword();
+        let count = 0;
+        site.tamper = (call, res) => {
+          const pass = () => forward(call);
+          const fault = (fault) => (site.server.misbehave({ fault }), pass());
+          // A fetch that is dropped is sent again, so every call from here on is broken.
+          if (count++ < brokenAt) return pass();
+          return WAYS[how].reply({ pass, fault, drop: () => void res.destroy() });
+        };
+        isComplete = await move(anne).then(
+          () => true,
+          () => false,
+        );
+        site.tamper = forward;
+        assert.equal((await site.browser().logInByPassword()).status, isComplete ? 401 : 302);
+        assert.equal(isComplete, brokenAt === 5);
+        if (isComplete) break;
+
+        // The page for enrolment then leads on from wherever she has got to.
+        const page = await (await anne.fetch('/enrol')).text();
+        if (page.includes('<arcotid-enrol')) await move(anne);
+        else {
+          await entry.download(anne.at('/device', { answers }));
+          await entry.login(anne.at('/login/arcotid', { password: NEW }));
+        }
+        assert.equal(site.rows[0].arcotIDName, 'Anne');
+      }
+    });
+  }
+
+  it('leaves both logins working if the users table fails at the last step', async () => {
+    const { users, browser } = await start();
+    const [anne, { retirePassword }] = [browser(), users];
+    await anne.logInByPassword();
+    users.retirePassword = () => Promise.reject(new Error('The database is down'));
+    await assert.rejects(move(anne), { status: 500 });
+    assert.equal((await browser().logInByPassword()).status, 302);
+    users.retirePassword = retirePassword;
+    await entry.login(anne.at('/login/arcotid', { password: NEW }));
+  });
+
+  it('tells a customer whom AuthMinder lacks, and offers her no form', async () => {
+    const bert = (await start()).browser();
+    await bert.logInByPassword('bert');
+    assert.match(await (await bert.fetch('/enrol')).text(), /cannot offer you an ArcotID yet/);
+  });
+
+  it("gives a frozen customer no ArcotID, and takes no namesake's", async () => {
+    const { rows, browser, server } = await start({ password: NEW, questions: { 'Pet?': 'rex' } });
+    const { at } = browser();
+    at('').client.ImportArcotID(server.arcotID({ userName: 'Anne', orgName: 'DEFAULTORG' }), 'HD');
+    const asNamesake = { password: NEW, orgName: 'DEFAULTORG' };
+    await assert.rejects(entry.login(at('/login/arcotid', asNamesake)), { code: 'rejected' });
+    assert.equal(rows[0].arcotIDName, null);
+    await entry.download(at('/device', { answers }));
+    rows[0].isFrozen = true;
+    await assert.rejects(entry.download(at('/device', { answers })), { code: 'rejected' });
+  });
+
+  it('follows a deep link only within the site', async () => {
+    const { browser } = await start();
+    for (const next of ['//other.test', '/\\other.test', '/\t/other.test', 'https://other.test']) {
+      const reply = await browser().logInByPassword('anne', `?next=${encodeURIComponent(next)}`);
+      assert.equal(reply.headers.get('Location'), '/');
+    }
+  });
+});
