@@ -2,7 +2,6 @@
 import { spawnSync } from 'node:child_process';
 import {
   chmodSync,
-  copyFileSync,
   mkdirSync,
   readdirSync,
   readFileSync,
@@ -24,6 +23,9 @@ if (tsc.status !== 0) process.exit(1);
 
 chmodSync('dist/cli/main.js', 0o755);
 
+/** The oldest browsers that docs/browser.md promises. esbuild lowers whatever syntax they lack. */
+const target = ['chrome109', 'firefox115', 'safari15.4'];
+
 /** One module for a page. The element gets the browser entry from `entryPath`, and has no copy. */
 function bundle(folder, outfile, { entryPath, minify }) {
   const toEntry = () => ({ path: entryPath, external: true });
@@ -32,7 +34,7 @@ function bundle(folder, outfile, { entryPath, minify }) {
     plugins: [
       { name: 'entry', setup: (on) => on.onResolve({ filter: /\.\.\/browser$/ }, toEntry) },
     ],
-    ...{ outfile, minify, bundle: true, format: 'esm', target: 'es2022' },
+    ...{ outfile, minify, bundle: true, format: 'esm', target },
   });
 }
 
@@ -43,7 +45,7 @@ for (const folder of ['browser', 'element']) {
   // For browserFiles.
   await bundle(folder, `dist/served/${folder}.js`, { entryPath: './browser.js', minify: true });
 }
-copyFileSync('lib/element/element.css', 'dist/served/element.css');
+buildSync({ entryPoints: ['lib/element/element.css'], outdir: 'dist/served', target });
 
 const sha1Licence = readFileSync(
   join(dirname(resolve('@noble/hashes/legacy.js')), 'LICENSE'),
@@ -54,7 +56,7 @@ buildSync({
   outfile: 'dist/testing/stand-in/page.js',
   bundle: true,
   format: 'iife',
-  target: 'es2022',
+  target,
   banner: {
     js: `/*! FOR DEVELOPMENT ONLY: a stand-in ArcotClient.\n\nIts SHA-1 is from @noble/hashes:\n\n${sha1Licence}*/`,
   },

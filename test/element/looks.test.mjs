@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { arcotClientScript } from 'passport-arcotid/testing';
 import { describeInChromium } from '../support/chromium.mjs';
 import { HEAD } from './site.mjs';
-import { libraries, link } from './styles.mjs';
+import { libraries, link, stylesOf } from './styles.mjs';
 import { PET, startTag, TAGS } from './tags.mjs';
 
 /** Bootstrap draws some controls with data: images. */
@@ -40,19 +40,6 @@ const WALKS = {
     await look('confirm');
   },
 };
-
-/** The styles that decide how each part looks. Widths depend on the page around the element. */
-function stylesOf(host) {
-  const names =
-    `display color backgroundColor fontFamily fontSize fontWeight lineHeight letterSpacing
-    textDecorationLine textTransform marginTop marginBottom padding borderRadius borderTopWidth
-    minHeight`.split(/\s+/);
-  return [host, ...host.querySelectorAll('*:not(option)')].map((node) => {
-    const style = getComputedStyle(node);
-    const border = style.borderTopWidth === '0px' ? '' : style.borderTopColor;
-    return [node.localName, node.className, border, ...names.map((name) => style[name])].join();
-  });
-}
 
 /** Adds a stylesheet before or after ours, and gives the function that removes it. */
 async function addSheet(page, name, where) {
@@ -141,6 +128,22 @@ for (const tag of Object.keys(TAGS)) {
       assert.equal(await style(mainButton, 'borderRadius'), '1px');
       await element.evaluate((node) => (node.hidden = true));
       assert.equal(await element.isVisible(), false);
+    });
+
+    it("take the page's variables into a shadow root", async () => {
+      const { element, mainButton } = await start();
+      await element.evaluate(async (node) => {
+        document.documentElement.style.setProperty('--arcotid-accent', 'rgb(1, 2, 3)');
+        const shadow = document.body
+          .appendChild(document.createElement('div'))
+          .attachShadow({ mode: 'open' });
+        const sheet = document.querySelector('link');
+        await new Promise((loaded) =>
+          shadow.append(Object.assign(sheet, { onload: loaded }), node),
+        );
+      });
+      const fill = await mainButton.evaluate((node) => getComputedStyle(node).backgroundColor);
+      assert.equal(fill, 'rgb(1, 2, 3)');
     });
 
     if (!process.env.SCREENSHOTS) return;
