@@ -3,12 +3,18 @@ import { enrol, getQuestionChoice, type QuestionChoice } from '../browser';
 import { type ChangeKind, finishChange, showFailureAfterChange } from './base/after-change';
 import type { Controller } from './base/controller';
 import type { TagDefinition } from './base/define';
-import { create, focusIfInView } from './base/dom';
-import { isCancellation, isRefusal, isRefusedByAuthMinder, reasonOf } from './base/errors';
+import { create, focusIfInView, ownScriptsHaveRun } from './base/dom';
+import {
+  isCancellation,
+  isRefusal,
+  isRefusedByAuthMinder,
+  isRefusedNewPassword,
+} from './base/errors';
 import type { Field, Form } from './base/form';
 import { loadNextPage, ownPage } from './base/leave';
 import { NewPasswordFields } from './base/new-password';
 import type { Task } from './base/tasks';
+import type { TextName } from './texts';
 
 export const ENROL: TagDefinition = {
   tag: 'arcotid-enrol',
@@ -31,6 +37,7 @@ function showLoading(controller: Controller): void {
   retry.hidden = true;
 
   async function load(task: Task): Promise<void> {
+    await ownScriptsHaveRun();
     try {
       const request = controller.requestTo(task, controller.requiredAttribute('url'));
       showEnrolment(controller, await getQuestionChoice(request));
@@ -47,7 +54,7 @@ function showLoading(controller: Controller): void {
   form.onRefresh(() => {
     if (hasStarted || !controller.attribute('url')) return;
     hasStarted = true;
-    queueMicrotask(() => void controller.tasks.run(load));
+    void controller.tasks.run(load);
   });
   form.show('enrolTitle', [retry], load);
 }
@@ -58,7 +65,7 @@ function showEnrolment(controller: Controller, choice: QuestionChoice): void {
   const pairs = questionFields(controller, form, choice);
   const remember = form.checkbox('remember', 'rememberHint');
   const parts = [
-    form.lead('enrolLead'),
+    form.lead(pairs.length > 0 ? 'enrolLead' : 'enrolLeadNoQuestions'),
     controller.userName !== '' && form.knownUser(() => controller.userName),
     newPassword.chosen,
     newPassword.repeated,
@@ -70,9 +77,10 @@ function showEnrolment(controller: Controller, choice: QuestionChoice): void {
   form.show('enrolTitle', parts, async (task) => {
     const password = newPassword.read();
     if (password === undefined) return;
-    const qna = pairs.map(({ question, answer }) => ({
-      question: question.input.value,
-      answer: answer.input.value,
+    // A phone's keyboard adds a space after a word. A question from the menu is sent as it came.
+    const qna = pairs.map(({ question: { input }, answer }) => ({
+      question: input instanceof HTMLInputElement ? input.value.trim() : input.value,
+      answer: answer.input.value.trim(),
     }));
     const repeatedAt = qna.findIndex(({ question }, index) =>
       qna.slice(0, index).some((earlier) => earlier.question === question),
@@ -94,7 +102,7 @@ function showEnrolment(controller: Controller, choice: QuestionChoice): void {
     } catch (error) {
       if (isCancellation(error)) throw error;
       if (showFailureAfterChange(controller, KIND, error)) return;
-      const culprit = reasonOf(error) === 'not_accepted' ? newPassword.chosen : undefined;
+      const culprit = isRefusedNewPassword(error) ? newPassword.chosen : undefined;
       if (isRefusal(error)) controller.showProblem('invitationRefused');
       else controller.showError(error, culprit);
       if (isRefusal(error) || isRefusedByAuthMinder(error)) offerLogin(controller);
@@ -116,17 +124,24 @@ function offerLogin(controller: Controller): void {
   );
 }
 
-/** A menu and an answer for each question. Each menu starts at another question. */
+/**
+ * A menu and an answer for each question. Each menu starts at another question. If AuthMinder demands
+ * more questions than it offers, the customer writes the rest.
+ */
 function questionFields(
   controller: Controller,
   form: Form,
   { questions, minQuestions, maxQuestions }: QuestionChoice,
-): { question: Field<HTMLSelectElement>; answer: Field }[] {
-  const count = Math.min(Math.max(USUAL_QUESTIONS, minQuestions), maxQuestions, questions.length);
-  return Array.from({ length: count }, (_, index) => {
-    const number = index + 1;
-    const question = form.menu(() => controller.text('question', { number }), questions);
+): { question: Field<HTMLSelectElement | HTMLInputElement>; answer: Field }[] {
+  const wanted = Math.max(Math.min(USUAL_QUESTIONS, questions.length), minQuestions);
+  return Array.from({ length: Math.min(wanted, maxQuestions) }, (_, index) => {
+    const label = (name: TextName) => () => controller.text(name, { number: index + 1 });
+    const answer = form.answerField(label('answer'));
+    if (index >= questions.length) {
+      return { question: form.answerField(label('question'), 'ownQuestionHint'), answer };
+    }
+    const question = form.menu(label('question'), questions, (text) => controller.question(text));
     question.input.selectedIndex = index;
-    return { question, answer: form.answerField(() => controller.text('answer', { number })) };
+    return { question, answer };
   });
 }

@@ -24,6 +24,7 @@ export interface ArcotIDLoginProperties extends ArcotIDProperties {
   recoveryUrl?: string | undefined;
   recoveryProofs?: string | undefined;
   codes?: boolean | undefined;
+  codeInputmode?: 'numeric' | 'text' | undefined;
 }
 
 export interface ArcotIDEnrolProperties extends ArcotIDProperties {

@@ -5,7 +5,7 @@ import type { Controller } from './base/controller';
 import { signingWith } from './base/current-password';
 import type { TagDefinition } from './base/define';
 import { focusIfInView } from './base/dom';
-import { isMissingArcotID, isRefusal, reasonOf } from './base/errors';
+import { isMissingArcotID, isRefusal, isRefusedNewPassword } from './base/errors';
 import { NewPasswordFields } from './base/new-password';
 
 export const PASSWORD: TagDefinition = {
@@ -50,7 +50,7 @@ function showPasswordChange(controller: Controller): void {
       if (showFailureAfterChange(controller, KIND, error)) return;
       if (isRefusal(error)) controller.showProblem('changeRefused', current);
       else if (isMissingArcotID(error)) controller.showProblem('deviceNotSetUp');
-      else if (reasonOf(error) === 'not_accepted') controller.showError(error, newPassword.chosen);
+      else if (isRefusedNewPassword(error)) controller.showError(error, newPassword.chosen);
       else throw error;
       return;
     }

@@ -46,6 +46,8 @@ const WORDS = {
 
   enrolTitle: 'Create your ArcotID',
   enrolLead: 'Choose a password, and the questions with which you can set up another device.',
+  enrolLeadNoQuestions: 'Choose a password.',
+  ownQuestionHint: 'Write a question of your own, which only you can answer.',
   question: 'Question {number}',
   answer: 'Answer {number}',
   enrol: 'Create my ArcotID',
@@ -147,7 +149,7 @@ Object.defineProperty(defaultTexts, 'passwordHint', { enumerable: false });
 
 export type TextName = keyof typeof WORDS | keyof typeof PROBLEMS;
 
-/** Any of the words, and sentences for the codes of your own `verify`. */
+/** Any of the words, sentences for the codes of your own `verify`, and security questions by their text. */
 export type Texts = Partial<Record<TextName | (string & {}), string>>;
 
 /**

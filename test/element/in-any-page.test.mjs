@@ -7,20 +7,10 @@ import { describeWithEachClient } from '../support/clients.mjs';
 import { until } from '../support/events.mjs';
 import { HEAD } from './site.mjs';
 import { libraries } from './styles.mjs';
-import { isFinal, startTag, TAGS } from './tags.mjs';
+import { holding, isFinal, startTag, TAGS } from './tags.mjs';
 
 /** htmx and Turbo each add a style element of their own. */
 const LAX = "default-src 'self'; style-src 'self' 'unsafe-inline'";
-
-/** Middleware that keeps the requests for which `test` holds waiting, until `release`. */
-function holding(test) {
-  const waiting = [];
-  const hold = (req, res, next) => (test(req) ? waiting.push(next) : next());
-  return Object.assign(hold, {
-    arrived: () => until(() => waiting.length > 0),
-    release: () => waiting.splice(0).forEach((next) => next()),
-  });
-}
 
 for (const [tag, { url }] of Object.entries(TAGS)) {
   const setsPassword = /enrol|password/.test(tag);

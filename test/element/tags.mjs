@@ -1,4 +1,5 @@
 // Each of the four tags, in a page where one right submission completes its journey.
+import { until } from '../support/events.mjs';
 import { customer, startSite } from './site.mjs';
 
 export const PET = '<b>Pet</b>?';
@@ -120,4 +121,14 @@ function importArcotID([arcotID, storage, userName]) {
   document.head.append(Object.assign(document.createElement('div'), { id: 'holder' }));
   client.write('holder');
   client.ImportArcotID(arcotID, storage, userName);
+}
+
+/** Middleware that keeps the requests for which `test` holds waiting, until `release`. */
+export function holding(test) {
+  const waiting = [];
+  const hold = (req, res, next) => (test(req) ? waiting.push(next) : next());
+  return Object.assign(hold, {
+    arrived: () => until(() => waiting.length > 0),
+    release: () => waiting.splice(0).forEach((next) => next()),
+  });
 }

@@ -27,7 +27,7 @@ export class Controller {
   typedUserName?: string;
 
   constructor(readonly element: ElementSettings) {
-    this.view = new View(element);
+    this.view = new View(element, () => this.#onHidden());
     this.tasks = new TaskRunner({
       started: ({ button }) => {
         this.view.setBusy(true, button);
@@ -37,6 +37,18 @@ export class Controller {
       failed: (error) => this.showError(error),
       ended: ({ button }) => this.view.setBusy(false, button),
     });
+  }
+
+  /** What is typed or under way belongs to the action that is shown, and so ends with it. */
+  #onHidden(): void {
+    this.view.emptySecrets();
+    this.tasks.formWasHidden();
+  }
+
+  /** For an element that has left the page, or that starts afresh with another controller. */
+  stop(): void {
+    this.view.emptySecrets();
+    this.tasks.cancel();
   }
 
   get userName(): string {
@@ -62,6 +74,12 @@ export class Controller {
   fillIn(text: string, values?: Values): string {
     const all = new Map(Object.entries<string | number>({ userName: this.userName, ...values }));
     return text.replace(/{(\w+)}/g, (place, key: string) => String(all.get(key) ?? place));
+  }
+
+  /** A security question in the page's language, if the texts have it. */
+  question(original: string): string {
+    const translated = this.element.texts?.[original];
+    return typeof translated === 'string' ? translated : original;
   }
 
   newForm(): Form {
@@ -118,17 +136,23 @@ export class Controller {
       credentials: this.attribute('credentials') as RequestCredentials | undefined,
       signal: task.signal,
       fetch: withTimeout(element.fetch ?? fetch),
-      onSend: () => (task.hasSent = true),
+      onSend: () => {
+        // The form may have been hidden so lately that no watcher has noticed.
+        if (task.needsVisibleForm && !this.view.isShown) this.#onHidden();
+        task.signal.throwIfAborted();
+        task.hasSent = true;
+      },
     };
   }
 
   /**
    * Ends the journey: tells the application, and loads the next page. Gives false if the page stays,
-   * because the application has cancelled the event or has removed the element.
+   * because the application has cancelled the event, removed the element or given it another action.
    */
   finish(detail: unknown): boolean {
     this.view.emptySecrets();
-    const isLeaving = this.element.isConnected && leave(this.element, detail);
+    const isLeaving =
+      this.element.isConnected && !this.view.isDetached && leave(this.element, detail);
     if (isLeaving) this.tasks.stayBusy();
     return isLeaving;
   }

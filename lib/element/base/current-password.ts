@@ -1,18 +1,23 @@
+import { isRefusedNewPassword } from './errors';
 import type { Field } from './form';
 import type { Task } from './tasks';
 
 /**
- * Runs a call that signs with the password in that field, and then empties the field. If the call
- * fails before anything is signed, the password stays, so that the customer can simply try again.
+ * Runs a call that signs with the password in that field, and then empties the field. The password
+ * stays if nothing was sent, or if only the new password that came with it was refused.
  */
 export async function signingWith<T>(
   task: Task,
   { input }: Field,
   call: (password: string) => Promise<T>,
 ): Promise<T> {
+  let staysTyped = false;
   try {
     return await call(input.value);
+  } catch (error) {
+    staysTyped = !task.hasSent || isRefusedNewPassword(error);
+    throw error;
   } finally {
-    if (task.hasSent) input.value = '';
+    if (!staysTyped) input.value = '';
   }
 }

@@ -4,12 +4,14 @@ import type { Texts } from '../texts';
 
 /** The attributes that every tag has. */
 const COMMON_ATTRIBUTES = ['org-name', 'csrf-token', 'next', 'credentials', 'challenge-url'];
+/** Those that say which action is shown, and whose. */
+const ACTION_ATTRIBUTES = ['url', 'user-name'];
 
 export interface TagDefinition {
   tag: string;
   /** Its own attributes that hold a text. */
   attributes: string[];
-  /** Those that count by being there. */
+  /** Its boolean attributes. */
   flags?: string[];
   /** Shows the first step. */
   start(controller: Controller): void;
@@ -29,6 +31,8 @@ export function defineTag(definition: TagDefinition): void {
     fetch: ElementSettings['fetch'] = (this as ElementSettings).fetch;
     #texts?: Texts;
     #controller?: Controller;
+    /** The latest value of each of the action's attributes that has had one. */
+    readonly #action = new Map<string, string>();
 
     constructor() {
       super();
@@ -59,12 +63,23 @@ export function defineTag(definition: TagDefinition): void {
     disconnectedCallback(): void {
       // An element that is only being moved is back in the page by then.
       queueMicrotask(() => {
-        if (!this.isConnected) this.#controller?.tasks.cancel();
+        if (!this.isConnected) this.#controller?.stop();
       });
     }
 
-    attributeChangedCallback(): void {
-      this.#controller?.view.refresh();
+    attributeChangedCallback(name: string, _old: unknown, value: string | null): void {
+      const earlier = this.#action.get(name);
+      if (value && ACTION_ATTRIBUTES.includes(name)) this.#action.set(name, value);
+      if (earlier && value && value !== earlier) this.#startAfresh();
+      else this.#controller?.view.refresh();
+    }
+
+    /** Nothing that was typed, shown or begun for the earlier action carries over. */
+    #startAfresh(): void {
+      this.#controller?.stop();
+      this.#controller?.view.detach();
+      this.#controller = undefined;
+      if (this.isConnected) this.connectedCallback();
     }
   }
 

@@ -22,7 +22,21 @@ export function focusIfInView(control: HTMLElement): void {
 
 /** A page may load the vendor's client after the element, so that the form shows sooner. */
 export async function vendorClientLoaded(): Promise<void> {
-  if ('ArcotClient' in globalThis || document.readyState === 'complete') return;
+  if (!('ArcotClient' in globalThis)) await deferredScriptsHaveRun();
+}
+
+/**
+ * Waits for the page's own scripts, which may set an element's `headers` or `fetch`. One module and one
+ * deferred script are only ours and the vendor's client, which is too large to wait for.
+ */
+export async function ownScriptsHaveRun(): Promise<void> {
+  const hasOwn = (kind: string): boolean => document.querySelectorAll(kind).length > 1;
+  if (hasOwn('script[type=module]') || hasOwn('script[defer]')) await deferredScriptsHaveRun();
+  await new Promise((resolve) => setTimeout(resolve));
+}
+
+async function deferredScriptsHaveRun(): Promise<void> {
+  if (document.readyState === 'complete') return;
   await new Promise((resolve) => {
     addEventListener('DOMContentLoaded', resolve);
     addEventListener('load', resolve);

@@ -22,6 +22,10 @@ export function reasonOf(error: unknown): string | undefined {
   return error instanceof ArcotIDError ? error.reason : undefined;
 }
 
+export function isRefusedNewPassword(error: unknown): boolean {
+  return reasonOf(error) === 'not_accepted';
+}
+
 /** Whether a change was made or may have been, so that its form must not be sent again. */
 export function mayHaveChanged(error: unknown): error is ArcotIDError {
   return error instanceof ArcotIDError && error.outcome !== 'unchanged';

@@ -21,6 +21,7 @@ const AS_TYPED = { required: '', spellcheck: 'false', autocapitalize: 'none', au
 
 export class Form implements Step {
   readonly element = create('form', { method: 'post' });
+  onEmptied?: () => unknown;
   readonly #updates: (() => unknown)[] = [];
 
   constructor(
@@ -43,7 +44,7 @@ export class Form implements Step {
       event.stopImmediatePropagation();
       // A password that was shown is hidden again, which is also how a password manager knows it.
       for (const input of Array.from(element.querySelectorAll('input'))) {
-        if (input.autocomplete.endsWith('password')) input.type = 'password';
+        if (input.matches('[autocomplete$=password]')) input.type = 'password';
       }
       this.#run(onSubmit, event.submitter ?? undefined);
     });
@@ -70,13 +71,19 @@ export class Form implements Step {
     return this.#field('text', label, input, hint);
   }
 
-  /** For the answer to a security question. */
-  answerField(label: Words): Field {
-    return this.textField(label, { autocomplete: 'off', maxlength: '256' });
+  /** For the answer to a security question, or a question that the customer writes. */
+  answerField(label: Words, hint?: Words): Field {
+    return this.textField(label, { autocomplete: 'off', maxlength: '256' }, hint);
   }
 
-  menu(label: Words, choices: string[]): Field<HTMLSelectElement> {
-    const options = choices.map((choice) => new Option(choice, choice));
+  menu(
+    label: Words,
+    choices: string[],
+    textOf: (choice: string) => string,
+  ): Field<HTMLSelectElement> {
+    const options = choices.map((value) =>
+      this.#write(create('option', { value }), () => textOf(value)),
+    );
     return this.#field('menu', label, create('select', {}, ...options));
   }
 
@@ -128,7 +135,9 @@ export class Form implements Step {
 
   #run(work: Work, button: HTMLElement | undefined): void {
     void this.tasks.run(async (task) => {
+      task.isWaitingToStart = true;
       await vendorClientLoaded();
+      task.isWaitingToStart = false;
       if (!task.isCancelled) await work(task);
     }, button);
   }

@@ -1,5 +1,5 @@
 import type { Controller } from './controller';
-import { isRefusal } from './errors';
+import { isRefusal, isRefusedNewPassword } from './errors';
 import type { Field, Form } from './form';
 import type { Task } from './tasks';
 
@@ -25,20 +25,18 @@ export class NewPasswordFields {
   }
 
   /**
-   * Runs the call that sends the password, and empties both fields once it has been used. It has not
-   * been if it was never sent, or if the route refused the proof that came with it.
+   * Runs the call that sends the password, and then empties both fields, unless it was never sent or
+   * was refused. Chromium takes an emptied form for a success, and would offer to save that password.
    */
   async send<T>(task: Task, call: () => Promise<T>): Promise<T> {
-    let wasRefused = false;
+    let staysTyped = false;
     try {
       return await task.change(call);
     } catch (error) {
-      wasRefused = isRefusal(error);
+      staysTyped = !task.hasSent || isRefusal(error) || isRefusedNewPassword(error);
       throw error;
     } finally {
-      if (task.hasSent && !wasRefused) {
-        this.chosen.input.value = this.repeated.input.value = '';
-      }
+      if (!staysTyped) this.chosen.input.value = this.repeated.input.value = '';
     }
   }
 }

@@ -6,6 +6,8 @@ export class Task {
   isCancelled = false;
   /** Whether a signed challenge or a new password has gone out. The browser entry's `onSend` sets it. */
   hasSent = false;
+  /** Whether the task is still waiting to read the form's fields. */
+  isWaitingToStart = false;
   #makesChange = false;
   readonly #abort = new AbortController();
 
@@ -25,10 +27,18 @@ export class Task {
     return this.#makesChange && this.hasSent;
   }
 
+  /** Whether the task must stop if its form is hidden. A login may go on, since it changes nothing. */
+  get needsVisibleForm(): boolean {
+    return this.isWaitingToStart || (this.#makesChange && !this.hasSent);
+  }
+
   /** Runs a call that sets a password or confirms an action. The browser asks before leaving meanwhile. */
   async change<T>(call: () => Promise<T>): Promise<T> {
-    const askBeforeLeaving = (event: Event): void => {
-      if (this.hasSent) event.preventDefault();
+    const askBeforeLeaving = (event: BeforeUnloadEvent): void => {
+      if (!this.hasSent) return;
+      event.preventDefault();
+      // eslint-disable-next-line @typescript-eslint/no-deprecated -- Chrome before 119 needs it
+      event.returnValue = true;
     };
     this.#makesChange = true;
     addEventListener('beforeunload', askBeforeLeaving);
@@ -77,6 +87,10 @@ export class TaskRunner {
   runInstead(work: Work): Promise<void> {
     if (!this.#running?.isCommitted) this.cancel();
     return this.run(work);
+  }
+
+  formWasHidden(): void {
+    if (this.#running?.needsVisibleForm) this.cancel();
   }
 
   cancel(): void {

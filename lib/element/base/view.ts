@@ -1,11 +1,14 @@
 // The element's four children, in the light DOM: a heading, a problem, the current form and a status.
 import { create, newId } from './dom';
+import { isShown, watchVisibility } from './visibility';
 
 /** What the view needs of a form. */
 export interface Step {
   element: HTMLFormElement;
   /** Brings its words and buttons up to date. */
   refresh(): void;
+  /** Forgets any secret that it keeps outside its fields. */
+  onEmptied?: () => unknown;
 }
 
 export class View {
@@ -16,15 +19,25 @@ export class View {
   #step: Step = { element: create('form'), refresh: () => undefined };
   #statusEndsWithTask = false;
   #remedy?: HTMLElement;
+  /** Aborted when the step is replaced. */
+  #stepLifetime = new AbortController();
+  /** Aborted when another view takes over the element. */
+  readonly #lifetime = new AbortController();
 
-  constructor(private readonly host: HTMLElement) {
+  constructor(
+    private readonly host: HTMLElement,
+    private readonly onHidden: () => void,
+  ) {
+    const { signal } = this.#lifetime;
     this.#restoreChildren();
     // The HTML parser may add fallback content after we have started, and Turbo's morphing removes
     // whatever the server's HTML does not have.
-    new MutationObserver(() => this.#restoreChildren()).observe(host, { childList: true });
+    const observer = new MutationObserver(() => this.#restoreChildren());
+    observer.observe(host, { childList: true });
+    signal.addEventListener('abort', () => observer.disconnect());
 
     // The browser may keep this page for its Back button, with whatever is in the fields.
-    addEventListener('pagehide', () => this.emptySecrets());
+    addEventListener('pagehide', () => this.emptySecrets(), { signal });
 
     // The second click of a double click could hit the next step, or repeat a quick refusal.
     const ignoreSecondClick = (event: MouseEvent): void => {
@@ -32,12 +45,31 @@ export class View {
       event.preventDefault();
       event.stopPropagation();
     };
-    host.addEventListener('click', ignoreSecondClick, { capture: true });
+    host.addEventListener('click', ignoreSecondClick, { capture: true, signal });
+  }
+
+  /** From now on, nothing that this view is told to show reaches the page. */
+  detach(): void {
+    this.setBusy(false);
+    this.#lifetime.abort();
+    this.#stepLifetime.abort();
+  }
+
+  get isDetached(): boolean {
+    return this.#lifetime.signal.aborted;
+  }
+
+  get isShown(): boolean {
+    return isShown(this.#step.element);
   }
 
   show(step: Step): void {
+    if (this.isDetached) return;
     this.#step.element.replaceWith(step.element);
     this.#step = step;
+    this.#stepLifetime.abort();
+    this.#stepLifetime = new AbortController();
+    watchVisibility(step.element, this.onHidden, this.#stepLifetime.signal);
     step.refresh();
   }
 
@@ -47,6 +79,7 @@ export class View {
 
   /** The status may be off a phone's screen, so the button that was pressed shows the work too. */
   setBusy(isBusy: boolean, button?: HTMLElement): void {
+    if (this.isDetached) return;
     this.host.toggleAttribute('data-busy', isBusy);
     if (isBusy) {
       button?.setAttribute('aria-busy', 'true');
@@ -91,6 +124,7 @@ export class View {
   emptySecrets(): void {
     const secrets = 'input:not([type=checkbox], [autocomplete=username])';
     for (const input of this.#controls(secrets)) input.value = '';
+    this.#step.onEmptied?.();
   }
 
   #controls(selector: string): HTMLInputElement[] {

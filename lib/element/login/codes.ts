@@ -50,11 +50,15 @@ export class Codes {
    * `isKnownUser` is false if no questions came, and then nothing shows that the name is right.
    */
   field(form: Form, url: string, isKnownUser: boolean): Field {
-    const attributes = { autocomplete: 'one-time-code', inputmode: 'numeric', dir: 'ltr' };
+    const attributes = { autocomplete: 'one-time-code', dir: 'ltr' };
     const ifAsked = isKnownUser ? 'codeHint' : 'codeHintCheckName';
     const hint = (): string =>
       this.controller.text(this.#latest?.url === url ? ifAsked : 'codeWait');
-    return form.textField('code', attributes, hint);
+    const field = form.textField('code', attributes, hint);
+    form.onRefresh(
+      () => (field.input.inputMode = this.controller.attribute('code-inputmode') ?? 'numeric'),
+    );
+    return field;
   }
 
   /** It counts down. It is never `disabled`, which would take the keyboard's focus away. */

@@ -16,7 +16,7 @@ import { startSetUp } from './set-up';
 
 export const LOGIN: TagDefinition = {
   tag: 'arcotid-login',
-  attributes: ['login-url', 'roaming-url', 'recovery-url', 'recovery-proofs'],
+  attributes: ['login-url', 'roaming-url', 'recovery-url', 'recovery-proofs', 'code-inputmode'],
   flags: ['codes'],
   start: (controller) => focusIfInView(new LoginJourney(controller).showLogin().first),
 };
@@ -59,6 +59,10 @@ class LoginJourney implements Journey {
 
     // A remedy that is better than another try comes first, and takes the login button's colour.
     const leading = remedy === 'setUp' ? setUpAgain : remedy === 'recover' ? forgot : undefined;
+    // A customer who types her password again must not press a focused button with its first space.
+    setUpAgain.addEventListener('keydown', ({ key, ctrlKey, metaKey }) => {
+      if (/^\S$/u.test(key) && !ctrlKey && !metaKey) password.input.focus();
+    });
     const parts = [
       leading,
       userName,
@@ -74,7 +78,8 @@ class LoginJourney implements Journey {
     return {
       userName,
       password,
-      first: leading ?? (controller.userName ? password : userName).input,
+      // Only an ArcotID that may be stale keeps the focus from the password, since more tries would lock it.
+      first: remedy === 'setUp' ? setUpAgain : (controller.userName ? password : userName).input,
     };
   }
 

@@ -44,7 +44,7 @@ export class ProofFields {
   ) {
     this.#answers = questions.map(({ id, text }) => ({
       id,
-      ...form.answerField(() => text),
+      ...form.answerField(() => journey.controller.question(text)),
     }));
     if (codeUrl) {
       this.#code = journey.codes.field(form, codeUrl, isKnownUser);
@@ -81,7 +81,8 @@ export class ProofFields {
   }
 
   #read(): Proofs {
-    const answers = this.#answers.map(({ id, input }) => ({ id, answer: input.value }));
+    // A phone's keyboard adds a space after a word.
+    const answers = this.#answers.map(({ id, input }) => ({ id, answer: input.value.trim() }));
     return { otp: this.#code?.input.value, answers: answers.length > 0 ? answers : undefined };
   }
 

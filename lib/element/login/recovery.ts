@@ -1,6 +1,11 @@
 // Recovering an account: the customer gives their name, proves who they are, and chooses a password.
 import { ArcotIDError, type Question, recover } from '../../browser';
-import { isCancellation, isRefusedByAuthMinder, mayHaveChanged, reasonOf } from '../base/errors';
+import {
+  isCancellation,
+  isRefusedByAuthMinder,
+  mayHaveChanged,
+  isRefusedNewPassword,
+} from '../base/errors';
 import { NewPasswordFields } from '../base/new-password';
 import type { Task } from '../base/tasks';
 import { REFUSALS_OF_STALE_ARCOTID } from './customer';
@@ -97,7 +102,7 @@ function showFailedChange(journey: Journey, error: unknown, { chosen }: NewPassw
     return;
   }
 
-  controller.showError(error, reasonOf(error) === 'not_accepted' ? chosen : undefined);
+  controller.showError(error, isRefusedNewPassword(error) ? chosen : undefined);
   if (codes.isOutOfTries) controller.addToProblem('codeUsedUp');
   const isTurnedAway = error instanceof ArcotIDError && [403, 429].includes(error.status ?? 0);
   if (isTurnedAway || isRefusedByAuthMinder(error)) warnOfRepeatedRequest(journey);

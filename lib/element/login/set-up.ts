@@ -32,10 +32,11 @@ async function showSetUp(
   by: 'questions' | 'code',
 ): Promise<void> {
   const { controller, customer, codes } = journey;
-  const { url, questions, offersCodes, password } = setUp;
+  const { url, questions, offersCodes } = setUp;
   if (by === 'code') await codes.ask(task, url);
 
   const form = controller.newForm();
+  form.onEmptied = () => (setUp.password = '');
   const proofs =
     by === 'code'
       ? new ProofFields(journey, form, [], url, questions.length > 0)
@@ -64,7 +65,7 @@ async function showSetUp(
     const passed = await proofs.submit((given) =>
       download({ ...options, ...given } as DownloadOptions),
     );
-    if (passed) await journey.continueToLogin(task, password);
+    if (passed) await journey.continueToLogin(task, setUp.password);
   });
   proofs.focus();
 }
