@@ -11,17 +11,17 @@ import { fileURLToPath } from 'node:url';
 /** The files of dist/ that hold each area's guards, and the paths of the tests that should hold them. */
 const AREAS = {
   login: {
-    files: ['strategy/{login,demands}'],
+    files: ['strategy/{login,demands,verify-caller}'],
     tests: [
       /^strategy\//,
-      /sessions\/(express-session|guards|versions)/,
+      /sessions\/(express-session|session-sync|versions)/,
       /^common\/events/,
-      /^self-service\/(edges|passwords)/,
+      /^self-service\/(shared\/route|passwords)/,
     ],
   },
   replies: {
     files: ['authminder/messages/envelope'],
-    tests: [/^authminder\/(replies|causes|headers|network|secrets)/],
+    tests: [/^authminder\/(messages\/replies|transport\/(headers|network)|secrets)/],
   },
   'self-service': {
     files: [
@@ -33,13 +33,13 @@ const AREAS = {
   sessions: {
     files: ['adapters/sessions/*'],
     tests: [
-      /sessions\/(express-session|guards|middlewares|overlap|versions)/,
+      /sessions\/(express-session|session-sync|middlewares|overlap|versions)/,
       /^challenges\/formats/,
     ],
   },
   tls: {
     files: ['authminder/transport/{pool,tls/trust,tls/foreign-socket/{check,chain}}'],
-    tests: [/^authminder\/tls\//],
+    tests: [/^authminder\/transport\/tls\//],
   },
 };
 

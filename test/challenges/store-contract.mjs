@@ -5,7 +5,7 @@ import express from 'express';
 import supertest from 'supertest';
 import { sessions, slowStore, startApp, verifications } from '../support/app.mjs';
 import { alice } from '../support/servers.mjs';
-import { OLDEST } from '../support/versions.mjs';
+import { describeVersion, OLDEST } from '../support/versions.mjs';
 
 const SESSIONS = {
   'a session store 10 ms away': () => sessions({ store: slowStore(10) }),
@@ -40,7 +40,7 @@ export function itKeepsTheStoreContract(createStore) {
   });
 
   for (const [kind, session] of Object.entries(SESSIONS)) {
-    describe(`with ${kind}`, () => {
+    describeVersion(kind.includes('oldest'), `with ${kind}`, () => {
       it('lets one of five parallel answers reach AuthMinder, and no later replay', async () => {
         const app = await start(session);
         const browser = app.browser();

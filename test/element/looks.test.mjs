@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { arcotClientScript } from 'passport-arcotid/testing';
 import { describeInChromium } from '../support/chromium.mjs';
+import { itNeeding, NEEDS } from '../support/needs.mjs';
 import { HEAD } from './site.mjs';
 import { libraries, link, stylesOf } from './styles.mjs';
 import { PET, startTag, TAGS } from './tags.mjs';
@@ -68,20 +69,24 @@ for (const tag of Object.keys(TAGS)) {
       return site;
     }
 
-    it('are the same at each step under Bootstrap and Tailwind, linked before or after', async () => {
-      const site = await start();
-      await WALKS[tag](site, async (step) => {
-        await site.idle();
-        const alone = await site.element.evaluate(stylesOf);
-        for (const name of ['bootstrap', 'tailwind']) {
-          for (const where of ['prepend', 'append']) {
-            const remove = await addSheet(site.page, name, where);
-            assert.deepEqual(await site.element.evaluate(stylesOf), alone, `${step}, ${name}`);
-            await remove();
+    itNeeding(
+      [NEEDS.tools],
+      'are the same at each step under Bootstrap and Tailwind, linked before or after',
+      async () => {
+        const site = await start();
+        await WALKS[tag](site, async (step) => {
+          await site.idle();
+          const alone = await site.element.evaluate(stylesOf);
+          for (const name of ['bootstrap', 'tailwind']) {
+            for (const where of ['prepend', 'append']) {
+              const remove = await addSheet(site.page, name, where);
+              assert.deepEqual(await site.element.evaluate(stylesOf), alone, `${step}, ${name}`);
+              await remove();
+            }
           }
-        }
-      });
-    });
+        });
+      },
+    );
 
     for (const [colorScheme, width, root] of [
       ['light', 188, ''],

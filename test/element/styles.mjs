@@ -1,14 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import express from 'express';
+import { NEEDS } from '../support/needs.mjs';
 
 const require = createRequire(import.meta.url);
 const read = (path) => readFileSync(require.resolve(path), 'utf8');
 
 let tailwind;
 async function compileTailwind() {
-  const postcss = createRequire(require.resolve('tailwindcss'))('postcss');
-  const plugin = require('tailwindcss')({ content: [{ raw: 'flex' }] });
+  const postcss = NEEDS.tools.require('postcss');
+  const plugin = NEEDS.tools.require('tailwindcss')({ content: [{ raw: 'flex' }] });
   return (await postcss(plugin).process('@tailwind base;', { from: undefined })).css;
 }
 

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { describeInChromium } from '../support/chromium.mjs';
 import { afterTest, temporaryFolder } from '../support/cleanup.mjs';
 import { environment, root } from '../support/process.mjs';
-import { pack, succeed } from './npm.mjs';
+import { pack, succeed, tool } from './npm.mjs';
 
 /** Runs a command line until the test ends. npm starts children, so the whole group is stopped. */
 function keepRunning(cwd, line, ready, env) {
@@ -44,7 +44,7 @@ describeInChromium('from the tarball,', (openPage) => {
 
       const folder = temporaryFolder();
       await pack(folder);
-      const pnpm = `${join(root, 'node_modules/.bin/pnpm')} add`;
+      const pnpm = `${tool('pnpm')} add`;
       const lines = manager === 'npm' ? install : install.replaceAll('npm install', pnpm);
       await succeed(folder, 'sh', '-ec', lines);
       mkdirSync(join(folder, 'public'));

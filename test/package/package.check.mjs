@@ -15,10 +15,9 @@ import { pathToFileURL } from 'node:url';
 import { buildSync } from 'esbuild';
 import { temporaryFolder } from '../support/cleanup.mjs';
 import { root } from '../support/process.mjs';
-import { pack, succeed } from './npm.mjs';
+import { pack, succeed, tool } from './npm.mjs';
 
 const { devDependencies } = JSON.parse(readFileSync(join(root, 'package.json')));
-const tool = (name) => join(root, 'node_modules', '.bin', name);
 const LOGGED_IN = 'Logged in as alice\n';
 
 describe('the package', () => {
@@ -183,7 +182,11 @@ describe('the package', () => {
     }
   });
 
-  it('names no registry in its lockfile', () => {
-    assert.doesNotMatch(readFileSync(join(root, 'package-lock.json'), 'utf8'), /"resolved"/);
+  it('names no registry in a lockfile, and has at most 800 entries in that of the root', () => {
+    const read = (folder) => readFileSync(join(root, folder, 'package-lock.json'), 'utf8');
+    for (const folder of ['.', 'test/old-versions', 'test/tools']) {
+      assert.doesNotMatch(read(folder), /"resolved"/);
+    }
+    assert.ok(Object.keys(JSON.parse(read('.')).packages).length <= 800);
   });
 });

@@ -1,11 +1,8 @@
 import { chromium } from 'playwright-core';
 import { closing } from './cleanup.mjs';
-import { describeNeeding, onPath } from './needs.mjs';
+import { describeNeeding, NEEDS } from './needs.mjs';
 
-// The headless shell opens a page in less than half the time.
-export const executablePath =
-  process.env.CHROMIUM ??
-  onPath('chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome');
+export const executablePath = NEEDS.chromium.path;
 
 /** No page can reach beyond loopback, whatever script it runs. Names under .test and .localhost lead there too. */
 export const ARGS = [
@@ -15,7 +12,7 @@ export const ARGS = [
 
 /** `describe`, with a function that opens a page on a new, phone-sized device. */
 export function describeInChromium(title, tests) {
-  describeNeeding({ 'Chromium, on PATH or in CHROMIUM': executablePath }, title, () => {
+  describeNeeding([NEEDS.chromium], title, () => {
     let browser;
     before(async () => (browser = await chromium.launch({ executablePath, args: ARGS })));
     after(() => browser?.close());

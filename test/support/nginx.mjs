@@ -1,14 +1,13 @@
-import { chmodSync, existsSync, writeFileSync } from 'node:fs';
+import { chmodSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { temporaryFolder } from './cleanup.mjs';
-import { describeNeeding, onPath } from './needs.mjs';
+import { describeNeeding, NEEDS } from './needs.mjs';
 import { start } from './process.mjs';
 import { deadEndpoint } from './servers.mjs';
 
-const program = onPath('nginx') ?? ['/usr/sbin/nginx'].find(existsSync);
+const program = NEEDS.nginx.path;
 
-export const describeWithNginx = (title, tests) =>
-  describeNeeding({ nginx: program }, title, tests);
+export const describeWithNginx = (title, tests) => describeNeeding([NEEDS.nginx], title, tests);
 
 /** A real nginx on loopback in front of `endpoint`, for the current test. */
 export async function startNginx({ endpoint }, { tls, clientCa, basic, location = '', block }) {

@@ -1,19 +1,15 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { chownSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { describeNeeding, onPath } from './needs.mjs';
+import { describeNeeding, NEEDS } from './needs.mjs';
 
-/** Debian keeps the server's programs off the PATH. */
-const DEBIAN = '/usr/lib/postgresql';
-const versions = existsSync(DEBIAN) ? readdirSync(DEBIAN) : [];
-const initdb =
-  onPath('initdb') ?? versions.map((each) => join(DEBIAN, each, 'bin/initdb')).find(existsSync);
+const initdb = NEEDS.postgres.path;
 
 /** `describe`, with a real Postgres on a Unix socket. `tests` gets a function for its address. */
 export function describeWithPostgres(title, tests) {
-  describeNeeding({ Postgres: initdb }, title, () => {
+  describeNeeding([NEEDS.postgres], title, () => {
     let folder, server;
     before(async () => {
       folder = mkdtempSync(join(tmpdir(), 'arcotid-'));

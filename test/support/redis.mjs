@@ -1,14 +1,13 @@
 import { Redis } from 'ioredis';
 import { createClient } from 'redis';
 import { afterTest, temporaryFolder } from './cleanup.mjs';
-import { describeNeeding, onPath } from './needs.mjs';
+import { describeNeeding, NEEDS } from './needs.mjs';
 import { start } from './process.mjs';
 import { deadEndpoint } from './servers.mjs';
 
-const program = onPath('redis-server');
+const program = NEEDS.redis.path;
 
-export const describeWithRedis = (title, tests) =>
-  describeNeeding({ 'redis-server': program }, title, tests);
+export const describeWithRedis = (title, tests) => describeNeeding([NEEDS.redis], title, tests);
 
 /** A real Redis on loopback, for the current test. */
 export async function startRedis(...more) {

@@ -1,5 +1,6 @@
-// Both ends of each range in docs/frameworks.md. The old releases are installed under other names.
+// Both ends of each range in docs/frameworks.md. The old releases are in test/old-versions, under other names.
 import Module, { createRequire } from 'node:module';
+import { describeNeeding, NEEDS } from './needs.mjs';
 
 const require = createRequire(import.meta.url);
 
@@ -21,7 +22,8 @@ const packages = (names) =>
   );
 
 function load(name) {
-  const loaded = require(name);
+  const isOld = /^(oldest-|fastify5128)/.test(name);
+  const loaded = (isOld ? NEEDS.oldVersions.require : require)(name);
   return name.includes('koa-session') ? loaded.default : loaded;
 }
 
@@ -65,3 +67,7 @@ export const NEWEST = packages(NEWEST_NAMES);
 export const OLDEST = packages(OLDEST_NAMES);
 /** The last Fastify that stops waiting for a redirect when the client hangs up. */
 export const FASTIFY_5_12_8 = packages({ ...NEWEST_NAMES, fastify: 'fastify5128' });
+
+/** `describe`, which needs test/old-versions if `isOld`. */
+export const describeVersion = (isOld, title, tests) =>
+  describeNeeding(isOld ? [NEEDS.oldVersions] : [], title, tests);

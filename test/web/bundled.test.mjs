@@ -9,6 +9,7 @@ import { browserFiles } from 'passport-arcotid';
 import { arcotClientScript } from 'passport-arcotid/testing';
 import { addRoutes } from '../../examples/recipes/self-service-fastify.mjs';
 import { closing, temporaryFolder } from '../support/cleanup.mjs';
+import { itNeeding, NEEDS } from '../support/needs.mjs';
 import { root, runNode, startNode } from '../support/process.mjs';
 
 const NAMES = ['client.js', 'browser.js', 'element.js', 'element.css'];
@@ -33,7 +34,14 @@ const BUNDLERS = {
   'esbuild, as an ES module': (entry, folder) =>
     withEsbuild(entry, join(folder, 'app.mjs'), { format: 'esm', banner: { js: REQUIRE } }),
   async ncc(entry, folder) {
-    const args = ['node_modules/@vercel/ncc/dist/ncc/cli.js', 'build', entry, '-C', '-o', folder];
+    const args = [
+      join(NEEDS.tools.path, '@vercel/ncc/dist/ncc/cli.js'),
+      'build',
+      entry,
+      '-C',
+      '-o',
+      folder,
+    ];
     const { code, stderr } = await runNode(args, { timeout: 55_000 });
     assert.equal(code, 0, stderr);
     return join(folder, 'index.mjs');
@@ -45,15 +53,22 @@ describe('browserFiles serves the same files', () => {
     String(browserFiles({ client: arcotClientScript() }).answer(name).body);
 
   for (const [bundler, bundle] of Object.entries(BUNDLERS)) {
-    it(`from a server that was bundled by ${bundler}`, async () => {
-      const [entry, cwd] = [join(temporaryFolder(), 'server.mjs'), temporaryFolder()];
-      writeFileSync(entry, SERVER);
-      const env = { TMPDIR: temporaryFolder() };
-      const { match } = await startNode([await bundle(entry, cwd)], /http\S+(?=\n)/, { cwd, env });
-      for (const name of NAMES) {
-        assert.equal(await (await fetch(`${match[0]}/${name}`)).text(), expected(name));
-      }
-    });
+    itNeeding(
+      bundler === 'ncc' ? [NEEDS.tools] : [],
+      `from a server that was bundled by ${bundler}`,
+      async () => {
+        const [entry, cwd] = [join(temporaryFolder(), 'server.mjs'), temporaryFolder()];
+        writeFileSync(entry, SERVER);
+        const env = { TMPDIR: temporaryFolder() };
+        const { match } = await startNode([await bundle(entry, cwd)], /http\S+(?=\n)/, {
+          cwd,
+          env,
+        });
+        for (const name of NAMES) {
+          assert.equal(await (await fetch(`${match[0]}/${name}`)).text(), expected(name));
+        }
+      },
+    );
   }
 
   it("through Fastify's recipe, under a prefix and with its CORS and compression", async () => {

@@ -9,7 +9,8 @@ import passport06 from 'passport06';
 import * as fastifyRecipe from '../../../examples/frameworks/fastify.mjs';
 import { secret, slowKoaStore, slowStore, withUsers } from '../../support/app.mjs';
 import { closing } from '../../support/cleanup.mjs';
-import { FASTIFY_5_12_8, NEWEST, OLDEST } from '../../support/versions.mjs';
+import { NEEDS } from '../../support/needs.mjs';
+import { describeVersion, FASTIFY_5_12_8, NEWEST, OLDEST } from '../../support/versions.mjs';
 
 const DELAY = 5;
 
@@ -106,7 +107,8 @@ const onNest =
   (packages, platform) =>
   async ({ strategy, route, custom, handler, seen, wait }) => {
     const { Controller, HttpCode, Module, Post, UseGuards } = packages.nestCommon;
-    passport07.use(strategy);
+    // NestJS uses the global Passport of whichever copy is installed beside it.
+    (packages === OLDEST ? NEEDS.oldVersions.require('passport') : passport07).use(strategy);
     class Guard extends packages.nestPassport.AuthGuard('arcotid') {
       getAuthenticateOptions = () => route;
       handleRequest(error, user, ...rest) {
@@ -159,6 +161,10 @@ export const FRAMEWORKS = {
   ...frameworksOf(OLDEST, ' at its oldest'),
   'Fastify 5.12.8': onFastify(FASTIFY_5_12_8, storedFastifySessions),
 };
+
+/** `describe`, for a title that begins with one of those names. */
+export const describeFramework = (title, tests) =>
+  describeVersion(/at its oldest|5\.12\.8/.test(title), title, tests);
 
 /** Whether that application's refusals end in an error, in place of its failureRedirect. */
 export const isOldFastify = (name) => /^Fastify.*(oldest|5\.12\.8)/.test(name);

@@ -8,7 +8,7 @@ import { collectWarnings } from '../../support/events.mjs';
 import { startNode } from '../../support/process.mjs';
 import { alice, developmentServer } from '../../support/servers.mjs';
 import { fetchWithCookies } from '../../support/tabs.mjs';
-import { FRAMEWORKS, isOldFastify, recipeForFastify } from './apps.mjs';
+import { describeFramework, FRAMEWORKS, isOldFastify, recipeForFastify } from './apps.mjs';
 
 const [frozen, broken] = ['frozen', 'broken'].map((userName) => ({ userName, password: 'pw' }));
 const REDIRECTS = { successRedirect: '/home', failureRedirect: '/sorry' };
@@ -60,7 +60,7 @@ for (const [name, create] of Object.entries(FRAMEWORKS)) {
   const isNest = name.startsWith('Nest');
   const challengePath = challengePathOf(name);
 
-  describe(`${name} runs the handler only after a success, and answers once,`, () => {
+  describeFramework(`${name} runs the handler only after a success, and answers once,`, () => {
     for (const [redirects, custom] of [
       [false, false],
       [true, false],

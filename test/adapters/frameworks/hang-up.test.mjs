@@ -9,8 +9,14 @@ import { collectWarnings } from '../../support/events.mjs';
 import { hangUps } from '../../support/hang-up.mjs';
 import { alice, developmentServer, forwardTo, scriptedServer } from '../../support/servers.mjs';
 import { fetchWithCookies } from '../../support/tabs.mjs';
-import { FASTIFY_5_12_8, NEWEST, OLDEST } from '../../support/versions.mjs';
-import { countSends, FRAMEWORKS, isOldFastify, storedFastifySessions } from './apps.mjs';
+import { describeVersion, FASTIFY_5_12_8, NEWEST, OLDEST } from '../../support/versions.mjs';
+import {
+  countSends,
+  describeFramework,
+  FRAMEWORKS,
+  isOldFastify,
+  storedFastifySessions,
+} from './apps.mjs';
 
 const frozen = { userName: 'frozen', password: 'pw' };
 const REDIRECTS = { successRedirect: '/home', failureRedirect: '/sorry' };
@@ -68,7 +74,7 @@ const REQUESTS = {
 };
 
 for (const name of Object.keys(FRAMEWORKS)) {
-  describe(`${name}, wherever a client hangs up, runs no handler after a refusal`, () => {
+  describeFramework(`${name}, wherever a client hangs up, runs no handler after a refusal`, () => {
     for (const [ending, options] of Object.entries(ENDINGS)) {
       // NestJS's guard is a callback, whatever the route's options are.
       if (name.startsWith('Nest') && ending !== 'a callback') continue;
@@ -94,7 +100,7 @@ for (const name of Object.keys(FRAMEWORKS)) {
 }
 
 for (const name of Object.keys(FRAMEWORKS).filter((each) => each.startsWith('Fastify'))) {
-  describe(`${name}, on a route with both redirects,`, () => {
+  describeFramework(`${name}, on a route with both redirects,`, () => {
     const isOld = isOldFastify(name);
 
     it(isOld ? 'refuses with a 401, and warns once' : 'redirects, and does not warn', async () => {
@@ -143,17 +149,21 @@ describe('Fastify, with a slow strategy after ours,', () => {
   });
 });
 
-describe("Fastify's recipes for self-service and the page's files", () => {
-  for (const [name, packages] of Object.entries({ NEWEST, OLDEST, FASTIFY_5_12_8 })) {
-    it(`answer once, wherever a client hangs up, with ${name}`, async () => {
-      const [line, seen] = [hangUps(), { sends: 0 }];
-      const { client } = new Strategy({ endpoint: (await developmentServer()).endpoint });
-      const app = closing(countSends(packages.fastify(), seen));
-      await storedFastifySessions(app, packages, line.wait);
-      addRoutes(app, { '/device': roaming({ client: closing(client) }) }, arcotClientScript());
-      await line.serve((await app.ready()).routing);
-      assert.ok(await line.post('/device', {}, '', 1));
-      assert.equal(seen.sends, 1);
-    });
-  }
-});
+for (const [name, packages] of Object.entries({ NEWEST, OLDEST, FASTIFY_5_12_8 })) {
+  describeVersion(
+    packages !== NEWEST,
+    "Fastify's recipes for self-service and the page's files",
+    () => {
+      it(`answer once, wherever a client hangs up, with ${name}`, async () => {
+        const [line, seen] = [hangUps(), { sends: 0 }];
+        const { client } = new Strategy({ endpoint: (await developmentServer()).endpoint });
+        const app = closing(countSends(packages.fastify(), seen));
+        await storedFastifySessions(app, packages, line.wait);
+        addRoutes(app, { '/device': roaming({ client: closing(client) }) }, arcotClientScript());
+        await line.serve((await app.ready()).routing);
+        assert.ok(await line.post('/device', {}, '', 1));
+        assert.equal(seen.sends, 1);
+      });
+    },
+  );
+}

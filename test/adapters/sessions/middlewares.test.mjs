@@ -4,12 +4,9 @@ import { bodyParser } from '@koa/bodyparser';
 import session from 'express-session';
 import Koa from 'koa';
 import koaPassport6 from 'koa-passport';
-import koaPassport4 from 'koa-passport4';
 import koaSession7 from 'koa-session';
-import koaSession5 from 'koa-session5';
-import koaSession62 from 'koa-session62';
-import koaSession63 from 'koa-session63';
 import { secret, slowKoaStore, withUsers } from '../../support/app.mjs';
+import { describeNeeding, NEEDS } from '../../support/needs.mjs';
 import { onExpress, startGated } from './apps.mjs';
 
 const onKoaWith =
@@ -40,23 +37,30 @@ async function assertLogsIn(create) {
   return { ...app, browser };
 }
 
-for (const [version, koaSession] of [
-  ['5.13', koaSession5],
-  ['6.2', koaSession62],
-  ['6.3', koaSession63],
+for (const [version, alias] of [
+  ['5.13', 'koa-session5'],
+  ['6.2', 'koa-session62'],
+  ['6.3', 'koa-session63'],
 ]) {
-  describe(`koa-session ${version}, whose save takes no callback,`, () => {
-    it('logs in with its cookie', () => assertLogsIn(onKoaWith(koaSession, koaPassport4)));
+  const { require } = NEEDS.oldVersions;
+  const onOldKoaWith = (options) => onKoaWith(require(alias), require('koa-passport4'), options);
 
-    it('logs in with a store, and a challenge then undoes no logout', async () => {
-      const create = onKoaWith(koaSession, koaPassport4, { store: slowKoaStore(1) });
-      const { browser, hold } = await assertLogsIn(create);
-      const finish = await hold(() => browser.post('/login'));
-      await browser.post('/destroy');
-      await finish();
-      assert.deepEqual(await browser.state(), {});
-    });
-  });
+  describeNeeding(
+    [NEEDS.oldVersions],
+    `koa-session ${version}, whose save takes no callback,`,
+    () => {
+      it('logs in with its cookie', () => assertLogsIn(onOldKoaWith()));
+
+      it('logs in with a store, and a challenge then undoes no logout', async () => {
+        const create = onOldKoaWith({ store: slowKoaStore(1) });
+        const { browser, hold } = await assertLogsIn(create);
+        const finish = await hold(() => browser.post('/login'));
+        await browser.post('/destroy');
+        await finish();
+        assert.deepEqual(await browser.state(), {});
+      });
+    },
+  );
 }
 
 describe('koa-session without autoCommit', () => {

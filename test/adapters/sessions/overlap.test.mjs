@@ -7,7 +7,7 @@ import fileStore from 'session-file-store';
 import { temporaryFolder } from '../../support/cleanup.mjs';
 import { describeWithRedis, REDIS_CLIENTS, startRedis } from '../../support/redis.mjs';
 import { alice } from '../../support/servers.mjs';
-import { OLDEST } from '../../support/versions.mjs';
+import { describeVersion, OLDEST } from '../../support/versions.mjs';
 import { carol, fastifyWith, koaWith, onExpress, onFastify, onKoa, startGated } from './apps.mjs';
 
 const FileStore = fileStore(session);
@@ -114,8 +114,9 @@ for (const [name, create] of Object.entries({
   'Fastify and @fastify/passport': fastifyWith(withNewestSession),
   'koa-session with a store': koaWith(OLDEST),
 })) {
-  describe(`the oldest ${name}`, () =>
-    itLeavesTheSessionAlone(create, () => new SessionChallengeStore()));
+  describeVersion(true, `the oldest ${name}`, () =>
+    itLeavesTheSessionAlone(create, () => new SessionChallengeStore()),
+  );
 }
 
 describeWithRedis('connect-redis, with a SessionChallengeStore,', () => {

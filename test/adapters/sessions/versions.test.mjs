@@ -5,7 +5,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { secret, slowStore } from '../../support/app.mjs';
 import { root } from '../../support/process.mjs';
-import { NEWEST, OLDEST, OLDEST_NAMES } from '../../support/versions.mjs';
+import { describeVersion, NEWEST, OLDEST, OLDEST_NAMES } from '../../support/versions.mjs';
 import { fastifyWith, koaWith, startGated } from './apps.mjs';
 
 /** Logs in, and gives the status of a step-up during which `meanwhile` happens. */
@@ -19,31 +19,35 @@ async function stepUp(app, meanwhile) {
 }
 
 for (const [end, packages] of Object.entries({ newest: NEWEST, oldest: OLDEST })) {
-  describe(`the ${end} @fastify/session, with a cookie that an older secret has signed,`, () => {
-    it('lets a challenge undo no logout', async () => {
-      const [store, secrets] = [slowStore(1), [secret]];
-      const before = await startGated(fastifyWith(packages, { store, secret: secrets }));
-      const rotated = { store, secret: [secret.toUpperCase(), secret] };
-      const after = await startGated(fastifyWith(packages, rotated));
-      const browser = before.browser();
-      await browser.logIn();
+  describeVersion(
+    packages === OLDEST,
+    `the ${end} @fastify/session, with a cookie that an older secret has signed,`,
+    () => {
+      it('lets a challenge undo no logout', async () => {
+        const [store, secrets] = [slowStore(1), [secret]];
+        const before = await startGated(fastifyWith(packages, { store, secret: secrets }));
+        const rotated = { store, secret: [secret.toUpperCase(), secret] };
+        const after = await startGated(fastifyWith(packages, rotated));
+        const browser = before.browser();
+        await browser.logIn();
 
-      const headers = { Cookie: browser.cookie() };
-      const post = (path) => fetch(after.url + path, { method: 'POST', headers });
-      assert.equal((await after.stateOf(headers.Cookie)).user, 'alice');
-      const finish = await after.hold(() => post('/login'));
-      await post(end === 'newest' ? '/logout' : '/destroy');
-      const challenged = await finish();
-      assert.deepEqual(challenged.headers.getSetCookie(), []);
-      assert.deepEqual(await after.stateOf(headers.Cookie), {});
-    });
-  });
+        const headers = { Cookie: browser.cookie() };
+        const post = (path) => fetch(after.url + path, { method: 'POST', headers });
+        assert.equal((await after.stateOf(headers.Cookie)).user, 'alice');
+        const finish = await after.hold(() => post('/login'));
+        await post(end === 'newest' ? '/logout' : '/destroy');
+        const challenged = await finish();
+        assert.deepEqual(challenged.headers.getSetCookie(), []);
+        assert.deepEqual(await after.stateOf(headers.Cookie), {});
+      });
+    },
+  );
 
   for (const [place, options] of [
     ['a store', {}],
     ['its cookie', { store: undefined }],
   ]) {
-    describe(`the ${end} koa-session, with ${place},`, () => {
+    describeVersion(packages === OLDEST, `the ${end} koa-session, with ${place},`, () => {
       it('confirms no step-up for a session that `valid` has revoked meanwhile', async () => {
         let isRevoked = false;
         const valid = (ctx, { passport }) => !(isRevoked && passport?.user);
@@ -68,7 +72,7 @@ describe('@fastify/session, with a signer that hides the ID and never repeats it
   });
 });
 
-describe('the oldest @fastify/session', () => {
+describeVersion(true, 'the oldest @fastify/session', () => {
   it('keeps a session in its store after logOut, as the manual warns', async () => {
     const app = await startGated(fastifyWith(OLDEST));
     const browser = app.browser();
@@ -79,12 +83,13 @@ describe('the oldest @fastify/session', () => {
   });
 });
 
-describe("the manual's table of versions", () => {
+describeVersion(true, "the manual's table of versions", () => {
   it('starts each range at the release that the tests hold', () => {
     const read = (path) => readFileSync(join(root, path), 'utf8');
     const rows = read('docs/frameworks.md').match(/^\|.*/gm);
     for (const alias of Object.values(OLDEST_NAMES)) {
-      const { name, version } = JSON.parse(read(`node_modules/${alias}/package.json`));
+      const folder = alias.startsWith('oldest-') ? 'test/old-versions' : '.';
+      const { name, version } = JSON.parse(read(`${folder}/node_modules/${alias}/package.json`));
       const isListed = (row) => row.includes(`\`${name}\``) && row.includes(` ${version} to `);
       assert.ok(rows.some(isListed), `${name} ${version}`);
     }
