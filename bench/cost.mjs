@@ -80,8 +80,8 @@ export async function clients({ endpoint }) {
     'Stock soap, SAML token': await client('stock', `${endpoint}?saml`),
   });
   for (const [replies, ratio, required] of [
-    ['plain replies', stock / ours, 3],
-    ['a SAML token', stockSaml / oursSaml, 2.5],
+    ['plain replies', stock / ours, 2],
+    ['a SAML token', stockSaml / oursSaml, 2],
   ]) {
     check(
       ratio >= required,

@@ -132,8 +132,8 @@ function redirectAfterLogIn(
       await nextTurn();
       offerRedirectForThisTurn(req, options, destination);
     }
-    // The login has succeeded. `fail` only makes Passport send the redirect that we have just offered,
-    // and the status shows only if it does not.
+    // The login has succeeded. `fail` only makes Passport send the redirect that we have just offered.
+    // The browser gets this 500 only if Passport does not send that redirect.
     actions.fail('', 500);
   };
 }
@@ -148,8 +148,8 @@ function destinationAfterLogIn({ session }: FastifyRequest, options: RouteOption
 
 /**
  * Makes `destination` the route's failureRedirect, and switches off all else that Passport would
- * do. Other requests must not see that. So the caller has waited for a turn of the event loop of
- * its own, and the options are put back before that turn ends.
+ * do. Other requests share the options, and must not see these changes. So the caller has waited with
+ * `setImmediate`, after which only this request's code runs, and we restore the options before any other's.
  */
 function offerRedirectForThisTurn(
   req: FastifyRequest,

@@ -3,7 +3,7 @@
 // What they do: each keeps the body, and Node's own request, in a place of its own. Where no parser
 // fits the Content-Type, some leave `{}` behind as if the body had been empty.
 //
-// Without this file: an answer that no parser has read would look like a request for a challenge,
+// Without this file: a signed challenge that no parser has read would look like a request for a challenge,
 // and the login would go round in circles with no error.
 import { once } from 'node:events';
 import type { IncomingHttpHeaders } from 'node:http';

@@ -134,7 +134,7 @@ export class CallRunner {
       let httpStatus: number | undefined;
       try {
         const http = await endpoint.post({ ...call.headers, ...headers }, body, attempt);
-        service.queue.durations.recordAnswer(event.startedAt);
+        service.queue.durations.recordReply(event.startedAt);
         httpStatus = http.status;
         const { header, reply } = openReply(http, soap.namespaces, { operation, secrets });
         const result = call.read(reply);

@@ -15,7 +15,7 @@ export interface SignedChallengeParts {
 
 /**
  * Follows the structure to the challenge. Searching for its bytes would not do: they could be
- * planted in the certificate of an old answer.
+ * planted in the certificate of an old signed challenge.
  *
  *     SEQUENCE { INTEGER 0, SEQUENCE certificate,
  *                SEQUENCE { OCTET STRING challenge, SEQUENCE { OID, NULL }, BIT STRING } }

@@ -7,7 +7,7 @@ import { ExpiringMap } from '../common/expiring-map';
 const MAX_REMEMBERED = 20_000;
 
 export interface Ticket {
-  /** `<process>.<serial number>`. Stored format 1 also allows any other text, with `issuedAt` as its number. */
+  /** `<process>.<serial number>` */
   nonce: string;
   issuedAt: number;
   expiresAt: number;
@@ -57,7 +57,10 @@ export class SpentTickets {
   }
 }
 
-/** A nonce of any other form has no issuer or number, so its time of issue stands in. */
+/**
+ * The defaults here exist only for challenges that an earlier release stored, whose nonce was random
+ * text. Such a ticket has no issuer, and its time of issue serves as its serial number.
+ */
 function numberOf({ nonce, issuedAt, expiresAt }: Ticket): TicketNumber {
   const [, issuer = '', serial = issuedAt] = /^(.+)\.(\d+)$/.exec(nonce) ?? [];
   return { issuer, serial: Number(serial), expiresAt };

@@ -1,14 +1,8 @@
-import { readFileSync } from 'node:fs';
+import { readNamedFile } from '../common/files';
 import { decodeBody } from '../authminder/soap/decode';
 
 export function readBytes(path: string): Buffer {
-  try {
-    return readFileSync(path);
-  } catch (cause) {
-    throw new TypeError(`Cannot read ${path} (${String((cause as NodeJS.ErrnoException).code)}).`, {
-      cause,
-    });
-  }
+  return readNamedFile(path, (code) => `Cannot read ${path} (${code}).`);
 }
 
 /** UTF-8 or UTF-16, as Windows editors and PowerShell save them. A code page is not guessed at. */

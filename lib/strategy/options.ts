@@ -18,7 +18,7 @@ import { checkPurposeIsBound, DEMAND_RULES, type DemandOptions } from './demands
 import type { IssuedChallenge } from './outcome';
 
 interface LoginOptions<Req> extends CallOptions<Req>, DemandOptions<Req> {
-  /** The body field that holds the answer. Default `signedChallenge`. */
+  /** The body field that holds the signed challenge. Default `signedChallenge`. */
   signedChallengeField?: string | undefined;
   /** How long a challenge can be answered, in milliseconds. Default 300000. */
   challengeTtl?: number | undefined;

@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
-import { readFileSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { readNamedFile } from '../common/files';
 import { checkOptions, NAME, required } from '../common/options';
 import { BUILT_FILES } from './built-files';
 
@@ -97,10 +98,6 @@ function readClient(client: string): Buffer {
 }
 
 function readScript(path: string): Buffer {
-  try {
-    return readFileSync(path);
-  } catch (cause) {
-    const wanted = `the folder with ${VENDOR_SCRIPTS.join(', ')}, or one script`;
-    throw new TypeError(`"client" must be ${wanted}. ${path} cannot be read.`, { cause });
-  }
+  const wanted = `the folder with ${VENDOR_SCRIPTS.join(', ')}, or one script`;
+  return readNamedFile(path, () => `"client" must be ${wanted}. ${path} cannot be read.`);
 }

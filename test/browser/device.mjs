@@ -99,7 +99,7 @@ export async function startDevice(page, scripts, { users, routes, head = '' }) {
       });
       return result.user ? `${result.user.userName} of ${result.user.orgName}` : result;
     },
-    /** Imports as version 0.1 did: straight into a client that starts now. */
+    /** Imports as the first release did: straight into a client that starts now. */
     plant: (arcotID, storage) =>
       page.evaluate(
         ([arcotID, storage]) => {

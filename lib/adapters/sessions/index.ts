@@ -4,12 +4,12 @@
 // What they do: some keep a session in a store, and some in its cookie. Some save a new session only
 // after its response has left.
 //
-// Without this file: a browser's answer could arrive before its challenge is stored, and a request
+// Without this file: a signed challenge could arrive before its challenge is stored, and a request
 // that has waited for AuthMinder could undo a logout. session-sync.ts deals with the second.
 import { storedConnectSession } from './connect-sessions';
 import { isRevokedCookie, koaContextOf, storedKoaSession } from './koa-session';
 import { SessionSync } from './session-sync';
-import { withStoreToItself } from './store-queue';
+import { withSessionLock } from './session-lock';
 import {
   type Callback,
   fromCallback,
@@ -52,11 +52,11 @@ export async function updateSession(
   if (!value) return;
   // We assign the whole value, because some middlewares do not notice a change inside one.
   session[key] = value;
-  await withStoreToItself(session, () => saveNewSession(req, session));
+  await withSessionLock(session, () => saveNewSession(req, session));
 }
 
 /**
- * express-session saves a new session only as the response ends, so the browser's answer could
+ * express-session saves a new session only as the response ends, so the signed challenge could
  * arrive before the challenge is stored. We save it now. koa-session saves in time by itself,
  * unless the application has switched `autoCommit` off.
  */

@@ -9,7 +9,7 @@
 // What we do: the copy takes over the stored changes before it is used or saved again, and is never
 // saved once the session has ended. "Sessions" in INTERNALS.md goes through one request in order.
 import type { Session, StoredSession } from './stored-session';
-import { withStoreToItself } from './store-queue';
+import { withSessionLock } from './session-lock';
 
 /** Each of the application's keys, with its value as JSON. Our own keys are left out. */
 type Snapshot = Map<string, string>;
@@ -93,7 +93,7 @@ export class SessionSync {
     this.#fingerprintJustWritten = undefined;
     if (this.#isStopped) return;
     try {
-      await withStoreToItself(this.stored.id, async (hasTimedOut) => {
+      await withSessionLock(this.stored.id, async (hasTimedOut) => {
         const current = await this.stored.read();
         if (hasTimedOut()) return;
         if (!current) {

@@ -1,13 +1,9 @@
-import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { readNamedFile } from '../../common/files';
 import { decodeBody } from './decode';
 
 export function readWsdlBytes(path: string): Buffer {
-  try {
-    return readFileSync(path);
-  } catch (error) {
-    throw unusable(path, `cannot be read (${String((error as NodeJS.ErrnoException).code)})`);
-  }
+  return readNamedFile(path, (code) => unusable(path, `cannot be read (${code})`).message);
 }
 
 /** A WSDL or a schema, in whichever encoding it declares. `soap` would take it for UTF-8. */

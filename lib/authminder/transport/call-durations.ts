@@ -8,7 +8,7 @@ const SAFETY_FACTOR = 1.2;
 export class CallDurations {
   readonly #durations: number[] = [];
   /** The latest start of any call that has been answered. */
-  #latestAnsweredStart = -Infinity;
+  #latestStartWithReply = -Infinity;
 
   /** The milliseconds within which a call will very probably be answered. */
   get estimate(): number {
@@ -16,8 +16,8 @@ export class CallDurations {
     return SAFETY_FACTOR * (slowestFirst[IGNORED_SLOWEST] ?? 0);
   }
 
-  recordAnswer(startedAt: number): void {
-    this.#latestAnsweredStart = Math.max(this.#latestAnsweredStart, startedAt);
+  recordReply(startedAt: number): void {
+    this.#latestStartWithReply = Math.max(this.#latestStartWithReply, startedAt);
     this.#add(performance.now() - startedAt);
   }
 
@@ -27,7 +27,7 @@ export class CallDurations {
    * know by how much, and guess twice the wait.
    */
   recordTimeout(startedAt: number): void {
-    if (startedAt > this.#latestAnsweredStart) this.#add(2 * (performance.now() - startedAt));
+    if (startedAt > this.#latestStartWithReply) this.#add(2 * (performance.now() - startedAt));
   }
 
   #add(duration: number): void {

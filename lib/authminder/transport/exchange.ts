@@ -34,7 +34,7 @@ export function exchange(
   explainError: (error: Error, socket: Socket | null) => Error,
 ): Promise<HttpReply> {
   return new Promise((resolve, reject) => {
-    let answered = false;
+    let hasReply = false;
     let failed = false;
     const fail = (error: Error, stale = false): void => {
       // Destroying the request raises an error of its own, which is not the cause.
@@ -68,19 +68,19 @@ export function exchange(
 
     request.on('socket', (socket) => {
       // When a proxy refuses the tunnel, its agent hands over a socket that cannot be written to, and
-      // then plays the proxy's answer on it. We wait a turn for that answer, which has the status.
+      // then plays the proxy's response on it. We wait a turn for that response, which has the status.
       if (!socket.writable) setImmediate(() => fail(tunnelRefused()));
       else checkSocket(socket, (refusal) => (refusal ? fail(refusal) : send(socket)));
     });
     request.on('error', (error: NodeJS.ErrnoException) => {
       const broke = error.code === 'ECONNRESET' || error.code === 'EPIPE';
-      fail(explainError(error, request.socket), broke && request.reusedSocket && !answered);
+      fail(explainError(error, request.socket), broke && request.reusedSocket && !hasReply);
     });
     request.on('response', (response) => {
       const { statusCode: status = 0, headers } = response;
       // A response that comes before we have sent anything is the proxy's, and never AuthMinder's.
       if (!attempt.sent) return fail(tunnelRefused(status));
-      answered = true;
+      hasReply = true;
       readBody(response).then(
         (bytes) => {
           stopWatching();

@@ -90,7 +90,7 @@ export function networkError(
     const message = `AuthMinder's reply is not HTTP (${networkCode}). Check the scheme and port in "endpoint".`;
     return new AuthMinderError('bad_response', message, { networkCode });
   }
-  // Node's own proxy support, global-agent and the tunnel package give the proxy's answer only here.
+  // Node's own proxy support, global-agent and the tunnel package give the proxy's response only here.
   const refusal = /(?:HTTP\/1\.\d |statusCode=)(\d{3})/.exec(error.message);
   if (refusal) return tunnelRefused(Number(refusal[1]));
 
@@ -134,13 +134,13 @@ function namesNoHost(error: Error): boolean {
   return cert !== undefined && !cert.subjectaltname && isIP(String(cert.subject?.CN)) !== 0;
 }
 
-/** Only the status is taken from a proxy: the rest of its answer could be anything. */
+/** Only the status is taken from a proxy: the rest of its response could be anything. */
 export function tunnelRefused(status?: number): AuthMinderError {
-  const answer = status ? ` and answered HTTP ${status}` : '';
+  const response = status ? ` and answered HTTP ${status}` : '';
   const cure = status === 407 ? " It wants a user name and password, in the proxy's URL." : '';
   return new AuthMinderError(
     'unavailable',
-    `AuthMinder is unavailable: the proxy opened no tunnel${answer}, so nothing was sent.${cure}`,
+    `AuthMinder is unavailable: the proxy opened no tunnel${response}, so nothing was sent.${cure}`,
   );
 }
 

@@ -43,7 +43,7 @@ export async function registerWithOwner(
   if (!sessionOf(req)) return { key: keyOf(req, id), pushedOut: [] };
 
   let registration: Registration | undefined;
-  // This write also has a new session saved, so that it is still there when the answer comes.
+  // This write also has a new session saved, so that it is still there at the second request.
   await updateSession(req, SESSION_KEY, (stored): Owner => {
     const { name, recent: earlier } = ownerOf(req, stored);
     const recent = [...earlier.filter((other) => other !== id), id];

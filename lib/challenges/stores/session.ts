@@ -11,8 +11,8 @@ type Entry = PendingChallenge & Ticket & { id: string };
 const spent = new SpentTickets();
 
 /**
- * Keeps challenges in the session, so any instance can take the answer. Single use is exact within
- * a process; two instances that get the same answer at the same moment may both accept it.
+ * Keeps challenges in the session, so any instance can serve the second request. Single use is exact within
+ * a process; two instances that get the same signed challenge at the same moment may both accept it.
  */
 export class SessionChallengeStore implements ChallengeStore {
   save(req: object, id: string, pending: PendingChallenge): Promise<void> {

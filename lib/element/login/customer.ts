@@ -7,7 +7,7 @@ import type { Field, Form } from '../base/form';
 export interface History {
   /** How many logins have been refused since the ArcotID came onto this device. */
   refusals: number;
-  /** Whether it came in this page. If so, it cannot be an old one. */
+  /** Whether the ArcotID was downloaded since this page loaded. If so, it cannot be stale. */
   isFresh: boolean;
 }
 
@@ -64,7 +64,7 @@ export class Customer {
     this.controller.typedUserName = userName;
   }
 
-  /** The box starts as the device is now. Left unticked, it would make a remembered device forget. */
+  /** The box starts ticked if the ArcotID is remembered now. Otherwise a new download would stop remembering it. */
   rememberField(form: Form): Field {
     const field = form.checkbox('remember', 'rememberHint');
     const { input } = field;

@@ -72,8 +72,9 @@ export class BoundCode<Req extends object> {
   }
 
   /**
-   * Records that `recipient` was sent a code. If nobody was, it writes a decoy, so that this response
-   * sets a cookie for any name. A later wrong guess still sets one only if a code was sent.
+   * Records that `recipient` was sent a code. If nobody was, it writes a decoy record. Otherwise the
+   * response's Set-Cookie header would show whether the user exists. The response to a later wrong
+   * guess still shows that, as docs/self-service.md says.
    */
   async saveNewRecord(recipient: User | undefined): Promise<void> {
     const id = recipient ? this.#id : DECOY_ID;

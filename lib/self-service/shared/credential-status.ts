@@ -5,7 +5,7 @@ const REPLACEABLE: unknown[] = [STATUS.active, STATUS.locked, STATUS.expired];
 
 /**
  * Whether a user may replace this credential without an administrator. Replacing one may revive it,
- * so the answer is no if it is disabled, for good or for a period, or has a status that we do not know.
+ * so she may not if it is disabled, for good or for a period, or has a status that we do not know.
  */
 export function userMayReplace(credential: CredentialDetails): boolean {
   return REPLACEABLE.includes(credential.status) && !isInDisabledPeriod(credential);

@@ -30,11 +30,11 @@ export function sendCodeOrQuestions<Req extends object>(
   settings: ProofSettings<Req>,
 ): Promise<Success> {
   const userName = readUserName(request.field('userName'));
-  if (request.hasAny('send')) return answerCodeRequest(request, settings, userName);
-  return answerQuestionsRequest(request, settings, userName);
+  if (request.hasAny('send')) return serveCodeRequest(request, settings, userName);
+  return serveQuestionsRequest(request, settings, userName);
 }
 
-async function answerCodeRequest<Req extends object>(
+async function serveCodeRequest<Req extends object>(
   request: RouteRequest<Req>,
   { kinds, sendOtp, allowCode, action }: ProofSettings<Req>,
   userName: string,
@@ -51,7 +51,7 @@ async function answerCodeRequest<Req extends object>(
   return { status: 202, headers: { 'Retry-After': String(PAUSE_SECONDS) }, body: {} };
 }
 
-async function answerQuestionsRequest<Req extends object>(
+async function serveQuestionsRequest<Req extends object>(
   request: RouteRequest<Req>,
   { kinds }: ProofSettings<Req>,
   userName: string,

@@ -2,9 +2,9 @@ import { isRejection } from '../../authminder/errors';
 import { withoutUndefined } from '../../common/objects';
 import type { LoginRefusalCause } from '../../web/login-for-routes';
 
-const ANSWERS = {
+const RESPONSES = {
   bad_request: { status: 400, message: 'The request is not well-formed.' },
-  // One answer for every cause, so that the browser learns nothing more of the account.
+  // One response for every cause, so that the browser learns nothing more of the account.
   rejected: { status: 401, message: 'The request was refused.' },
   not_accepted: { status: 422, message: 'That password was not accepted. Please choose another.' },
   outcome_unknown: {
@@ -41,7 +41,7 @@ export interface RefusalDetails {
   headers?: Record<string, string>;
 }
 
-/** Thrown to end a request with one of the answers above. Any other error goes to the application. */
+/** Thrown to end a request with one of the responses above. Any other error goes to the application. */
 export class Refusal extends Error {
   readonly status: number;
   readonly headers?: Record<string, string>;
@@ -49,11 +49,11 @@ export class Refusal extends Error {
   readonly because?: RefusalCause;
 
   constructor(
-    readonly code: keyof typeof ANSWERS,
-    { message = ANSWERS[code].message, detail, because, cause, headers }: RefusalDetails = {},
+    readonly code: keyof typeof RESPONSES,
+    { message = RESPONSES[code].message, detail, because, cause, headers }: RefusalDetails = {},
   ) {
     super(message, { cause });
-    this.status = ANSWERS[code].status;
+    this.status = RESPONSES[code].status;
     this.headers = headers;
     this.because = because;
     this.body = withoutUndefined({ code, message, detail });

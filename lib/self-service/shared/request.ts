@@ -43,7 +43,7 @@ export class RouteRequest<Req extends object> {
   body: Record<string, unknown> = {};
   /** What each call to AuthMinder carries. `prepareCalls` sets it, and `passwordChange` takes it from its login. */
   call: CallValues = {};
-  /** Why no code was sent. The event says so, but the answer must look like a success. */
+  /** Why no code was sent. The event says so, but the response must look like a success. */
   hiddenFailure?:
     AuthMinderError | { code: 'rejected' | 'limited' | 'disabled'; because: RefusalCause };
   /** Only then does the event show the body's user name. In an earlier step that may be a misplaced password. */

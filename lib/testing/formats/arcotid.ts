@@ -113,7 +113,8 @@ function readCamouflagedKey(holder: DerReader): CamouflagedKey {
   const parameters = method.enter();
   parameters.read(TAG.OCTET_STRING);
   parameters.read(TAG.INTEGER);
-  // The checksum, which version 0.1 wrote as an INTEGER.
+  // The checksum is a BIT STRING. An INTEGER is read only for the development ArcotIDs that an
+  // earlier release wrote, and that browsers may still hold.
   parameters.read(parameters.rest[0] === TAG.INTEGER ? TAG.INTEGER : TAG.BIT_STRING);
   const span = Number(toBigInt(parameters.read(TAG.INTEGER)));
   const start = Number(toBigInt(parameters.read(TAG.INTEGER)));

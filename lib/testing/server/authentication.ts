@@ -7,7 +7,7 @@ import { challengeId, readSignedChallenge } from '../../challenges/signed-challe
 import type { Account, Kind } from './account';
 import type { Directory } from './directory';
 import { isSignedBy, type Keys, subjectOf } from './keys';
-import { type Answer, element, type Handlers, isSet, textElements, pairs } from './messages';
+import { type ReplyContent, element, type Handlers, isSet, textElements, pairs } from './messages';
 import type { ServerSettings } from './options';
 import { refusal } from './refusals';
 
@@ -33,7 +33,7 @@ export function authenticationHandlers(
     kind: Kind,
     correct: boolean,
     whyWrong?: string,
-  ): Answer {
+  ): ReplyContent {
     const { details, reasonCode } = account.credential(kind).attempt(correct, whyWrong);
     const { userName, orgName, notes } = account;
     const authToken = randomBytes(32).toString('base64url');
@@ -47,7 +47,7 @@ export function authenticationHandlers(
     return directory.byName(request.text('userName'), request.optionalText('orgName'));
   }
 
-  function verifyOtp(request: Fields, kind: OtpKind): Answer {
+  function verifyOtp(request: Fields, kind: OtpKind): ReplyContent {
     const account = namedUser(request);
     return authenticate(request, account, kind, account.spendOtp(kind, request.text('otp')));
   }

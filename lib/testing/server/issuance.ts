@@ -7,7 +7,7 @@ import type { ISSUANCE } from '../../authminder/messages/operations';
 import type { Account } from './account';
 import { type Credential, PROFILE_NAME } from './credential';
 import type { Directory } from './directory';
-import { type Answer, element, type Handlers, isSet, textElements } from './messages';
+import { type ReplyContent, element, type Handlers, isSet, textElements } from './messages';
 import type { ServerSettings } from './options';
 import { refusal } from './refusals';
 
@@ -70,7 +70,7 @@ export function issuanceHandlers(
   async function perform(
     request: Fields,
     { creates = false, sets, after }: Action,
-  ): Promise<Answer> {
+  ): Promise<ReplyContent> {
     const account = directory.byName(request.text('userName'), request.optionalText('orgName'));
     const kinds = kindsNamedIn(request);
     const stores = sets

@@ -36,7 +36,7 @@ interface Call {
 }
 
 /** From an HTTP request to a handler and back. */
-export async function answer(
+export async function serveRequest(
   req: IncomingMessage,
   res: ServerResponse,
   parts: Parts,

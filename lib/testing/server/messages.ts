@@ -11,7 +11,7 @@ import { Fault } from './refusals';
 export const CONTENT_TYPES = { '1.1': 'text/xml', '1.2': 'application/soap+xml' };
 
 /** A reply's children before `transactionDetails`, as XML. */
-export interface Answer {
+export interface ReplyContent {
   xml: string;
   reasonCode?: number;
 }
@@ -19,7 +19,10 @@ export interface Answer {
 /** A handler refuses by throwing. Where the request names no user, it gives the name to `logUser`. */
 export type Handlers<Service extends ServiceTable> = Record<
   keyof Service['operations'],
-  (request: Fields, logUser: (userName: string | undefined) => void) => Answer | Promise<Answer>
+  (
+    request: Fields,
+    logUser: (userName: string | undefined) => void,
+  ) => ReplyContent | Promise<ReplyContent>
 >;
 
 export function isSet(request: Fields, flag: string): boolean {
@@ -50,7 +53,11 @@ export function pairs(tag: string, values: Pairs = {}): string {
     .join('');
 }
 
-export function replyBody(name: string, { xml, reasonCode = 0 }: Answer, output: Pairs): string {
+export function replyBody(
+  name: string,
+  { xml, reasonCode = 0 }: ReplyContent,
+  output: Pairs,
+): string {
   return element(
     `m:${name}`,
     xml,

@@ -12,7 +12,7 @@ import { authenticationHandlers } from './authentication';
 import { Directory } from './directory';
 import { createApplicationCheck } from './application-check';
 import { issuanceHandlers } from './issuance';
-import { answer } from './listener';
+import { serveRequest } from './listener';
 import { type Misbehaviour, MisbehaviourQueue } from './misbehaviour';
 import { type AuthMinderOptions, serverSettings } from './options';
 
@@ -46,7 +46,8 @@ export interface AuthMinderServer {
 export async function startAuthMinder(options: AuthMinderOptions = {}): Promise<AuthMinderServer> {
   const settings = serverSettings(options);
   const directory = await Directory.create(settings);
-  // An issuance operation is listed only once it has been called, since programs compare this object.
+  // An issuance operation becomes enumerable only at its first call. Applications' tests compare `calls`
+  // with `deepEqual`, and one that lists only the authentication service's operations must still pass.
   const calls = {} as Record<Operation, number>;
   for (const name of Object.keys(OPERATIONS)) {
     const enumerable = name in AUTHENTICATION.operations;
@@ -76,7 +77,7 @@ export async function startAuthMinder(options: AuthMinderOptions = {}): Promise<
     return arcotID;
   }
 
-  const listener: http.RequestListener = (req, res) => void answer(req, res, parts);
+  const listener: http.RequestListener = (req, res) => void serveRequest(req, res, parts);
   const server = settings.tls
     ? https.createServer(settings.tls, listener)
     : http.createServer(listener);

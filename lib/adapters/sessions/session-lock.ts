@@ -16,7 +16,7 @@ const queue = new QueueByKey(STORE_TIMEOUT);
  * wait. Work that outlives it cannot be stopped from here, so it must ask `hasTimedOut` before it
  * writes: by then other work may have changed the session.
  */
-export async function withStoreToItself(
+export async function withSessionLock(
   sessionKey: unknown,
   work: (hasTimedOut: () => boolean) => Promise<unknown>,
 ): Promise<void> {
