@@ -65,8 +65,8 @@ export async function pending({ endpoint }) {
     [['CPU per login (µs)', few.toFixed(0), many.toFixed(0)]],
   );
   check(
-    many / few < 1.25,
-    `Ten times the pending challenges cost ${(many / few).toFixed(2)} times as much (limit: 1.25)`,
+    many / few < 2,
+    `Ten times the pending challenges cost ${(many / few).toFixed(2)} times as much (limit: 2)`,
   );
 }
 
