@@ -73,7 +73,7 @@ export function createApp(config: Config): App {
   app.get('/login', (req, res) => res.send(loginPage(req)));
   app.post('/login', passport.authenticate('arcotid'), (req, res) => res.json(req.user));
 
-  // The same login as a plain form: GET renders a challenge into it, and POST brings the answer.
+  // The same login as a plain form: GET renders a challenge into it, and POST brings its signature.
   const classic: RequestHandler = (req, res, next) => {
     const decide = (error: unknown, user: Account | false, failure: Failure): void => {
       if (error) return next(error);

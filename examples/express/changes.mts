@@ -17,7 +17,7 @@ export const ownAccount = (req: Request, user: User): Account | undefined =>
   req.user && identityOf(req.user) === identityOf(user) ? req.user : undefined;
 
 export async function isOutdated(account: Account, records: Records): Promise<boolean> {
-  // Earlier versions of this example wrote the second key.
+  // The second key is needed only if your records have times from a server that did not use `userKey`.
   const keys = [`changed:${userKey(account)}`, `changed:${identityOf(account)}`];
   const times = await Promise.all(keys.map((key) => records.get(key)));
   return times.some((changedAt) => account.loggedInAt < Number(changedAt ?? 0));
@@ -25,12 +25,12 @@ export async function isOutdated(account: Account, records: Records): Promise<bo
 
 /** What the account page says, once, after a change that AuthMinder has confirmed. */
 export async function takeNews(user: User, records: Records): Promise<string | undefined> {
-  const key = `news:${userKey(user)}`;
+  const key = `news:${identityOf(user)}`;
   return (await records.get(key)) && records.set(key, '', 1);
 }
 
 interface ChangeHooks {
-  beforeChange(req: Request, user: User): Promise<void>;
+  beforeChange(req: Request, user: PasswordChanged): Promise<void>;
   onChange(req: Request, change: PasswordChanged): Promise<void>;
 }
 
@@ -38,10 +38,12 @@ export function changeHooks(records: Records, send: Send | undefined): ChangeHoo
   return {
     // The logins end before the change is sent, since this process or Redis may be gone after it.
     async beforeChange(req, user) {
+      if (user.action === 'enrol') return; // An old invitation must not serve to log its user out.
       const now = Date.now();
       const earlier = await records.set(`changed:${userKey(user)}`, String(now));
-      // The login that asked is renewed, unless another change has ended it meanwhile. The session is
-      // saved only with the response, and `onChange` takes this back, so it holds only after a refusal.
+      // Keep this session logged in if AuthMinder refuses the change, unless another change has already
+      // ended it. If the change is made, `onChange` ends this session too. If the process dies first, the
+      // new time is never saved.
       const account = ownAccount(req, user);
       if (account && account.loggedInAt >= Number(earlier ?? 0)) account.loggedInAt = now;
     },
@@ -65,7 +67,7 @@ export function changeHooks(records: Records, send: Send | undefined): ChangeHoo
         Promise.all([
           // This also ends a login that came while AuthMinder was at work.
           records.set(`changed:${userKey(user)}`, String(Date.now())),
-          !outcomeUnknown && records.set(`news:${userKey(user)}`, news, 60),
+          !outcomeUnknown && records.set(`news:${identityOf(user)}`, news, 60),
         ]).catch(log('a login that came during the change may live on.')),
       ]);
     },

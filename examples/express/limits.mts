@@ -58,7 +58,7 @@ export function limitCodes(shared: Shared): CodeLimits {
         const count = await limiter.get(keyOf(req, user));
         if (count?.remainingPoints === 0 && count.msBeforeNext > 0) return false;
       }
-      // The pause is also a lock, so that parallel requests cannot all pass the look above.
+      // The pause is also a lock, so that parallel requests cannot all pass the check above.
       if ((await pause.penalty(userKey(user))).consumedPoints > 1) return false;
       req.res?.once('finish', () => {
         if (!withCodeSent.has(req)) pause.delete(userKey(user)).catch(() => undefined);

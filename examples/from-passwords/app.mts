@@ -157,7 +157,7 @@ export function createRoutes(settings: Settings): Router {
   router.post('/device', roaming({ strategy, allow, sendOtp }));
   router.post('/recover', recovery({ strategy, allow, sendOtp, proofs: ['otp', 'questions'] }));
 
-  const hasMoved: RequestHandler = (req, res, next) => {
+  const movedOnly: RequestHandler = (req, res, next) => {
     if (req.user?.arcotIDName) next();
     else if (req.method === 'GET') res.redirect('/enrol');
     else res.sendStatus(403);
@@ -168,10 +168,10 @@ export function createRoutes(settings: Settings): Router {
     userName: (req) => req.user?.arcotIDName ?? undefined,
     purpose: (req) => `send statement ${req.params.id}`,
   });
-  router.get('/statements/:id', loggedIn, hasMoved, (req, res) => {
+  router.get('/statements/:id', loggedIn, movedOnly, (req, res) => {
     res.send(pages.statementPage(String(req.params.id), req.user?.arcotIDName ?? ''));
   });
-  router.post('/statements/:id/send', loggedIn, hasMoved, confirm, (req, res) => {
+  router.post('/statements/:id/send', loggedIn, movedOnly, confirm, (req, res) => {
     settings.sendStatement(req.user as Customer, String(req.params.id));
     res.json({});
   });

@@ -12,19 +12,21 @@ import {
 /** The parts that are your application's own. */
 export interface Hooks<Req> {
   sendOtp: SendOtp<Req>;
+  beforeChange?: (req: Req, change: PasswordChanged) => unknown;
   onChange: (req: Req, change: PasswordChanged) => unknown;
   invitee: (req: Req) => { userName: string } | undefined;
 }
 
 export function selfService<Req extends { headers: object }>(
   strategy: Strategy<Req>,
-  { sendOtp, onChange, invitee }: Hooks<Req>,
+  { sendOtp, beforeChange, onChange, invitee }: Hooks<Req>,
 ): Record<string, SelfServiceRoute<Req>> {
+  const hooks = { beforeChange, onChange };
   const routes = {
     '/device': roaming({ strategy, sendOtp }),
-    '/enrol': enrolment({ strategy, user: invitee, onChange }),
-    '/password': passwordChange({ strategy, onChange }),
-    '/recover': recovery({ strategy, proofs: ['otp', 'questions'], sendOtp, onChange }),
+    '/enrol': enrolment({ strategy, user: invitee, ...hooks }),
+    '/password': passwordChange({ strategy, ...hooks }),
+    '/recover': recovery({ strategy, proofs: ['otp', 'questions'], sendOtp, ...hooks }),
   };
   return routes;
 }

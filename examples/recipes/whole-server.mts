@@ -84,18 +84,20 @@ passport.serializeUser((account, done) => done(null, account));
 // itself, because its element has a `login-url`.
 
 passport.deserializeUser((account: Account, done) => {
-  // Earlier versions of this server wrote the second key.
+  // The second key is needed only if your Redis has times from a server that did not use `userKey`.
   redis.mGet([`changed:${userKey(account)}`, `changed:${identityOf(account)}`]).then((times) => {
     done(null, times.every((changedAt) => account.loggedInAt >= Number(changedAt)) && account);
   }, done);
 });
 
 /** Ends the logins before the change is sent, since this process or Redis may be gone after it. */
-async function beforeChange(req: Request, user: User): Promise<void> {
+async function beforeChange(req: Request, user: PasswordChanged): Promise<void> {
+  if (user.action === 'enrol') return; // An old invitation must not serve to log its user out.
   const now = Date.now();
   const earlier = await redis.set(`changed:${userKey(user)}`, now, { GET: true });
-  // The login that asked is renewed, unless another change has ended it meanwhile. The session is
-  // saved only with the response, and `onChange` takes this back, so it holds only after a refusal.
+  // Keep this session logged in if AuthMinder refuses the change, unless another change has already
+  // ended it. If the change is made, `onChange` ends this session too. If the process dies first, the
+  // new time is never saved.
   if (isOwnAccount(req, user) && accountOf(req).loggedInAt >= Number(earlier)) {
     accountOf(req).loggedInAt = now;
   }
@@ -110,10 +112,14 @@ async function onChange(req: Request, change: PasswordChanged): Promise<void> {
     // This also ends a login that came while AuthMinder was at work.
     redis.set(`changed:${userKey(change)}`, Date.now()),
     tell(change, `${news} If that was not you, call us at once.`),
-    redis.setEx(`news:${userKey(change)}`, 60, news),
+    redis.setEx(`news:${identityOf(change)}`, 60, news),
     isEnrolment && !change.outcomeUnknown && redis.del(invitationKey(req)),
     // Throwing would keep the new ArcotID from the customer.
-  ]).catch(() => console.error(`A notice to ${identityOf(change)} may be lost: ${news}`));
+  ]).catch(() =>
+    console.error(
+      `Redis failed, so an old login of ${identityOf(change)} may live on, and this notice may be lost: ${news}`,
+    ),
+  );
 }
 
 // Limits, which all instances count together
@@ -140,7 +146,7 @@ async function allowCode(req: Request, user: User): Promise<boolean> {
   for (const [limiter, key] of codeLimits(req, user)) {
     if ((await limiter.get(key))?.remainingPoints === 0) return false;
   }
-  // The pause between two codes is also a lock, so parallel requests cannot all pass the look above.
+  // The pause between two codes is also a lock, so parallel requests cannot all pass the check above.
   const pause = `pause:${userKey(user)}`;
   const expiration = { type: 'EX', value: 30 } as const;
   if (!(await redis.set(pause, 1, { condition: 'NX', expiration }))) return false;
@@ -288,7 +294,7 @@ app.get('/', loggedIn, async (req, res) => {
   const { userName, expiry } = accountOf(req);
   // After the grace period only recovery works, so a user who is in it must renew now.
   if (expiry === 'grace') return res.redirect('/password');
-  const news = await redis.getDel(`news:${userKey(accountOf(req))}`);
+  const news = await redis.getDel(`news:${identityOf(accountOf(req))}`);
   const link = expiry ? 'Your ArcotID expires soon. Renew it now.' : 'Change your password';
   const content = `<h1>Hello, ${escape(userName)}</h1>
     <p role="status">${escape(news ?? '')}</p>

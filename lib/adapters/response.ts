@@ -13,7 +13,7 @@ interface HeaderTarget {
   setHeader(name: string, value: string): unknown;
 }
 
-/** Nothing if the response cannot be found or has begun. So no header may be needed for safety. */
+/** Nothing if the response cannot be found or has begun. So security must never depend on a header that is set through it. */
 export function unsentResponseTo(req: object): HeaderTarget | undefined {
   const { raw, res = raw && nodeResponseTo(raw) } = req as {
     raw?: IncomingMessage;

@@ -2,7 +2,7 @@ import { PendingEvent } from '../common/events';
 import { withoutUndefined } from '../common/objects';
 import { type CallEvent, publishFailedCall } from './call-event';
 import { AuthMinderError, NOT_AUTHENTICATED } from './errors';
-import { ApplicationAuth, type Proof } from './messages/credentials';
+import { ApplicationAuth, type ApplicationProof } from './messages/credentials';
 import { openReply } from './messages/envelope';
 import type { Fields } from './messages/fields';
 import {
@@ -115,7 +115,7 @@ export class CallRunner {
     }
   }
 
-  #sendWithFailOver<T extends Reply>(call: Call<T>, proof?: Proof): Promise<T> {
+  #sendWithFailOver<T extends Reply>(call: Call<T>, proof?: ApplicationProof): Promise<T> {
     const { operation, clientTxnId, soap, service } = call;
     const { values, headerXml } = (proof && this.#applicationAuth?.attach(call.values, proof)) ?? {
       values: call.values,

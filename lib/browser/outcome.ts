@@ -9,7 +9,7 @@ export interface ChangeOptions extends RequestOptions {
   onSend?: (() => unknown) | undefined;
 }
 
-/** The codes of a self-service route's refusals, and those of an `AuthMinderError`. */
+/** The codes of a self-service route's refusals, and those of an `AuthMinderError`. Any other proves nothing. */
 const ROUTE_CODE =
   /^(rejected|bad_request|not_accepted|unavailable|timeout|server_error|bad_response)$/;
 
@@ -23,8 +23,8 @@ export function sendLogin(
   challengeReply: Reply,
 ): Promise<unknown> {
   function readSuccess(reply: Reply): unknown {
-    // A handler need not answer in JSON. But if the strategy's header came with the challenge, any
-    // other success must have it too. Otherwise a gateway has answered with a page of its own.
+    // A handler need not answer in JSON. But if the challenge came with ArcotID-Outcome, a 2xx without
+    // JSON must say `passed`, or it is a gateway's own page.
     const isGatewayPage = !reply.body && announced(challengeReply) && announced(reply) !== 'passed';
     if (!reply.ok || isGatewayPage) throw errorFor(reply);
     return reply.body;
@@ -33,12 +33,12 @@ export function sendLogin(
   // Only the strategy's own refusal shows that the handler has not run. Any other can be the
   // handler's, or that of middleware which turns away the browser's second copy of a request that has
   // succeeded. If that copy gets as far as the strategy, its challenge is unknown.
-  const isRefusal = (reply: Reply, reason: string): boolean =>
+  const provesUnchanged = (reply: Reply, reason: string): boolean =>
     headerParameter(reply, 'error')
       ? !reply.ok && reply.status < 500 && reason !== 'unknown_challenge'
       : reply.status === 401 && /^(rejected|denied)$/.test(reason);
 
-  return send(options, data, readSuccess, isRefusal);
+  return send(options, data, readSuccess, provesUnchanged);
 }
 
 /** Posts a new password to a self-service route, and stores the new ArcotID. */
@@ -46,15 +46,15 @@ export async function sendNewPassword(
   options: ChangeOptions & ImportOptions,
   data: object,
 ): Promise<Owner> {
-  // After a signed challenge only the route's own refusal counts, for the same reason as at a login.
-  // The route has the header ArcotID-Challenge for an unknown challenge. Without a challenge, even
-  // the route cannot tell a second copy from a first, and so every 4xx counts.
-  const isRefusal = (reply: Reply, reason: string): boolean =>
+  // After a signed challenge, only the route's own refusal proves that nothing was changed, as at a
+  // login. The header ArcotID-Challenge marks the refusal that a second copy would get. At an enrolment
+  // or a recovery, not even the route can tell a second copy from a first, so any 4xx is taken as proof.
+  const provesUnchanged = (reply: Reply, reason: string): boolean =>
     reply.status >= 400 &&
     !reply.headers.get('ArcotID-Challenge') &&
     (ROUTE_CODE.test(reason) || (reply.status < 500 && !('signedChallenge' in data)));
 
-  const delivery = await send(options, data, readArcotID, isRefusal, 'outcome_unknown');
+  const delivery = await send(options, data, readArcotID, provesUnchanged, 'outcome_unknown');
   try {
     return keepArcotID(options, delivery);
   } catch (error) {
@@ -68,7 +68,7 @@ async function send<T>(
   options: ChangeOptions,
   data: object,
   readSuccess: (reply: Reply) => T,
-  isRefusal: (reply: Reply, reason: string) => boolean,
+  provesUnchanged: (reply: Reply, reason: string) => boolean,
   reasonIfUnknown?: string,
 ): Promise<T> {
   let reply: Reply | undefined;
@@ -79,7 +79,9 @@ async function send<T>(
     return readSuccess(reply);
   } catch (error) {
     if (!(error instanceof ArcotIDError)) throw error;
-    if (reply && (announced(reply) === 'unchanged' || isRefusal(reply, error.reason ?? ''))) {
+    // The server's own word comes first. Without it, we go by what kind of refusal this is.
+    const said = reply && announced(reply);
+    if (said ? said === 'unchanged' : reply && provesUnchanged(reply, error.reason ?? '')) {
       throw error;
     }
     const reason = reasonIfUnknown ?? error.reason;

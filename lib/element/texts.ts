@@ -29,7 +29,7 @@ const WORDS = {
   useCode: 'Send me a code instead',
   useQuestions: 'Answer questions instead',
   code: 'Code',
-  codeHint: `If you have not had too many, we are sending you a code. If none arrives, ask for another, or go back and check your user name. ${CODES_ARE_LIMITED}`,
+  codeHint: `If you have not asked for too many codes, we are sending you a code. If none arrives, ask for another, or go back and check your user name. ${CODES_ARE_LIMITED}`,
   codeHintCheckName: `Please check your user name: if {userName} is right, we are sending you a code. If none arrives, go back, or ask for another. ${CODES_ARE_LIMITED}`,
   codeWait:
     'You have only just asked for a code for something else. Please ask for a new one below.',
@@ -63,7 +63,8 @@ const WORDS = {
   working: 'One moment…',
   loggingIn: 'Logging in…',
   loggedIn: 'You are logged in.',
-  codeResent: 'If you have not had too many, we are sending another code. Please use the newest.',
+  codeResent:
+    'If you have not asked for too many codes, we are sending another code. Please use the newest.',
   deviceReady: 'This device is now set up. Please enter your password.',
   passwordSet: 'Your new password is in force.',
   passwordSaved: 'Your password has been set.',

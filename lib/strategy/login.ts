@@ -138,7 +138,8 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
         pending = await store.take(req, idForPurpose(challengeId(parts.challenge), purpose));
       }
       if (!isLive(pending)) {
-        // Only the event needs the organization now. Its function may fail, if the session is gone.
+        // Only the event needs the organization now. The application's `orgName` function may throw if
+        // the session is gone, which must not turn this refusal into an error.
         const wanted = await this.#callValues(req, route, userName).catch(() => undefined);
         event.add(claimedNames(body, { userName, orgName: wanted?.orgName }));
         return {

@@ -85,7 +85,7 @@ function isRunningRequest(value: unknown): boolean {
 
 function noDecision(): Error {
   return new Error(
-    `"verify" gave no user that could be taken, and did not call done() in ${UNDECLARED_DONE_TIMEOUT} ms. ` +
+    `"verify" returned no usable user, and did not call done() in ${UNDECLARED_DONE_TIMEOUT} ms. ` +
       'Declare its parameters, also in any wrapper: (profile) to return the user, or (profile, done).',
   );
 }

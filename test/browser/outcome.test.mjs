@@ -1,6 +1,6 @@
 // The outcomes that no broken connection brings about. test/outcomes has those.
 import assert from 'node:assert/strict';
-import { AuthMinderError } from 'passport-arcotid';
+import { AuthMinderError, enrolment } from 'passport-arcotid';
 import * as entry from 'passport-arcotid/browser';
 import { textFor } from 'passport-arcotid/element';
 import { ArcotClient } from 'passport-arcotid/testing';
@@ -61,6 +61,10 @@ describe("an error's outcome", () => {
 
   for (const [name, handler] of Object.entries({
     "meets AuthMinder's outage": (req, res, next) => next(new AuthMinderError('timeout', 'Late')),
+    "answers as the strategy's refusal would": (req, res) =>
+      res.status(401).json({ code: 'denied' }),
+    'calls a self-service route that fails': (req) =>
+      enrolment({ client: { createCredential() {} }, user: () => assert.fail() }).answer(req),
     'answers 401': (req, res) => res.sendStatus(401),
     "declines with one of a route's codes": (req, res) =>
       res.status(400).json({ code: 'bad_request' }),

@@ -53,7 +53,7 @@ const RULES: Record<keyof Credentials, Rule> = {
 };
 
 /** What one request carries to show that it is the application's. */
-export type Proof = { authToken: string } | { credential: string };
+export type ApplicationProof = { authToken: string } | { credential: string };
 
 type Entry = [name: string, value: string];
 
@@ -81,7 +81,10 @@ export class ApplicationAuth {
   }
 
   /** Puts the proof on a request. A password goes together with the account's name. */
-  attach(values: SoapArguments, proof: Proof): { values: SoapArguments; headerXml?: string } {
+  attach(
+    values: SoapArguments,
+    proof: ApplicationProof,
+  ): { values: SoapArguments; headerXml?: string } {
     const { userID, orgName, namespace = DEFAULT_HEADER_NAMESPACE } = this.#credentials;
     const account = 'credential' in proof ? withoutUndefined({ userID, orgName }) : {};
     const entries = [...Object.entries({ ...account, ...proof }), ...this.#scope];
@@ -94,7 +97,7 @@ export class ApplicationAuth {
     return { values, headerXml: elements.join('') };
   }
 
-  secrets(proof: Proof): string[] {
+  secrets(proof: ApplicationProof): string[] {
     const { credential } = this.#credentials;
     return [typeof credential === 'string' ? credential : '', ...Object.values(proof)];
   }

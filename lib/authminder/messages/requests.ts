@@ -22,8 +22,8 @@ export function checkRequest(operation: Operation, request: CallRequest): Checke
   check('signal', signal, SIGNAL);
 
   const pairs = Object.entries(additionalInput ?? {});
-  // The values of `additionalInput` are the application's own, and may be secret too. A language
-  // is not, and to hide "de" would spoil the very messages that it asks for.
+  // The values of `additionalInput` are the application's own, and may be secret too. The locale is
+  // not. Hiding the locale "de" would blank that word in every message that has it.
   const secrets = pairs
     .filter(([name]) => name !== 'AR_WF_LOCALE_ID')
     .map(([, value = '']) => value);

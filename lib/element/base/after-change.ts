@@ -2,7 +2,7 @@
 import { login, type Owner } from '../../browser';
 import type { TextName } from '../texts';
 import type { Controller } from './controller';
-import { isCancellation, mayHaveChanged } from './errors';
+import { isCancellation, mayHaveTakenEffect } from './errors';
 import { showLastStep } from './last-step';
 import type { Task } from './tasks';
 
@@ -46,7 +46,7 @@ export function showFailureAfterChange(
   kind: ChangeKind,
   error: unknown,
 ): boolean {
-  if (!mayHaveChanged(error)) return false;
+  if (!mayHaveTakenEffect(error)) return false;
   const isInForce = error.outcome === 'changed';
   showLastStep(controller, kind.title, () => kind.leaveAfterFailure(controller.element));
   if (isInForce) controller.showStatus('passwordSet');

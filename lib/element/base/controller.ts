@@ -107,7 +107,10 @@ export class Controller {
     else if (error.status === 403 || error.code === 'no_client') this.#offerReload();
   }
 
-  /** Adds a sentence to the problem that is shown. English is never added to the site's own words. */
+  /**
+   * Adds a sentence to the problem that is shown. If the site has replaced the problem's text but not
+   * this sentence, nothing is added, so that languages do not mix.
+   */
   addToProblem(name: TextName): void {
     const texts = this.element.texts ?? {};
     const { problem } = this.view;
@@ -137,7 +140,7 @@ export class Controller {
       signal: task.signal,
       fetch: withTimeout(element.fetch ?? fetch),
       onSend: () => {
-        // The form may have been hidden so lately that no watcher has noticed.
+        // The form may have only just been hidden, so that no watcher has noticed yet.
         if (task.needsVisibleForm && !this.view.isShown) this.#onHidden();
         task.signal.throwIfAborted();
         task.hasSent = true;

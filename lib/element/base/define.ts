@@ -4,7 +4,7 @@ import type { Texts } from '../texts';
 
 /** The attributes that every tag has. */
 const COMMON_ATTRIBUTES = ['org-name', 'csrf-token', 'next', 'credentials', 'challenge-url'];
-/** Those that say which action is shown, and whose. */
+/** These name the action and its user, so a change to one of them restarts the element. */
 const ACTION_ATTRIBUTES = ['url', 'user-name'];
 
 export interface TagDefinition {

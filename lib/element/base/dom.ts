@@ -26,8 +26,8 @@ export async function vendorClientLoaded(): Promise<void> {
 }
 
 /**
- * Waits for the page's own scripts, which may set an element's `headers` or `fetch`. One module and one
- * deferred script are only ours and the vendor's client, which is too large to wait for.
+ * Waits for the page's own scripts, which may set an element's `headers` or `fetch`. We assume that one module
+ * is element.js, and that one deferred script is client.js, which is too large to wait for. Any more are the page's own.
  */
 export async function ownScriptsHaveRun(): Promise<void> {
   const hasOwn = (kind: string): boolean => document.querySelectorAll(kind).length > 1;

@@ -27,7 +27,7 @@ export function isRefusedNewPassword(error: unknown): boolean {
 }
 
 /** Whether a change was made or may have been, so that its form must not be sent again. */
-export function mayHaveChanged(error: unknown): error is ArcotIDError {
+export function mayHaveTakenEffect(error: unknown): error is ArcotIDError {
   return error instanceof ArcotIDError && error.outcome !== 'unchanged';
 }
 

@@ -38,10 +38,11 @@ export class Customer {
   }
 
   /**
-   * A recovery may have replaced the ArcotID, without this device getting the new one. It counts as
-   * that many refusals, so that the login's step offers to set the device up again.
+   * A recovery may have replaced the ArcotID, without this device getting the new one. The login's step
+   * goes by the count of refusals: after one it offers a new set-up, and after more it leads with that.
    */
-  suspectStaleArcotID(refusals: number): void {
+  suspectStaleArcotID(likelihood: 'possible' | 'likely'): void {
+    const refusals = likelihood === 'likely' ? REFUSALS_OF_STALE_ARCOTID : 1;
     const { history } = this;
     history.refusals = Math.max(history.refusals, refusals);
     history.isFresh = false;

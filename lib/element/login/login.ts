@@ -59,7 +59,8 @@ class LoginJourney implements Journey {
 
     // A remedy that is better than another try comes first, and takes the login button's colour.
     const leading = remedy === 'setUp' ? setUpAgain : remedy === 'recover' ? forgot : undefined;
-    // A customer who types her password again must not press a focused button with its first space.
+    // If she starts typing while this button has the focus, we move the focus to the password field.
+    // Otherwise a space in her password would press the button.
     setUpAgain.addEventListener('keydown', ({ key, ctrlKey, metaKey }) => {
       if (/^\S$/u.test(key) && !ctrlKey && !metaKey) password.input.focus();
     });
@@ -78,7 +79,7 @@ class LoginJourney implements Journey {
     return {
       userName,
       password,
-      // Only an ArcotID that may be stale keeps the focus from the password, since more tries would lock it.
+      // The button gets the focus if the ArcotID may be stale, since more tries would lock the account.
       first: remedy === 'setUp' ? setUpAgain : (controller.userName ? password : userName).input,
     };
   }

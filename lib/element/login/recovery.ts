@@ -3,12 +3,11 @@ import { ArcotIDError, type Question, recover } from '../../browser';
 import {
   isCancellation,
   isRefusedByAuthMinder,
-  mayHaveChanged,
+  mayHaveTakenEffect,
   isRefusedNewPassword,
 } from '../base/errors';
 import { NewPasswordFields } from '../base/new-password';
 import type { Task } from '../base/tasks';
-import { REFUSALS_OF_STALE_ARCOTID } from './customer';
 import type { Journey } from './journey';
 import { ProofFields, questionsAt } from './proofs';
 
@@ -90,8 +89,8 @@ function showRecovery(
 
 function showFailedChange(journey: Journey, error: unknown, { chosen }: NewPasswordFields): void {
   const { controller, customer, codes } = journey;
-  if (mayHaveChanged(error)) {
-    customer.suspectStaleArcotID(REFUSALS_OF_STALE_ARCOTID);
+  if (mayHaveTakenEffect(error)) {
+    customer.suspectStaleArcotID('likely');
     codes.markUsed();
     journey.showLogin().first.focus();
     if (error.outcome === 'unknown') controller.showProblem('recoverUnknown');
@@ -110,7 +109,7 @@ function showFailedChange(journey: Journey, error: unknown, { chosen }: NewPassw
 
 /** A refused recovery may be the browser's second copy of one that has succeeded. Nobody can tell. */
 function warnOfRepeatedRequest({ controller, customer }: Journey): void {
-  customer.suspectStaleArcotID(1);
+  customer.suspectStaleArcotID('possible');
   controller.addToProblem('recoverMayBeDone');
 }
 

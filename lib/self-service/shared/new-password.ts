@@ -88,7 +88,7 @@ export async function setNewPassword<Req extends object>(
   { beforeChange, onChange }: NewPasswordOptions<Req>,
   change: Change,
 ): Promise<Success> {
-  // The hooks get the names of the proof, which are those of a login. The issuance service's may differ.
+  // The hooks get the names as the authentication service spells them, as at a login. The issuance service's may differ.
   const { userName, orgName = DEFAULT_ORG } = change.user;
   const planned = { userName, orgName, action: request.action as ChangeAction };
   const progress: Progress = { change: 'not made' };

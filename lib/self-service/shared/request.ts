@@ -46,7 +46,7 @@ export class RouteRequest<Req extends object> {
   /** Why no code was sent. The event says so, but the response must look like a success. */
   hiddenFailure?:
     AuthMinderError | { code: 'rejected' | 'limited' | 'disabled'; because: RefusalCause };
-  /** Only then does the event show the body's user name. In an earlier step that may be a misplaced password. */
+  /** Whether the request carries a proof. Only then is its `userName` logged: at an earlier step, it may be a password in the wrong field. */
   hasProof = false;
 
   constructor(

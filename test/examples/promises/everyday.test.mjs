@@ -132,6 +132,15 @@ for (const [name, kind] of Object.entries(SERVERS)) {
       assert.doesNotMatch(await ann.page('/'), /has been created/);
     });
 
+    it('logs nobody out for an invitation whose user has an ArcotID already', async () => {
+      const site = await startSite(kind);
+      const owner = site.browser();
+      await owner.logIn();
+      const again = enrol(site.browser().at(await site.invite('carol'), { password: NEW }));
+      await assert.rejects(again, { reason: 'not_accepted' });
+      assert.equal(await owner.isLoggedIn(), true);
+    });
+
     it('ends the session of "erin" when an invitation for "Erin" is used', async () => {
       const erin = { ...carol, userName: 'erin' };
       const site = await startSite(kind, [erin]);

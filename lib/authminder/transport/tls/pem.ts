@@ -85,8 +85,9 @@ function decode(content: Content): string {
 }
 
 /**
- * A "#" comments out its whole line, with every literal `\n` in it. But in a text that has no real
- * line break, a "#" at the start may be only a caption, unless it stands before a block's content.
+ * A "#" comments out its whole line, with every literal `\n` in it. The exception is a text without any
+ * real line break that starts with a caption, as in `# Root CA\n-----BEGIN…`. That is a whole file in
+ * one variable. In `# -----BEGIN…\nMIIB…` the comment has swallowed a certificate, so the line is dropped.
  */
 function withoutCommentLines(text: string): string {
   const isCaption = !text.includes('\n') && /^\s*#[^\\]*(\\+[rn])+\s*(#|-----BEGIN)/.test(text);
