@@ -105,6 +105,20 @@ export async function startRoutes(
 
 export const send = (userName) => ({ userName, send: 'otp' });
 
+/** `startRoutes` for one new user, who has these fields. */
+export async function startWithUser(options, fields) {
+  const user = newUser(fields);
+  const app = await startRoutes([user], options);
+  const { userName } = user;
+  /** Asks for a code at /recover, and gives a body that would pass there. */
+  async function recoveryBody() {
+    await app.post('/recover', send(userName)).expect(202);
+    const answers = await app.answersOf(user);
+    return { userName, otp: app.outbox.at(-1).otp, answers, password: 'zebra-new' };
+  }
+  return { ...app, user, userName, recoveryBody };
+}
+
 export const REJECTED = { code: 'rejected', message: 'The request was refused.' };
 
 /** A `tamper` that plays an issuance service which writes every name in capitals. */

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { movableClock } from '../../support/clock.mjs';
-import { newUser, REJECTED, send, startRoutes } from '../routes.mjs';
+import { REJECTED, send, startWithUser } from '../routes.mjs';
 
 const password = 'zebra-new';
 
@@ -15,18 +15,7 @@ const replacing = (pattern, text) => (request, pass) =>
 
 for (const bound of [false, true]) {
   describe(`a route with a ${bound ? 'strategy' : 'client'}`, () => {
-    async function start(options, more) {
-      const user = newUser(more);
-      const app = await startRoutes([user], { bound, ...options });
-      const { userName } = user;
-      /** Asks for a code at /recover, and gives a body that would pass there. */
-      async function recoveryBody() {
-        await app.post('/recover', send(userName)).expect(202);
-        const answers = await app.answersOf(user);
-        return { userName, otp: app.outbox.at(-1).otp, answers, password };
-      }
-      return { ...app, user, userName, recoveryBody };
-    }
+    const start = (options, more) => startWithUser({ bound, ...options }, more);
 
     for (const character of ['\ufffc', '~']) {
       it(`makes one code for 40 spellings with ${JSON.stringify(character)}, and names the user in each event`, async () => {

@@ -1,24 +1,13 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { until } from '../../support/events.mjs';
-import { newUser, send, startRoutes } from '../routes.mjs';
+import { newUser, startRoutes, startWithUser } from '../routes.mjs';
 
 const password = 'zebra-new';
 
 for (const bound of [false, true]) {
   describe(`a route with a ${bound ? 'strategy' : 'client'}`, () => {
-    async function start(options, more) {
-      const user = newUser(more);
-      const app = await startRoutes([user], { bound, ...options });
-      const { userName } = user;
-      /** Asks for a code at /recover, and gives a body that would pass there. */
-      async function recoveryBody() {
-        await app.post('/recover', send(userName)).expect(202);
-        const answers = await app.answersOf(user);
-        return { userName, otp: app.outbox.at(-1).otp, answers, password };
-      }
-      return { ...app, user, userName, recoveryBody };
-    }
+    const start = (options, more) => startWithUser({ bound, ...options }, more);
 
     it('gives each of two changes at once the ArcotID of its own password', async () => {
       const slowDownload = async (request, pass) => {
