@@ -25,8 +25,10 @@ export function sendLogin(
   function readSuccess(reply: Reply): unknown {
     // A handler need not answer in JSON. But if the challenge came with ArcotID-Outcome, a 2xx without
     // JSON must say `passed`, or it is a gateway's own page.
-    const isGatewayPage = !reply.body && announced(challengeReply) && announced(reply) !== 'passed';
-    if (!reply.ok || isGatewayPage) throw errorFor(reply);
+    const isFromElsewhere = announced(reply)
+      ? announced(reply) === 'unchanged'
+      : !reply.body && announced(challengeReply);
+    if (!reply.ok || isFromElsewhere) throw errorFor(reply);
     return reply.body;
   }
 

@@ -1,6 +1,7 @@
 import type { Request } from 'express';
 import { checkOptions, required } from '../common/options';
 import { LOGIN_FOR_ROUTES, type LoginResult } from '../web/login-for-routes';
+import { announceOutcome } from '../web/outcome-header';
 import { badRequestUnless } from './shared/body';
 import {
   setNewPassword,
@@ -39,7 +40,11 @@ export function passwordChange<Req extends object = Request>(
 
     badRequestUnless(request.hasAny('signedChallenge'), '"signedChallenge" is missing.');
     request.hasProof = true;
-    const arcotIDInput = await readNewPassword(request, options);
+    const arcotIDInput = await readNewPassword(request, options).catch((error: unknown) => {
+      // `checkPassword` may throw just because this request's first copy has ended the session.
+      if (!(error instanceof Refusal)) announceOutcome(request.req, 'unknown');
+      throw error;
+    });
     const { verdict, profile, call } = await login.checkSignedChallenge(
       request.req,
       request.body,

@@ -128,7 +128,11 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
     const { client, store } = this.#settings;
     event.add(claimedNames(body, {}));
     if (!isSendable(signedChallenge)) return { verdict: refuse('bad_request', 'malformed') };
-    const { userName, purpose } = await this.#demands(req, route);
+    const { userName, purpose } = await this.#demands(req, route).catch((error: unknown) => {
+      // The application's function may fail just because this request's first copy has succeeded.
+      announceOutcome(req, 'unknown');
+      throw error;
+    });
     event.add({ purpose, ...claimedNames(body, { userName }) });
 
     let pending: PendingChallenge | undefined;
@@ -177,10 +181,9 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
     const isOfOrganization =
       belongsTo(reply, pending?.orgName) && belongsTo(reply, current.orgName);
     if (!isOfOrganization || (userName !== undefined && reply.userName !== userName)) {
-      const { transactionDetails } = reply;
       const cause = isOfOrganization ? 'other_user' : 'other_organization';
       return {
-        verdict: refuse('rejected', cause, { ...transactionDetails, transactionDetails }),
+        verdict: refuse('rejected', cause, codesOf(reply.transactionDetails)),
         call,
         profile,
       };

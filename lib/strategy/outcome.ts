@@ -15,7 +15,7 @@ export interface Failure extends Codes {
   /** `denied` is a refusal by `verify` that gives its own reason. */
   code: keyof typeof FAILURES | 'denied';
   message: string;
-  /** With a `responseCode`. Not enumerable, since a failure is often sent to the browser. */
+  /** If AuthMinder has refused. Not enumerable, since a failure is often sent to the browser. */
   transactionDetails?: TransactionDetails;
 }
 

@@ -30,19 +30,26 @@ export class VerifyCaller {
     return new Promise<Decision>((resolve, reject) => {
       const fail = (thrown: unknown): void => reject(asError(thrown));
       const done = (error: unknown, user: unknown, info?: Decision['info']): void => {
+        // NestJS's wrapper passes whatever `validate` returns to `done`, so a timer can come here too.
+        if (!error && isTimer(user)) {
+          waitForDone();
+          return;
+        }
         if (decidedBy === 'result') this.#noteLateDone();
         decidedBy ??= 'done';
         if (error) fail(error);
         else resolve({ user, info });
       };
       const waitForDone = (): void => {
-        if (!decidedBy) deadline = setTimeout(() => fail(noDecision()), UNDECLARED_DONE_TIMEOUT);
+        if (!decidedBy) deadline ??= setTimeout(() => fail(noDecision()), UNDECLARED_DONE_TIMEOUT);
       };
       const takeResult = (user: unknown): void => {
         if (this.#hasCalledDoneLate || isTimer(user)) {
           waitForDone();
           return;
         }
+        // A wrapper that has passed a timer to `done` ends without a result. The real `done` follows.
+        if (deadline) return;
         decidedBy ??= 'result';
         resolve({ user });
       };

@@ -48,15 +48,19 @@ describe("an error's outcome", () => {
     const { url, server } = await startApp({
       ...more,
       routes: (app, passport) =>
-        app.post('/pay', passport.authenticate('arcotid', { session: false }), (...args) => {
-          handled.push(1);
-          return handler(...args);
-        }),
+        app.post(
+          '/pay',
+          passport.authenticate('arcotid', { session: false, ...more?.route }),
+          (...args) => {
+            handled.push(1);
+            return handler(...args);
+          },
+        ),
     });
     const client = new ArcotClient();
     client.ImportArcotID(server.arcotID(alice), 'HD');
     const options = { ...alice, url: '/pay', client, fetch: fetchWithCookies(url) };
-    return { handled, pay: (more) => entry.login({ ...options, ...more }) };
+    return { handled, send: options.fetch, pay: (more) => entry.login({ ...options, ...more }) };
   }
 
   for (const [name, handler] of Object.entries({
@@ -75,6 +79,18 @@ describe("an error's outcome", () => {
       assert.equal(handled.length, 1);
     });
   }
+
+  it("is 'unknown' if `purpose` fails at a second copy, because the handler has cleared it", async () => {
+    let pending = 'pay';
+    const handler = (req, res) => res.json({ paid: !(pending = undefined) });
+    const { pay, handled, send } = await startStepUp(handler, {
+      route: { purpose: () => pending },
+    });
+    const twice = (url, init) =>
+      send(url, init).then((reply) => (reply.ok ? send(url, init) : reply));
+    await assert.rejects(pay({ fetch: twice }), { status: 500, outcome: 'unknown' });
+    assert.equal(handled.length, 1);
+  });
 
   it("is 'unchanged' for a refusal by verify with a code of its own", async () => {
     const verify = (profile, done) => done(null, false, { code: 'frozen' });

@@ -32,6 +32,17 @@ const BOXES = {
     hide: escape,
     hidden: (page) => page.locator('.modal-backdrop').waitFor({ state: 'detached' }),
   },
+  'a Bootstrap offcanvas': {
+    head: `${HEAD}${link('bootstrap')}<script src="/bootstrap.js"></script>`,
+    wrap: (element) =>
+      `<div id="box" class="offcanvas offcanvas-end" tabindex="-1">${element}</div>`,
+    show: onBox((box) => {
+      globalThis.bootstrap.Offcanvas.getOrCreateInstance(box).show();
+      return new Promise((resolve) => box.addEventListener('shown.bs.offcanvas', () => resolve()));
+    }),
+    hide: escape,
+    hidden: (page) => page.locator('.offcanvas-backdrop').waitFor({ state: 'detached' }),
+  },
   'a box with visibility: hidden': {
     wrap: (element) => `<div id="box">${element}</div>`,
     show: onBox((box) => (box.style.visibility = '')),
@@ -121,9 +132,12 @@ describeWithEachClient('an element that is hidden,', (openPage, scripts) => {
     await site.sees('status', 'enter your password');
   });
 
-  it('is not one whose form has no box of its own', async () => {
+  it('is not one whose form has no box of its own, or that will fade out much later', async () => {
     const site = await startTag('arcotid-confirm', openPage, scripts);
     await site.element.locator('form').evaluate((form) => (form.style.display = 'contents'));
+    await site.element.evaluate(
+      (node) => void node.animate({ opacity: 0 }, { delay: 1e6, duration: 1 }),
+    );
     await site.complete();
     await site.hasLeft();
   });

@@ -98,6 +98,10 @@ describe('verify, inside a wrapper that hides its parameters,', () => {
     (inner) =>
     (...args) =>
       inner(...args);
+  const likeNest =
+    (inner) =>
+    async (...args) =>
+      void args.at(-1)(null, await inner(...args));
   const wrappedAsync =
     (inner) =>
     async (...args) =>
@@ -106,6 +110,7 @@ describe('verify, inside a wrapper that hides its parameters,', () => {
   for (const [name, wrap, later] of [
     ['a timer', wrapped, (work) => setTimeout(work, 5)],
     ['a timer, through a promise', wrappedAsync, (work) => setTimeout(work, 5)],
+    ["a timer, through NestJS's wrapper", likeNest, (work) => setTimeout(work, 5)],
     ['an immediate', wrapped, (work) => setImmediate(work)],
     ['an event emitter', wrapped, (work) => (setTimeout(work, 5), new EventEmitter())],
   ]) {

@@ -39,6 +39,12 @@ export class View {
     // The browser may keep this page for its Back button, with whatever is in the fields.
     addEventListener('pagehide', () => this.emptySecrets(), { signal });
 
+    // A panel that Escape closes may slide away for a while before it counts as hidden.
+    const onKey = ({ key }: KeyboardEvent): void => {
+      if (key === 'Escape' && host.hasAttribute('data-busy')) onHidden();
+    };
+    addEventListener('keydown', onKey, { capture: true, signal });
+
     // The second click of a double click could hit the next step, or repeat a quick refusal.
     const ignoreSecondClick = (event: MouseEvent): void => {
       if (event.detail < 2 || !(event.target as Element).closest('form > button')) return;

@@ -2,8 +2,12 @@
 
 const POLL_INTERVAL = 200;
 
+/** An application's unit tests may run in jsdom, which has no layout. */
+const hasLayout = (): boolean => typeof ResizeObserver !== 'undefined';
+
 /** A form that is fading out, as in a Bootstrap modal that is closing, counts as hidden already. */
 export function isShown(form: HTMLElement): boolean {
+  if (!hasLayout()) return true;
   // The children are asked, since a page may give the form itself `display: contents`. Only
   // `checkVisibility` notices a closed <details>, and older browsers lack it.
   const isRendered = Array.from(form.children).some(
@@ -13,8 +17,10 @@ export function isShown(form: HTMLElement): boolean {
 }
 
 function isInsideFadeOut(element: Element): boolean {
-  const endsTransparent = ({ effect, playState }: Animation): boolean =>
-    playState === 'running' && (effect as KeyframeEffect).getKeyframes().at(-1)?.opacity === '0';
+  // Only a transition counts. An animation may wait for a scroll or a delay while all is in view.
+  const endsTransparent = (animation: Animation): boolean =>
+    animation instanceof CSSTransition &&
+    (animation.effect as KeyframeEffect).getKeyframes().at(-1)?.opacity === '0';
   if (getComputedStyle(element).opacity === '0' || element.getAnimations().some(endsTransparent)) {
     return true;
   }
@@ -31,8 +37,7 @@ export function watchVisibility(
   onHidden: () => void,
   signal: AbortSignal,
 ): void {
-  // An application's unit tests may run in jsdom, which has no layout.
-  if (typeof ResizeObserver === 'undefined') return;
+  if (!hasLayout()) return;
   let poll: ReturnType<typeof setInterval> | undefined;
   function check(): void {
     if (isShown(form)) return;

@@ -77,13 +77,8 @@ interface Change extends Pick<CredentialRequest, 'arcotIDInput' | 'qnaInput'> {
  */
 const changes = new QueueByKey(60_000);
 
-/** What is known of the change so far. The caller needs it after an error too. */
-interface Progress {
-  change: 'not made' | 'unconfirmed' | 'confirmed';
-}
-
 /** Sets the password, once, tells the application, and answers with the new ArcotID. */
-export async function setNewPassword<Req extends object>(
+export function setNewPassword<Req extends object>(
   request: RouteRequest<Req>,
   { beforeChange, onChange }: NewPasswordOptions<Req>,
   change: Change,
@@ -91,60 +86,68 @@ export async function setNewPassword<Req extends object>(
   // The hooks get the names as the authentication service spells them, as at a login. The issuance service's may differ.
   const { userName, orgName = DEFAULT_ORG } = change.user;
   const planned = { userName, orgName, action: request.action as ChangeAction };
-  const progress: Progress = { change: 'not made' };
-  try {
-    try {
-      return await changes.run(userKey(planned), async () => {
-        await beforeChange?.(request.req, { ...planned });
-        return changeAndDownload(request, change, progress);
-      });
-    } finally {
-      if (progress.change === 'confirmed') await tellApplication(request.req, onChange, planned);
-      if (progress.change === 'unconfirmed') {
-        await tellApplication(request.req, onChange, { ...planned, outcomeUnknown: true });
-      }
+  const tell = (what: PasswordChanged): Promise<void> =>
+    tellApplication(request.req, onChange, what);
+
+  return changes.run(userKey(planned), async () => {
+    await beforeChange?.(request.req, { ...planned });
+    const result = await sendChange(request, change);
+
+    // From here on the new password may be in force, so no error may let the user think that the old one holds.
+    if ('doubt' in result) {
+      await tell({ ...planned, outcomeUnknown: true }).catch(() => undefined);
+      throw new Refusal('outcome_unknown', { cause: result.doubt });
     }
-  } catch (cause) {
-    // Once the new password may be in force, no error may let the user think that the old one holds.
-    throw progress.change === 'not made' ? cause : new Refusal('outcome_unknown', { cause });
-  }
+    // The application is told at once, and not after the download, which a shutdown may cut off.
+    const [told, downloaded] = await Promise.allSettled([
+      tell(planned),
+      download(request, change, result),
+    ]);
+    if (told.status === 'rejected') throw new Refusal('outcome_unknown', { cause: told.reason });
+    if (downloaded.status === 'fulfilled') return downloaded.value;
+    throw new Refusal('outcome_unknown', { cause: downloaded.reason });
+  });
 }
 
-async function changeAndDownload<Req extends object>(
-  request: RouteRequest<Req>,
-  { method, user, refusal = { detail: 'change_refused' }, unlock, ...inputs }: Change,
-  progress: Progress,
-): Promise<Success> {
-  const { client } = request;
-  const forUser = { ...request.call, ...user };
+/** AuthMinder's yes. It is not known whether a real server puts the new ArcotID into that reply. */
+interface Confirmation {
+  owner: User;
+  arcotID?: string | undefined;
+}
 
+/** Throws only if the change has certainly not been made. */
+async function sendChange<Req extends object>(
+  request: RouteRequest<Req>,
+  { method, user, refusal = { detail: 'change_refused' }, arcotIDInput, qnaInput }: Change,
+): Promise<Confirmation | { doubt: unknown }> {
   let reply;
   try {
-    reply = await client[method]({ ...forUser, ...inputs });
+    reply = await request.client[method]({ ...request.call, ...user, arcotIDInput, qnaInput });
   } catch (cause) {
     if (isRejection(cause)) throw new Refusal('not_accepted', { ...refusal, cause });
-    if (mayHaveChanged(cause)) progress.change = 'unconfirmed';
+    if (mayHaveChanged(cause)) return { doubt: cause };
     throw cause;
   }
 
   const { arcotIDOutput } = reply;
   const named = arcotIDOutput ?? { userName: user.userName, orgName: user.orgName ?? DEFAULT_ORG };
-  progress.change = isAbout(named, user) ? 'confirmed' : 'unconfirmed';
-  if (progress.change === 'unconfirmed') throw badResponse('is about another user');
-  const owner = request.noteUser(named);
+  if (!isAbout(named, user)) return { doubt: badResponse('is about another user') };
+  return { owner: request.noteUser(named), arcotID: arcotIDOutput?.arcotID?.trim() };
+}
 
+/** Unlocks the new ArcotID if that is wanted, and fetches it unless AuthMinder's yes had it. */
+async function download<Req extends object>(
+  { client, call }: RouteRequest<Req>,
+  { user, unlock, arcotIDInput }: Change,
+  { owner, arcotID }: Confirmation,
+): Promise<Success> {
+  const forUser = { ...call, ...user };
   if (unlock) {
-    const theArcotID = {
-      ...forUser,
-      arcotIDInput: { profileName: inputs.arcotIDInput?.profileName },
-    };
+    const theArcotID = { ...forUser, arcotIDInput: { profileName: arcotIDInput?.profileName } };
     const { arcotIDOutput: now } = await client.fetchCredential(theArcotID);
     if (now?.status === STATUS.locked) await client.enableCredential(theArcotID);
   }
-
-  // It is not known whether a real server puts the new ArcotID into its reply.
-  const arcotID = arcotIDOutput?.arcotID?.trim() || (await client.getArcotID(forUser)).arcotID;
-  return { body: { arcotID, ...owner } };
+  return { body: { arcotID: arcotID || (await client.getArcotID(forUser)).arcotID, ...owner } };
 }
 
 async function tellApplication<Req>(

@@ -61,6 +61,16 @@ for (const [action, [fields, change]] of Object.entries(ROUTES)) {
 }
 
 describe('onChange', () => {
+  it('does not wait for the download, which a shutdown may cut off', async () => {
+    let wasTold;
+    const told = new Promise((resolve) => (wasTold = resolve));
+    const tamper = (call, pass) =>
+      call.operation === 'GetArcotID' ? told.then(() => pass(call)) : pass(call);
+    const user = newUser();
+    const app = await startRoutes([user], { tamper, onChange: wasTold });
+    assert.equal((await ROUTES.change_password[1](app, user)).status, 200);
+  });
+
   it("gets outcomeUnknown if AuthMinder's yes is about another user", async () => {
     const [user, seen] = [newUser(), []];
     const tamper = editing('ResetCredential', user.userName, 'another');

@@ -90,8 +90,12 @@ function decode(content: Content): string {
  * one variable. In `# -----BEGIN…\nMIIB…` the comment has swallowed a certificate, so the line is dropped.
  */
 function withoutCommentLines(text: string): string {
-  const isCaption = !text.includes('\n') && /^\s*#[^\\]*(\\+[rn])+\s*(#|-----BEGIN)/.test(text);
-  return isCaption ? text : text.replace(/^[ \t]*#.*/gm, '#');
+  const startsWithCaption = /^(#|;|\/\/|REM\b)[^\\]*(\\+[rn])+(?!\\|[A-Za-z\d+/]{20})/.test(
+    text.trim(),
+  );
+  if (startsWithCaption && !text.trim().includes('\n')) return text;
+  // A line of base64 can begin with "//" or "REM", so those count only on a line that has a BEGIN.
+  return text.replace(/^[ \t]*(#|(;|\/\/|REM\b).*-----BEGIN).*/gm, '#');
 }
 
 /** Whether the block's BEGIN and END each have a line to themselves, as Node demands. */

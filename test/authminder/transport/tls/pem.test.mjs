@@ -77,7 +77,7 @@ describe('a root in tls.ca is trusted exactly when Node trusts it,', () => {
       oneLine(`${pki.stranger.cert}# ${ca}`),
       oneLine(`# retired: ${ca}`),
       `#CA=${oneLine(ca)}`,
-      ...['# ', '#CA=', `${pki.stranger.cert}  # `].map(
+      ...['# ', '#CA=', '; ', '// ', 'REM ', `${pki.stranger.cert}  # `].map(
         (start) => start + PEM_FORMS['they have literal \\n'](pki.stranger.cert + ca),
       ),
       PEM_FORMS['they are DER'](withUse(ca, 'a0', SERVERS)),
@@ -85,6 +85,8 @@ describe('a root in tls.ca is trusted exactly when Node trusts it,', () => {
       assert.equal(await byUs(server, { tls: { ca: text } }), false);
     }
     const both = [pki.stranger.cert, ca];
+    const withCaption = PEM_FORMS['they have literal \\n'](`# Root\nsubject=Test CA\n${ca}`);
+    assert.equal(await byUs(server, { tls: { ca: `${withCaption}\n` } }), true);
     for (const text of [oneLine(both.join('')), both.join(), JSON.stringify(both), `CA=${ca}`]) {
       assert.equal(await byUs(server, { tls: { ca: text } }), true);
     }
