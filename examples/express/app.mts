@@ -123,6 +123,7 @@ const showError: ErrorRequestHandler = (error, req, res, next) => {
   if (status >= 500) console.error(error.stack);
   if (status < 500 || !req.is('json')) return res.status(status).send(errorPage(req, status));
   // Unless the strategy has let this request pass, it has changed nothing. The page can then say so.
+  // That stops being true if you add middleware that gives up on a route which is still running.
   if (!res.get('ArcotID-Outcome')) res.set('ArcotID-Outcome', 'unchanged');
   res.status(status).json({ code: error instanceof AuthMinderError ? error.code : 'unavailable' });
 };

@@ -7,8 +7,9 @@ type Done = (error?: unknown) => void;
 
 export function sessions(config: Config): RequestHandler {
   const { sessionSecret, production, idleTimeout = 30 * 60_000 } = config;
-  return session({
-    name: production ? '__Host-session' : 'session',
+  const name = production ? '__Host-session' : 'session';
+  const middleware = session({
+    name,
     secret: sessionSecret,
     store: new ExpiringStore(config.sessionStore ?? new session.MemoryStore(), idleTimeout),
     resave: false,
@@ -16,6 +17,13 @@ export function sessions(config: Config): RequestHandler {
     // With a `maxAge`, the cookie would outlast the browser on a shared computer.
     cookie: { httpOnly: true, sameSite: 'lax', secure: production || 'auto' },
   });
+  return (req, res, next) => {
+    // This comes before the store is asked, so that not even an outage keeps this browser logged in.
+    if (req.method === 'POST' && req.path === '/logout') {
+      res.clearCookie(name, { secure: production });
+    }
+    middleware(req, res, next);
+  };
 }
 
 /** A store drops a session when its cookie expires. So the store is shown an expiry, and the browser none. */

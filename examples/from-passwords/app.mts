@@ -25,8 +25,11 @@ interface Settings {
   client: string;
   users: Users;
   sendOtp: SendOtp;
-  /** Your step-up's action. */
-  sendStatement(customer: Customer, id: string): void;
+  /** Your step-up's action. `send` must do nothing the second time. */
+  statements: {
+    send(customer: Customer, id: string): void;
+    wasSent(customer: Customer, id: string): boolean;
+  };
 }
 
 /** Express 4 does not catch a rejection by itself. */
@@ -50,7 +53,7 @@ const loggedIn: RequestHandler = (req, res, next) => {
 
 /** Mount it after your session middleware. */
 export function createRoutes(settings: Settings): Router {
-  const { endpoint, orgName, users, sendOtp } = settings;
+  const { endpoint, orgName, users, sendOtp, statements } = settings;
   const passport = new Passport();
 
   async function byPassword(login: string, password: string): Promise<Customer | false> {
@@ -87,6 +90,10 @@ export function createRoutes(settings: Settings): Router {
   router.use('/arcotid', browserFiles({ client: settings.client }));
   router.get('/fill-name.js', (_req, res) => res.type('js').send(pages.FILL_NAME));
   router.use(express.json(), express.urlencoded(), passport.session());
+  router.use((_req, res, next) => {
+    res.set('Cache-Control', 'no-store');
+    next();
+  });
 
   router.get('/login', (req, res) => res.send(pages.namePage(nextOf(req))));
   router.post(
@@ -145,10 +152,10 @@ export function createRoutes(settings: Settings): Router {
       res.send(pages.enrolPage(customer));
     }),
   );
-  router.post(
-    '/enrol',
-    enrolment({ strategy, user: (req) => req.user && { userName: req.user.login } }),
-  );
+  // The form's address names its customer, since someone else may have logged in from another tab.
+  const enrolling = ({ user, params }: Request): { userName: string } | false =>
+    user !== undefined && String(user.id) === params.id && { userName: user.login };
+  router.post('/enrol/:id', loggedIn, enrolment({ strategy, user: enrolling }));
 
   // These two routes never call `verify`, so its checks are repeated here.
   async function allow(_req: Request, { userName }: User): Promise<boolean> {
@@ -169,10 +176,11 @@ export function createRoutes(settings: Settings): Router {
     purpose: (req) => `send statement ${req.params.id}`,
   });
   router.get('/statements/:id', loggedIn, movedOnly, (req, res) => {
-    res.send(pages.statementPage(String(req.params.id), req.user?.arcotIDName ?? ''));
+    const [customer, id] = [req.user as Customer, String(req.params.id)];
+    res.send(pages.statementPage(id, customer, statements.wasSent(customer, id)));
   });
   router.post('/statements/:id/send', loggedIn, movedOnly, confirm, (req, res) => {
-    settings.sendStatement(req.user as Customer, String(req.params.id));
+    statements.send(req.user as Customer, String(req.params.id));
     res.json({});
   });
   return router;

@@ -22,16 +22,20 @@ export const namePage = (next: string): string =>
     </form>`,
   );
 
+/** The name decides which form is shown, so another name starts from the beginning. */
+const startAgain = (next: string): string =>
+  `<p><a href="/login?next=${escape(encodeURIComponent(next))}">Use another user name</a></p>`;
+
 export const passwordPage = (login: string, next: string, problem = ''): string =>
   page(
     'Log in',
     `<h1>Log in</h1>
     <p role="alert">${escape(problem)}</p>
     <form method="post" action="/login/password?next=${escape(encodeURIComponent(next))}">
-      <label>User name <input name="username" value="${escape(login)}" autocomplete="username" /></label>
-      <label>Password <input name="password" type="password" required autofocus /></label>
+      <p><label>User name <input name="username" value="${escape(login)}" autocomplete="username" readonly /></label>
+      <p><label>Password <input name="password" type="password" required autofocus /></label></p>
       <button>Log in</button>
-    </form>`,
+    </form>${startAgain(next)}`,
   );
 
 /** Served as /fill-name.js. It spares the customer typing her name a second time. */
@@ -43,7 +47,7 @@ export const arcotIDPage = (login: string, next: string): string =>
   page(
     'Log in',
     `<arcotid-login login-url="/login/arcotid" roaming-url="/device" codes recovery-url="/recover"
-      next="${escape(next)}" data-login="${escape(login)}"></arcotid-login>
+      next="${escape(next)}" data-login="${escape(login)}"></arcotid-login>${startAgain(next)}
     <script type="module" src="/fill-name.js"></script>`,
   );
 
@@ -56,10 +60,10 @@ export function accountPage({ login, arcotIDName }: Customer): string {
   );
 }
 
-export const enrolPage = ({ login }: Customer): string =>
+export const enrolPage = ({ id, login }: Customer): string =>
   page(
     'Create your ArcotID',
-    `<arcotid-enrol url="/enrol" user-name="${escape(login)}" login-url="/login/arcotid"
+    `<arcotid-enrol url="/enrol/${id}" user-name="${escape(login)}" login-url="/login/arcotid"
       next="/enrol"></arcotid-enrol>`,
   );
 
@@ -70,10 +74,9 @@ export const notYetPage = (): string =>
     <p><a href="/">Back to your account</a></p>`,
   );
 
-export const statementPage = (id: string, arcotIDName: string): string =>
-  page(
-    'Statement',
-    `<h1>Statement ${escape(id)}</h1>
-    <arcotid-confirm url="/statements/${escape(encodeURIComponent(id))}/send"
-      user-name="${escape(arcotIDName)}" next="/"></arcotid-confirm>`,
-  );
+export function statementPage(id: string, { arcotIDName }: Customer, wasSent: boolean): string {
+  const form = `<arcotid-confirm url="/statements/${escape(encodeURIComponent(id))}/send"
+    user-name="${escape(arcotIDName ?? '')}"></arcotid-confirm>`;
+  const content = wasSent ? '<p role="status">It has been sent.</p>' : form;
+  return page('Statement', `<h1>Statement ${escape(id)}</h1>${content}`);
+}

@@ -27,12 +27,13 @@ export function isAbout(event: LoginEvent | CredentialEvent, customer: User): bo
 export async function statusOf(
   client: AuthMinderClient,
   { userName, orgName }: User,
-): Promise<{ arcotID: string; validUntil?: Date; questions: string }> {
+): Promise<{ arcotID: string; validUntil?: Date; disabledUntil?: Date; questions: string }> {
   // A fetch that names no kind of credential gives all that the customer has.
   const { arcotIDOutput, qnaOutput } = await client.fetchCredential({ userName, orgName });
   return {
     arcotID: arcotIDOutput ? nameOf(arcotIDOutput.status) : 'none',
     validUntil: arcotIDOutput?.validityEndTime,
+    disabledUntil: arcotIDOutput?.disableEndTime,
     questions: qnaOutput ? nameOf(qnaOutput.status) : 'none',
   };
 }
@@ -51,14 +52,18 @@ export async function voidLostDevice(
   endSessions: EndSessions,
 ): Promise<void> {
   const customer = { userName, orgName };
+  await endSessions(customer);
+  // A reset may revive an ArcotID that an administrator has disabled, for good or for a period.
+  const { arcotID, disabledUntil } = await statusOf(client, customer);
+  if (!['active', 'locked', 'expired'].includes(arcotID) || Number(disabledUntil) > Date.now()) {
+    throw new Error('This customer is barred, or has no ArcotID.');
+  }
   try {
-    // A reset may revive a disabled ArcotID, and so lift a bar.
-    const { arcotID } = await statusOf(client, customer);
-    if (arcotID === 'disabled') throw new Error('This customer is barred. Lift the bar first.');
     // Nobody learns this password. Its start satisfies a profile that demands each kind of character.
     const password = `Aa1!${randomBytes(18).toString('base64url')}`;
     await client.resetCredential({ ...customer, arcotIDInput: { password } });
   } finally {
+    // The lost device may have logged in again meanwhile.
     await endSessions(customer);
   }
 }

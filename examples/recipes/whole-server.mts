@@ -195,7 +195,11 @@ app.use(async (req, res, next) => {
   res.set('Cache-Control', 'no-store').locals.arrivedAt = Date.now();
   if (req.method === 'GET' || req.method === 'HEAD') return next();
   if (!isFromOwnPage(req)) return res.sendStatus(403);
-  if (req.path === '/logout') return next(); // No limit may keep a customer logged in.
+  if (req.path === '/logout') {
+    // Neither a limit nor an outage of Redis may keep this browser logged in.
+    res.clearCookie('connect.sid');
+    return next();
+  }
   const { consumedPoints } = await postsByAddress.penalty(addressOf(req));
   return consumedPoints > postsByAddress.points ? res.sendStatus(429) : next();
 });
@@ -214,7 +218,7 @@ app.use(
 
 const loggedIn: RequestHandler = (req, res, next) => {
   if (req.user) next();
-  else if (req.method === 'GET') res.redirect('/login');
+  else if (req.method !== 'POST') res.redirect('/login');
   else res.sendStatus(403);
 };
 
@@ -285,9 +289,10 @@ app.get('/enrol/:token', async (req, res) => {
 app.get('/password', loggedIn, (req, res) => {
   const own = `url="/password" user-name="${escape(accountOf(req).userName)}"`;
   // In the grace period the account page leads back here, so the way out is to log out.
-  const wayOut =
-    accountOf(req).expiry === 'grace' ? logOut : '<a href="/">Back to your account</a>';
-  const content = `<arcotid-password ${own} ${common}></arcotid-password>${wayOut}`;
+  const ifExpired = `<p>Your ArcotID has expired. A new password renews it.</p>${logOut}`;
+  const below =
+    accountOf(req).expiry === 'grace' ? ifExpired : '<a href="/">Back to your account</a>';
+  const content = `<arcotid-password ${own} ${common}></arcotid-password>${below}`;
   res.send(page('Password', content));
 });
 app.get('/', loggedIn, async (req, res) => {
@@ -311,6 +316,7 @@ const handleError: ErrorRequestHandler = (error, req, res, next) => {
   if (status < 500) return res.sendStatus(status);
   console.error(error.stack);
   // Unless the strategy has let this request pass, it has changed nothing. The page can then say so.
+  // That stops being true if you add middleware that gives up on a route which is still running.
   if (!res.get('ArcotID-Outcome')) res.set('ArcotID-Outcome', 'unchanged');
   if (!req.is('json')) return res.status(status).send('That did not work. Please try again soon.');
   res.status(status).json({ code: error instanceof AuthMinderError ? error.code : 'unavailable' });

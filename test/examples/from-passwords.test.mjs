@@ -37,7 +37,7 @@ async function start(inAuthMinder) {
   const routes = createRoutes({
     ...{ endpoint: wire.endpoint, orgName: 'ACME', client: arcotClientScript(), users },
     sendOtp: () => undefined,
-    sendStatement: ({ login }, id) => sent.push([login, id]),
+    statements: { send: ({ login }, id) => sent.push([login, id]), wasSent: () => sent.length > 0 },
   });
   const { url } = await serve(express4().set('env', 'test').use(sessions(), routes));
 
@@ -78,7 +78,7 @@ describeInChromium('a customer who moves from her password', (openPage) => {
     await anne.submit({ Password: NEW });
     await anne.sees('heading', 'Statement 7');
     await anne.submit({ Password: NEW });
-    await anne.sees('heading', 'Hello, anne');
+    await anne.sees('status', 'It has been sent');
     assert.deepEqual(sent, [['anne', '7']]);
   });
 
@@ -99,7 +99,7 @@ describeInChromium('a customer who moves from her password', (openPage) => {
 describe('the application that moves from passwords', () => {
   async function move({ at }) {
     const qna = ({ questions }) => [{ question: questions[0], answer: 'rex' }];
-    await entry.enrol(at('/enrol', { password: NEW, qna }));
+    await entry.enrol(at('/enrol/0', { password: NEW, qna }));
     await entry.login(at('/login/arcotid', { password: NEW }));
   }
 
@@ -147,6 +147,16 @@ describe('the application that moves from passwords', () => {
     assert.equal((await browser().logInByPassword()).status, 302);
     users.retirePassword = retirePassword;
     await entry.login(anne.at('/login/arcotid', { password: NEW }));
+  });
+
+  it("enrols nobody from a form that was another customer's", async () => {
+    const { browser, server } = await start();
+    const shared = browser();
+    await shared.logInByPassword();
+    const [, url] = /<arcotid-enrol url="(.+?)"/.exec(await (await shared.fetch('/enrol')).text());
+    await shared.logInByPassword('bert');
+    await assert.rejects(entry.enrol(shared.at(url, { password: NEW })), { code: 'rejected' });
+    assert.equal(server.calls.CreateCredential, 0);
   });
 
   it('tells a customer whom AuthMinder lacks, and offers her no form', async () => {

@@ -85,7 +85,7 @@ describe("the help desk's recipes", () => {
     await assert.rejects(useLostDevice(), { code: 'rejected' });
     assert.deepEqual(
       [ended, await app.logsIn(anne, anne.password), await app.logsIn(namesake, anne.password)],
-      [['ACME'], true, true],
+      [['ACME', 'ACME'], true, true],
     );
   });
 

@@ -29,7 +29,7 @@ export function confirmPage(req: Request, { id, payee, amount }: Payment): strin
   };
   const content = html`<div class="card">
       <h2>Confirm this payment</h2>
-      <p class="lead">It has not been made yet.</p>
+      <p class="lead">When this page was loaded, it had not been made yet.</p>
       <dl>${[row('Payee', payee), row('Amount', amount)]}</dl>
     </div>
     <arcotid-confirm

@@ -200,6 +200,22 @@ for (const [name, kind] of Object.entries(SERVERS)) {
       }
     });
 
+    it('logs this browser out while Redis is down, and ends a stolen copy of the cookie otherwise', async () => {
+      const site = await startSite(kind);
+      const [first, second] = [site.browser(), site.browser()];
+      await Promise.all([first.logIn(), second.logIn()]);
+      const stolen = { redirect: 'manual', headers: { Cookie: first.send.cookie() } };
+      assert.equal((await fetch(site.urls[1], stolen)).status, 200);
+      await first.send('/logout', { method: 'POST' });
+      assert.equal((await fetch(site.urls[1], stolen)).status, 302);
+
+      await site.redisServer.stop('SIGTERM');
+      await second.send('/logout', { method: 'POST' });
+      await site.redisServer.startAgain();
+      await site.isServing(site.urls[1]);
+      assert.equal(await second.isLoggedIn(), false);
+    });
+
     it('counts only the codes that are sent, under any spelling, and names the limit on the page', async () => {
       const site = await startSite(kind);
       // This AuthMinder repeats the request's spelling.
