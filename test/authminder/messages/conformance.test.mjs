@@ -43,7 +43,7 @@ function validator(version, namespace = NS.m, file = 'ArcotWebFortAuthMsgs.xsd')
     </schema>`,
   );
   return (input) =>
-    spawnSync(needs.xmllint, ['--nonet', '--noout', '--schema', schema, '-'], {
+    spawnSync(NEEDS.xmllint.path, ['--nonet', '--noout', '--schema', schema, '-'], {
       input,
       encoding: 'utf8',
     });
