@@ -1,4 +1,4 @@
-import { withHidden } from '../common/objects';
+import { setHidden } from '../common/objects';
 import type { TransactionDetails } from './types';
 
 const HTTP_STATUS = {
@@ -57,7 +57,7 @@ export class AuthMinderError extends Error {
     this.code = code;
     const { transactionDetails, ...enumerable } = details;
     Object.assign(this, enumerable);
-    withHidden<AuthMinderError>(this, 'transactionDetails', transactionDetails);
+    if (transactionDetails) setHidden(this, 'transactionDetails', transactionDetails);
     this.status = this.statusCode = details.status ?? HTTP_STATUS[code];
   }
 }

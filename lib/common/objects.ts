@@ -16,8 +16,7 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
   return Object.prototype.toString.call(value) === '[object Object]';
 }
 
-/** Adds a property that `JSON.stringify`, a spread and a logger all pass over. */
-export function withHidden<T extends object>(object: T, name: keyof T, value: unknown): T {
-  if (value === undefined) return object;
-  return Object.defineProperty(object, name, { value, configurable: true, writable: true });
+/** Sets a property that is not enumerable, so that it is not stored, sent or logged with the rest. */
+export function setHidden(object: object, name: string, value: unknown): void {
+  Object.defineProperty(object, name, { value, configurable: true, writable: true });
 }

@@ -10,7 +10,7 @@ import { isXmlText } from '../authminder/soap/text';
 import { challengeId, idOfIssued, readSignedChallenge } from '../challenges/signed-challenge';
 import { isLive, type PendingChallenge } from '../challenges/store';
 import { codesOf } from '../common/events';
-import { withHidden, withoutUndefined } from '../common/objects';
+import { setHidden, withoutUndefined } from '../common/objects';
 import { belongsTo, type CallOptions, callValues, type CallValues } from '../web/call-options';
 import { claimedNames } from '../web/claimed-names';
 import type { LoginForRoutes, LoginResult } from '../web/login-for-routes';
@@ -116,7 +116,8 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
         expiresIn: challengeTtl,
         orgName,
       });
-      return withHidden(issued, 'transactionDetails', transactionDetails);
+      setHidden(issued, 'transactionDetails', transactionDetails);
+      return issued;
     });
   }
 

@@ -1,6 +1,6 @@
 import type { TransactionDetails } from '../authminder/types';
 import { type Codes, codesOf } from '../common/events';
-import { withHidden } from '../common/objects';
+import { setHidden } from '../common/objects';
 import type { LoginRefusalCause } from '../web/login-for-routes';
 
 const FAILURES = {
@@ -41,7 +41,7 @@ export function refuse(
 ): Verdict {
   const { status, message } = FAILURES[code];
   const failure: Failure = { code, message, ...codesOf(reply) };
-  withHidden(failure, 'transactionDetails', reply?.transactionDetails);
+  if (reply?.transactionDetails) setHidden(failure, 'transactionDetails', reply.transactionDetails);
   return { kind: 'failure', failure, status, refusedBecause };
 }
 

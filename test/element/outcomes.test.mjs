@@ -4,7 +4,7 @@ import assert from 'node:assert/strict';
 import { fillLocalStorage } from '../browser/device.mjs';
 import { describeWithEachClient } from '../support/clients.mjs';
 import { until } from '../support/events.mjs';
-import { isFinal, PET, startTag, TAGS, twice } from './tags.mjs';
+import { isFinal, PET, startTag, TAGS, toRecovery, twice } from './tags.mjs';
 
 const buttons = ({ page }) => page.locator('form > button:visible').allInnerTexts();
 const alertOf = ({ page }) => page.getByRole('alert').innerText();
@@ -66,12 +66,6 @@ describeWithEachClient('a POST that Chromium repeats,', (openPage, scripts) => {
     assert.deepEqual([drop.count, site.server.calls.ResetCredential], [2, 1]);
   });
 });
-
-async function toRecovery(site, userName = site.user.userName) {
-  await site.press('Forgot your password?');
-  await site.submit({ 'User name': userName });
-  await site.field('Code').waitFor();
-}
 
 describeWithEachClient('the elements, when something fails halfway,', (openPage, scripts) => {
   const start = (tag, options) => startTag(tag, openPage, scripts, options);

@@ -132,3 +132,10 @@ export function holding(test) {
     release: () => waiting.splice(0).forEach((next) => next()),
   });
 }
+
+/** Takes <arcotid-login> to the step at which a recovery's proofs are typed. */
+export async function toRecovery(site) {
+  await site.press('Forgot your password?');
+  await site.submit({ 'User name': site.user.userName });
+  await site.field('Code').waitFor();
+}

@@ -9,7 +9,7 @@
 //
 // What we do: we replace `save` on this one request's session, and hide the ID of one that has ended.
 import { unescape } from 'node:querystring';
-import { isObject } from '../../common/objects';
+import { isObject, setHidden } from '../../common/objects';
 import { type Callback, fromCallback, type Session, type StoredSession } from './stored-session';
 
 export interface ConnectRequest {
@@ -116,9 +116,4 @@ function isInStore(req: ConnectRequest, id: string): boolean {
   return (
     cookies.includes(`${id}.`) || cookies.includes(encryptedSessionId) || passport !== undefined
   );
-}
-
-/** Sets a property that is not enumerable, so that it is not stored with the session's data. */
-function setHidden(session: Session, name: string, value: unknown): void {
-  Object.defineProperty(session, name, { value, configurable: true, writable: true });
 }

@@ -2,16 +2,11 @@
 import assert from 'node:assert/strict';
 import { describeWithEachClient } from '../../support/clients.mjs';
 import { until } from '../../support/events.mjs';
-import { PET, startTag, twice } from '../tags.mjs';
+import { PET, startTag, toRecovery, twice } from '../tags.mjs';
 
 describeWithEachClient('<arcotid-login>, for an unlucky customer and', (openPage, scripts) => {
   const start = (options) => startTag('arcotid-login', openPage, scripts, options);
   const buttons = (page) => page.locator('form > button:visible').allInnerTexts();
-  async function toRecovery(site) {
-    await site.press('Forgot your password?');
-    await site.submit({ 'User name': site.user.userName });
-    await site.field('Code').waitFor();
-  }
 
   for (const storage of ['HD', 'MEMORY']) {
     it(`leaves an ArcotID in ${storage} through a recovery`, async () => {
