@@ -122,8 +122,7 @@ const showError: ErrorRequestHandler = (error, req, res, next) => {
   // A 4xx is not logged, because a body parser's error holds the body, and so perhaps a password.
   if (status >= 500) console.error(error.stack);
   if (status < 500 || !req.is('json')) return res.status(status).send(errorPage(req, status));
-  // Unless the strategy has let this request pass, it has changed nothing. The page can then say so.
-  // That stops being true if you add middleware that gives up on a route which is still running.
+  // A request without this header has not reached the strategy or a route, so it has changed nothing.
   if (!res.get('ArcotID-Outcome')) res.set('ArcotID-Outcome', 'unchanged');
   res.status(status).json({ code: error instanceof AuthMinderError ? error.code : 'unavailable' });
 };

@@ -315,8 +315,7 @@ const handleError: ErrorRequestHandler = (error, req, res, next) => {
   // A 4xx is not logged, because a body parser's error holds the body, and so perhaps a password.
   if (status < 500) return res.sendStatus(status);
   console.error(error.stack);
-  // Unless the strategy has let this request pass, it has changed nothing. The page can then say so.
-  // That stops being true if you add middleware that gives up on a route which is still running.
+  // A request without this header has not reached the strategy or a route, so it has changed nothing.
   if (!res.get('ArcotID-Outcome')) res.set('ArcotID-Outcome', 'unchanged');
   if (!req.is('json')) return res.status(status).send('That did not work. Please try again soon.');
   res.status(status).json({ code: error instanceof AuthMinderError ? error.code : 'unavailable' });

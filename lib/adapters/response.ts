@@ -13,12 +13,17 @@ interface HeaderTarget {
   setHeader(name: string, value: string): unknown;
 }
 
-/** Nothing if the response cannot be found or has begun. So security must never depend on a header that is set through it. */
-export function unsentResponseTo(req: object): HeaderTarget | undefined {
+/** Nothing if the response cannot be found. So security must never depend on a header that is set through it. */
+export function responseTo(req: object): HeaderTarget | undefined {
   const { raw, res = raw && nodeResponseTo(raw) } = req as {
     raw?: IncomingMessage;
     res?: HeaderTarget;
   };
+  return res;
+}
+
+export function unsentResponseTo(req: object): HeaderTarget | undefined {
+  const res = responseTo(req);
   return res?.headersSent ? undefined : res;
 }
 

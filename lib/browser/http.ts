@@ -57,7 +57,7 @@ export function successBody<T>(reply: Reply, fields: Record<keyof T & string, st
 }
 
 /** A parameter of the strategy's `WWW-Authenticate` header. */
-export function headerParameter(reply: Reply, name: string): string | undefined {
+function headerParameter(reply: Reply, name: string): string | undefined {
   const header = reply.headers.get('WWW-Authenticate') ?? '';
   try {
     const value = RegExp(`ArcotID (?:.*, )?${name}="([^"]+)"`).exec(header)?.[1];
@@ -73,15 +73,28 @@ export function textIn(reply: Reply, name: string): string | undefined {
   return typeof value === 'string' ? value : headerParameter(reply, name);
 }
 
+/** What the strategy or a route has said of the request: `unchanged`, `passed` or `unknown`. */
+export function statedOutcome(reply: Reply): string | undefined {
+  // An older strategy names its refusal, and states no outcome beside it.
+  const refusal = headerParameter(reply, 'error');
+  const ofRefusal = refusal && (refusal === 'unknown_challenge' ? 'unknown' : 'unchanged');
+  return reply.headers.get('ArcotID-Outcome') ?? ofRefusal;
+}
+
 /** The error for a reply that is a refusal, an outage, or not what the route should send. */
 export function errorFor(reply: Reply): ArcotIDError {
   const { status, body } = reply;
-  const reason = headerParameter(reply, 'error') ?? textIn(reply, 'code');
+  const refusal = headerParameter(reply, 'error');
+  const reason = refusal ?? textIn(reply, 'code');
   // A challenge in place of a verdict: the strategy looks for the signed challenge in another field.
   if (!reason && textIn(reply, 'challenge')) {
     return new ArcotIDError('bad_response', status, undefined, 'wrong_field', body);
   }
-  const code = status >= 500 ? 'unavailable' : status === 401 ? 'rejected' : 'bad_response';
+  // The application may send the strategy's refusal with any status. A browser shows no header of a
+  // redirect, so we disregard those in Node too.
+  const isRedirect = status >= 300 && status < 400;
+  const isRefused = status === 401 || (refusal && refusal !== 'bad_request' && !isRedirect);
+  const code = isRefused ? 'rejected' : status >= 500 ? 'unavailable' : 'bad_response';
   return new ArcotIDError(code, status, undefined, reason, body);
 }
 

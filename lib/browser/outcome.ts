@@ -2,19 +2,12 @@
 // error is `unchanged` unless a function here says otherwise.
 import { type ImportOptions, keepArcotID, type Owner, readArcotID } from './download';
 import { ArcotIDError } from './errors';
-import { errorFor, headerParameter, post, type Reply, type RequestOptions } from './http';
+import { errorFor, post, type Reply, type RequestOptions, statedOutcome } from './http';
 
 export interface ChangeOptions extends RequestOptions {
   /** Called as the request that can change something goes out. To abort after that undoes nothing. */
   onSend?: (() => unknown) | undefined;
 }
-
-/** The codes of a self-service route's refusals, and those of an `AuthMinderError`. Any other proves nothing. */
-const ROUTE_CODE =
-  /^(rejected|bad_request|not_accepted|unavailable|timeout|server_error|bad_response)$/;
-
-/** What the strategy or a route has said in a header of its own: `unchanged` or `passed`. */
-const announced = (reply: Reply): string | null => reply.headers.get('ArcotID-Outcome');
 
 /** Posts a signed challenge to the strategy, and gives the JSON of the route's handler. */
 export function sendLogin(
@@ -22,25 +15,13 @@ export function sendLogin(
   data: object,
   challengeReply: Reply,
 ): Promise<unknown> {
-  function readSuccess(reply: Reply): unknown {
-    // A handler need not answer in JSON. But if the challenge came with ArcotID-Outcome, a 2xx without
-    // JSON must say `passed`, or it is a gateway's own page.
-    const isFromElsewhere = announced(reply)
-      ? announced(reply) === 'unchanged'
-      : !reply.body && announced(challengeReply);
-    if (!reply.ok || isFromElsewhere) throw errorFor(reply);
+  return send(options, data, (reply) => {
+    // If the challenge came with a stated outcome, a reply without one is a gateway's own.
+    const outcome = statedOutcome(reply);
+    const hasPassed = outcome ? outcome === 'passed' : !statedOutcome(challengeReply);
+    if (!reply.ok || !hasPassed) throw errorFor(reply);
     return reply.body;
-  }
-
-  // Only the strategy's own refusal shows that the handler has not run. Any other can be the
-  // handler's, or that of middleware which turns away the browser's second copy of a request that has
-  // succeeded. If that copy gets as far as the strategy, its challenge is unknown.
-  const provesUnchanged = (reply: Reply, reason: string): boolean =>
-    headerParameter(reply, 'error')
-      ? !reply.ok && reply.status < 500 && reason !== 'unknown_challenge'
-      : reply.status === 401 && /^(rejected|denied)$/.test(reason);
-
-  return send(options, data, readSuccess, provesUnchanged);
+  });
 }
 
 /** Posts a new password to a self-service route, and stores the new ArcotID. */
@@ -48,13 +29,16 @@ export async function sendNewPassword(
   options: ChangeOptions & ImportOptions,
   data: object,
 ): Promise<Owner> {
-  // After a signed challenge, only the route's own refusal proves that nothing was changed, as at a
-  // login. The header ArcotID-Challenge marks the refusal that a second copy would get. At an enrolment
-  // or a recovery, not even the route can tell a second copy from a first, so any 4xx is taken as proof.
-  const provesUnchanged = (reply: Reply, reason: string): boolean =>
-    reply.status >= 400 &&
-    !reply.headers.get('ArcotID-Challenge') &&
-    (ROUTE_CODE.test(reason) || (reply.status < 500 && !('signedChallenge' in data)));
+  // This is for a reply that states no outcome: that of middleware, or the refusal of a route from
+  // before routes stated theirs. 408 is left out, because timeout middleware does not stop the route.
+  // After a signed challenge, only the route's own refusal is proof: middleware may be turning away a
+  // repeated POST, and ArcotID-Challenge marks the route's refusal of one.
+  const provesUnchanged = ({ status, headers }: Reply, reason = ''): boolean =>
+    status >= 400 &&
+    status !== 408 &&
+    !headers.get('ArcotID-Challenge') &&
+    (/^(rejected|bad_request|not_accepted|unavailable)$/.test(reason) ||
+      (status < 500 && !('signedChallenge' in data)));
 
   const delivery = await send(options, data, readArcotID, provesUnchanged, 'outcome_unknown');
   try {
@@ -70,7 +54,7 @@ async function send<T>(
   options: ChangeOptions,
   data: object,
   readSuccess: (reply: Reply) => T,
-  provesUnchanged: (reply: Reply, reason: string) => boolean,
+  provesUnchanged?: (reply: Reply, reason?: string) => boolean,
   reasonIfUnknown?: string,
 ): Promise<T> {
   let reply: Reply | undefined;
@@ -81,9 +65,8 @@ async function send<T>(
     return readSuccess(reply);
   } catch (error) {
     if (!(error instanceof ArcotIDError)) throw error;
-    // The server's own word comes first. Without it, we go by what kind of refusal this is.
-    const said = reply && announced(reply);
-    if (said ? said === 'unchanged' : reply && provesUnchanged(reply, error.reason ?? '')) {
+    const outcome = reply && statedOutcome(reply);
+    if (outcome ? outcome === 'unchanged' : reply && provesUnchanged?.(reply, error.reason)) {
       throw error;
     }
     const reason = reasonIfUnknown ?? error.reason;

@@ -42,10 +42,19 @@ export class PendingEvent<Event extends Transaction> {
   publish(ending: Partial<Event>, source?: Codes): void {
     if (!this.#channel.hasSubscribers) return;
     const duration = performance.now() - this.startedAt;
-    this.#channel.publish(
-      withoutUndefined({ ...codesOf(source), ...this.#known, ...ending, duration }),
-    );
+    const event = withoutUndefined({ ...codesOf(source), ...this.#known, ...ending, duration });
+    this.#channel.publish(withCopiedTexts(event));
   }
+}
+
+/**
+ * In V8, a text that was cut from a longer one keeps all of that in memory. So a subscriber that keeps
+ * its events would keep whole requests and replies, unless it gets copies.
+ */
+function withCopiedTexts(event: object): object {
+  const copy = (value: unknown): unknown =>
+    typeof value === 'string' ? structuredClone(value) : value;
+  return Object.fromEntries(Object.entries(event).map(([name, value]) => [name, copy(value)]));
 }
 
 /** Picks the codes out of an error, a failure or `transactionDetails`, and nothing else. */

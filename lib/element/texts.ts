@@ -193,7 +193,8 @@ export function problemFor(
 
   // A message from checkPassword or verify is written for the customer. Others are not.
   const isFromCheckPassword = reason === 'not_accepted' && !body?.detail;
-  const isFromVerify = status === 401 && reason && (reason === 'denied' || !(reason in problems));
+  const isFromVerify =
+    code === 'rejected' && reason && (reason === 'denied' || !(reason in problems));
   const message = (isFromCheckPassword || isFromVerify) && body?.code === reason && body.message;
   if (typeof message === 'string' && message) return message;
 

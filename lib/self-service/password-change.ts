@@ -41,7 +41,8 @@ export function passwordChange<Req extends object = Request>(
     badRequestUnless(request.hasAny('signedChallenge'), '"signedChallenge" is missing.');
     request.hasProof = true;
     const arcotIDInput = await readNewPassword(request, options).catch((error: unknown) => {
-      // `checkPassword` may throw just because this request's first copy has ended the session.
+      // A browser sends a POST again if its connection drops. `checkPassword` may throw just because
+      // the earlier POST has succeeded, and has ended the session.
       if (!(error instanceof Refusal)) announceOutcome(request.req, 'unknown');
       throw error;
     });
@@ -53,7 +54,7 @@ export function passwordChange<Req extends object = Request>(
     // The change carries the same organization and transaction ID as the verification.
     request.call = call ?? {};
     if (profile) request.noteUser(profile);
-    if (verdict.kind === 'failure' || !profile) throw refusalOf(verdict);
+    if (verdict.kind === 'failure' || !profile) throw refusalOf(request.req, verdict);
 
     // Only a reissue is known to renew an ArcotID that expires soon, or is in its grace period.
     const isDue = profile.expiry !== undefined;
@@ -67,7 +68,7 @@ export function passwordChange<Req extends object = Request>(
   });
 }
 
-function refusalOf(verdict: LoginResult['verdict']): Refusal {
+function refusalOf(req: object, verdict: LoginResult['verdict']): Refusal {
   const because = verdict.kind === 'failure' ? verdict.refusedBecause : undefined;
   if (because === 'malformed') {
     return new Refusal('bad_request', {
@@ -75,9 +76,11 @@ function refusalOf(verdict: LoginResult['verdict']): Refusal {
       message: '"signedChallenge" is not well-formed.',
     });
   }
-  // The body is that of every refusal. The header says nothing of the account, and keeps the page
-  // from blaming a password that may be right.
-  const isChallengeUnknown = because === 'unknown_challenge' || because === 'session_ended';
-  const headers = isChallengeUnknown ? { 'ArcotID-Challenge': 'unknown' } : undefined;
-  return new Refusal('rejected', { because, headers });
+  if (because !== 'unknown_challenge' && because !== 'session_ended') {
+    return new Refusal('rejected', { because });
+  }
+  // A repeated POST gets this refusal if the earlier one has succeeded. The body is that of every
+  // refusal. The headers say nothing of the account, and keep the page from blaming the password.
+  announceOutcome(req, 'unknown');
+  return new Refusal('rejected', { because, headers: { 'ArcotID-Challenge': 'unknown' } });
 }

@@ -14,12 +14,12 @@ import { setHidden, withoutUndefined } from '../common/objects';
 import { belongsTo, type CallOptions, callValues, type CallValues } from '../web/call-options';
 import { claimedNames } from '../web/claimed-names';
 import type { LoginForRoutes, LoginResult } from '../web/login-for-routes';
-import { announceOutcome } from '../web/outcome-header';
+import { announceOutcome, announceWork } from '../web/outcome-header';
 import { checkPurposeIsBound, type Demands, demandsOf, idForPurpose } from './demands';
 import { type PendingLoginEvent, withLoginEvent } from './login-event';
 import { checkRouteOptions, type RouteOptions, type Settings } from './options';
 import { type IssuedChallenge, refuse, type Verdict } from './outcome';
-import { announceFailure, sendChallenge, type UnsentChallenge } from './respond';
+import { announceVerdict, sendChallenge, type UnsentChallenge } from './respond';
 import type { Admit } from './verify';
 
 const MAX_SIGNED_CHALLENGE_BYTES = 16 * 1024;
@@ -60,11 +60,13 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
         const attempt = { req, route, body: await bodyOf(req), event };
         // It is read from the body only, because a query string ends up in access logs.
         const signedChallenge = field(attempt.body, signedChallengeField);
-        if (signedChallenge !== undefined) return this.#check(attempt, signedChallenge);
-        return { unsent: await sendChallenge(req, await this.#issue(attempt), onChallenge) };
+        if (signedChallenge === undefined) {
+          return { unsent: await sendChallenge(req, await this.#issue(attempt), onChallenge) };
+        }
+        announceWork(req);
+        return this.#check(attempt, signedChallenge);
       });
-      if (verdict?.kind === 'failure') announceFailure(req, verdict.failure);
-      if (verdict?.kind === 'success') announceOutcome(req, 'passed');
+      if (verdict) announceVerdict(req, verdict);
       return verdict ?? unsent;
     } catch (error) {
       announceOutcome(req, 'unchanged');
@@ -117,6 +119,8 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
         orgName,
       });
       setHidden(issued, 'transactionDetails', transactionDetails);
+      // From this header the page also learns that the reply to its signed challenge will have one.
+      announceOutcome(req, 'unchanged');
       return issued;
     });
   }
@@ -130,7 +134,8 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
     event.add(claimedNames(body, {}));
     if (!isSendable(signedChallenge)) return { verdict: refuse('bad_request', 'malformed') };
     const { userName, purpose } = await this.#demands(req, route).catch((error: unknown) => {
-      // The application's function may fail just because this request's first copy has succeeded.
+      // A browser sends a POST again if its connection drops. The application's function may fail just
+      // because the earlier POST has succeeded, and has removed the payment that the function reads.
       announceOutcome(req, 'unknown');
       throw error;
     });

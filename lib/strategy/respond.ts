@@ -2,7 +2,7 @@ import { unsentResponseTo } from '../adapters/response';
 import { forbidCaching, type PlainResponse, sendJson } from '../web/json';
 import { announceOutcome } from '../web/outcome-header';
 import type { Settings } from './options';
-import type { Failure, IssuedChallenge } from './outcome';
+import type { Failure, IssuedChallenge, Verdict } from './outcome';
 
 /** The framework gave us no response object, so the header has to go out through `fail`. */
 export interface UnsentChallenge {
@@ -21,7 +21,6 @@ export async function sendChallenge<Req extends object>(
 ): Promise<UnsentChallenge | undefined> {
   const { res } = req as { res?: PlainResponse };
   if (res) forbidCaching(res);
-  announceOutcome(req, 'unchanged');
 
   if (onChallenge) {
     await onChallenge(req, issued);
@@ -37,8 +36,19 @@ export async function sendChallenge<Req extends object>(
   return undefined;
 }
 
+export function announceVerdict(req: object, verdict: Verdict): void {
+  if (verdict.kind === 'success') {
+    announceOutcome(req, 'passed');
+    return;
+  }
+  // A browser sends a POST again if its connection drops. If the earlier POST has succeeded, its
+  // challenge is unknown by now.
+  announceOutcome(req, verdict.failure.code === 'unknown_challenge' ? 'unknown' : 'unchanged');
+  announceFailure(req, verdict.failure);
+}
+
 /** Puts the failure's code in a header. Passport's own 401 has no JSON that the page could read. */
-export function announceFailure(req: object, { code }: Failure): void {
+function announceFailure(req: object, { code }: Failure): void {
   const res = unsentResponseTo(req);
   if (!res) return;
   // The code may come from the application's `verify`, so it may not be fit for a header.

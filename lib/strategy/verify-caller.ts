@@ -1,6 +1,7 @@
 // An application's `verify` either calls `done` or returns the user, and its parameters say which. A
 // wrapper such as `(...args) => inner(...args)` hides them, and returns whatever `inner` happens to.
 import { EventEmitter } from 'node:events';
+import { Stream } from 'node:stream';
 import { types } from 'node:util';
 import { isObject } from '../common/objects';
 import { warn } from '../common/warnings';
@@ -30,8 +31,8 @@ export class VerifyCaller {
     return new Promise<Decision>((resolve, reject) => {
       const fail = (thrown: unknown): void => reject(asError(thrown));
       const done = (error: unknown, user: unknown, info?: Decision['info']): void => {
-        // NestJS's wrapper passes whatever `validate` returns to `done`, so a timer can come here too.
-        if (!error && isTimer(user)) {
+        // NestJS's wrapper passes whatever `validate` returns to `done`, so a timer or a stream can come here too.
+        if (!error && isPendingWork(user)) {
           waitForDone();
           return;
         }
@@ -44,12 +45,14 @@ export class VerifyCaller {
         if (!decidedBy) deadline ??= setTimeout(() => fail(noDecision()), UNDECLARED_DONE_TIMEOUT);
       };
       const takeResult = (user: unknown): void => {
-        if (this.#hasCalledDoneLate || isTimer(user)) {
+        if (this.#hasCalledDoneLate || isPendingWork(user)) {
           waitForDone();
           return;
         }
-        // A wrapper that has passed a timer to `done` ends without a result. The real `done` follows.
-        if (deadline) return;
+        // NestJS's wrapper resolves to nothing after it has called `done`. If it has passed a timer or
+        // a stream there, we are waiting for the application's own call of `done`, so this is no refusal.
+        const isWaitingForDone = deadline !== undefined;
+        if (isWaitingForDone) return;
         decidedBy ??= 'result';
         resolve({ user });
       };
@@ -80,12 +83,17 @@ export class VerifyCaller {
   }
 }
 
+/** A timer or a stream, such as `http.get` returns, is never a user: it is work that will call `done`. */
+function isPendingWork(value: unknown): boolean {
+  return isTimer(value) || value instanceof Stream;
+}
+
 /** What `setTimeout`, `setInterval` and `setImmediate` return. Node does not export their classes. */
 function isTimer(value: unknown): boolean {
   return isObject(value) && typeof value.hasRef === 'function' && typeof value.unref === 'function';
 }
 
-/** What `http.get` or a database driver returns. One that has `then` is awaited like a promise. */
+/** What a database driver returns. One that has `then` is awaited like a promise. */
 function isRunningRequest(value: unknown): boolean {
   return value instanceof EventEmitter && !('then' in value);
 }

@@ -1,4 +1,5 @@
 import type { AuthResponse } from '../authminder/types';
+import { isError } from '../web/as-error';
 import { deny, refuse, type Verdict } from './outcome';
 import { type AnyVerify, VerifyCaller } from './verify-caller';
 
@@ -31,7 +32,10 @@ export function admitWith<Req>(
     if (!caller) return { kind: 'success', user: { userName, orgName }, info: authInfo };
 
     const { user, info } = await caller.call(passReq ? [req, profile] : [profile]);
-    if (!user) return info ? deny(info) : refuse('rejected', 'verify');
+    if (isError(user)) throw user;
+    // A query that finds no row gives an empty array, which is truthy.
+    const isNobody = !user || (Array.isArray(user) && user.length === 0);
+    if (isNobody) return info ? deny(info) : refuse('rejected', 'verify');
     return {
       kind: 'success',
       user: user as Express.User,

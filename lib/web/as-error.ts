@@ -5,8 +5,12 @@ import { types } from 'node:util';
  * `next('route')` for a skip, so what we pass on must always be an Error.
  */
 export function asError(thrown: unknown): Error {
-  if (thrown instanceof Error || types.isNativeError(thrown)) return thrown;
+  if (isError(thrown)) return thrown;
   return new Error('An ArcotID callback failed with something other than an Error.', {
     cause: thrown,
   });
+}
+
+export function isError(value: unknown): value is Error {
+  return value instanceof Error || types.isNativeError(value);
 }

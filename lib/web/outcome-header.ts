@@ -1,17 +1,34 @@
-import { unsentResponseTo } from '../adapters/response';
-
-/** Requests that may have changed something. No later step may say `unchanged` of one. */
-const mayHaveChanged = new WeakSet<object>();
+// The header ArcotID-Outcome tells the page what only the server knows. It is set ahead of time, so it
+// also goes out on a response that someone else sends, such as timeout middleware or a custom callback.
+import { responseTo, unsentResponseTo } from '../adapters/response';
 
 /**
- * Tells the page what only the server knows, whatever body the application then sends.
- *
- * - `unchanged`: the request ends before anything is changed, and before the route's handler.
- * - `passed`: the strategy has let the request through, so this reply is not a gateway's own page.
- * - `unknown`: the request has failed in a way that the second copy of a successful one could.
+ * - `unchanged`: the request has ended before anything was changed, and before the route's handler.
+ * - `passed`: the strategy has let the request through, or a self-service route has succeeded.
+ * - `unknown`: the work is under way, or has failed in a way that leaves open whether it took effect.
  */
-export function announceOutcome(req: object, outcome: 'unchanged' | 'passed' | 'unknown'): void {
-  if (outcome !== 'unchanged') mayHaveChanged.add(req);
-  else if (mayHaveChanged.has(req)) return;
+export type Outcome = 'unchanged' | 'passed' | 'unknown';
+
+/** The outcome of each request that may have changed something. No later step may say `unchanged` of one. */
+const settled = new WeakMap<object, Outcome>();
+
+/**
+ * Call this before work that can change something. It throws if the response has left already, since
+ * that may have told the page that nothing was changed.
+ */
+export function announceWork(req: object): void {
+  if (responseTo(req)?.headersSent) {
+    throw new Error('The response has already been sent, so this ArcotID request was not started.');
+  }
+  setHeader(req, settled.get(req) ?? 'unknown');
+}
+
+export function announceOutcome(req: object, outcome: Outcome): void {
+  const stated = outcome === 'passed' ? outcome : (settled.get(req) ?? outcome);
+  if (stated !== 'unchanged') settled.set(req, stated);
+  setHeader(req, stated);
+}
+
+function setHeader(req: object, outcome: Outcome): void {
   unsentResponseTo(req)?.setHeader('ArcotID-Outcome', outcome);
 }

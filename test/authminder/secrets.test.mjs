@@ -72,6 +72,18 @@ describe('no secret shows', () => {
     await assert.rejects(client.getChallenge(), { message: /Bad token \[hidden\]/ });
   });
 
+  it('in an error of a call with the token, which echoes what the credential function gave', async () => {
+    const replies = [
+      challengeReply('AAAA', { header: '<x><authToken>T0KEN</authToken></x>' }),
+      fault({ reason: 'The token was issued for S3CRET' }),
+    ];
+    const client = clientFor(await scriptedServer(() => replies.shift()), {
+      credentials: { userID: 'portal', credential: () => 'S3CRET' },
+    });
+    await client.getChallenge();
+    await assert.rejects(client.getChallenge(), { message: /issued for \[hidden\]/ });
+  });
+
   it('in an error that echoes additionalInput, whose transaction ID stays whole', async () => {
     const client = clientFor(
       await scriptedServer(fault({ details: { code: 5, message: 'Bad S3CRET', id: '1:2' } })),

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { REFUSALS } from 'passport-arcotid/testing';
 import { startApp } from '../support/app.mjs';
 import { collect } from '../support/events.mjs';
+import { runNode } from '../support/process.mjs';
 import { alice, deadEndpoint, developmentServer } from '../support/servers.mjs';
 
 /** Checks the fields that vary, and gives the others. */
@@ -70,5 +71,15 @@ describe('diagnostics', () => {
         reasonCode: 6104,
       },
     ]);
+  });
+});
+
+describe('an event that a subscriber keeps', () => {
+  it('does not hold on to the long text from which a name was cut', async () => {
+    const { stdout } = await runNode(['--expose-gc', 'test/common/kept-events.mjs']);
+    const { growth, count, lengths } = JSON.parse(stdout);
+    assert.deepEqual([count, lengths], [60, [256]]);
+    // The names have 60 MB in all.
+    assert.ok(growth < 20, `the heap grew by ${growth} MB`);
   });
 });

@@ -20,6 +20,20 @@ describeWithEachClient('<arcotid-confirm>, by keyboard and', (openPage, scripts)
     });
   }
 
+  it('stays at a wrong password that the application answers with 200', async () => {
+    const always200 = (req, res, next) => {
+      const { writeHead } = res;
+      if (isFinal(req.body)) res.writeHead = () => writeHead.call(res, 200);
+      next();
+    };
+    const site = await start({ before: [always200] });
+    await site.submit({ Password: 'wrong' });
+    await site.sees('alert', 'nothing was confirmed');
+    assert.deepEqual(site.confirmed, []);
+    await site.complete();
+    await site.hasLeft();
+  });
+
   it('offers another try after an outage before anything was signed', async () => {
     let isDown = true;
     const down = (req, res, next) =>

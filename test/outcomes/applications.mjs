@@ -10,7 +10,10 @@ import { enrolment, passwordChange, recovery, roaming } from 'passport-arcotid';
 import { secret, sessions, withUsers } from '../support/app.mjs';
 import { closing } from '../support/cleanup.mjs';
 
-/** `bank` is the application's database, which the test reads afterwards. */
+/**
+ * `bank` is the application's database, which the test reads afterwards. `bank.timeOut(status)` answers
+ * the latest request as timeout middleware does, without stopping its route.
+ */
 function partsOf(strategy, bank) {
   const sendOtp = (req, { otp }) => bank.codes.push(otp);
   const hooks = {
@@ -41,16 +44,42 @@ function partsOf(strategy, bank) {
   };
 }
 
-export function onExpress(strategy, bank) {
+/** Passport's custom callback as many applications write it: a refusal and an error get a 200 too. */
+const answering200 = (passport, options, handler) => (req, res, next) =>
+  passport.authenticate('arcotid', options, (error, user) => {
+    if (error || !user) res.json({ success: false });
+    else handler(req, res);
+  })(req, res, next);
+
+/** The error handler of the servers that adopters copy. */
+function handleError(error, res) {
+  if (!res.get('ArcotID-Outcome')) res.set('ArcotID-Outcome', 'unchanged');
+  res.status(error.status).json({ code: 'unavailable' });
+}
+
+function expressApp(strategy, bank, stepUpWith) {
   const { routes, stepUp, guard, pay } = partsOf(strategy, bank);
   const passport = withUsers(new Passport(), strategy);
   const app = express().set('env', 'test').use(express.json(), sessions(), passport.session());
-  app.use((req, res, next) => (guard(req) ? res.sendStatus(guard(req)) : next()));
+  app.use((req, res, next) => {
+    bank.timeOut = (status) => handleError({ status }, res);
+    return guard(req) ? res.sendStatus(guard(req)) : next();
+  });
   app.post('/login', passport.authenticate('arcotid'), (req, res) => res.json({}));
-  app.post('/pay', passport.authenticate('arcotid', stepUp), (req, res) => res.json(pay()));
+  const carryOut = (req, res) => res.json(pay());
+  app.post('/pay', stepUpWith(passport, stepUp, carryOut));
   for (const [path, route] of Object.entries(routes)) app.post(path, route);
-  return app;
+  // Express's own handler would destroy the connection of a request that has timed out.
+  return app.use((error, req, res, next) => res.headersSent || next(error));
 }
+
+export const onExpress = (strategy, bank) =>
+  expressApp(strategy, bank, (passport, options, handler) => [
+    passport.authenticate('arcotid', options),
+    handler,
+  ]);
+
+export const withCustomCallback = (strategy, bank) => expressApp(strategy, bank, answering200);
 
 export async function onFastify(strategy, bank) {
   const { routes, stepUp, guard, pay } = partsOf(strategy, bank);
@@ -60,7 +89,8 @@ export async function onFastify(strategy, bank) {
   passport.registerUserDeserializer(async (user) => user);
   await app.register(fastifyCookie).register(fastifySession, { secret, cookie: { secure: false } });
   await app.register(passport.initialize()).register(passport.secureSession());
-  app.addHook('preValidation', async (req) => {
+  app.addHook('preValidation', async (req, reply) => {
+    bank.timeOut = (status) => void reply.code(status).send({ code: 'timeout' });
     if (guard(req)) throw Object.assign(new Error('Turned away'), { statusCode: guard(req) });
   });
   app.post('/login', { preValidation: passport.authenticate('arcotid') }, async () => ({}));

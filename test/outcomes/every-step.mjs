@@ -18,6 +18,7 @@ async function casesOf(application, journey) {
   function mustBeUnchanged(index, way) {
     // Middleware may be turning away the second copy of a signed challenge whose first has passed.
     if (index === finalAt) return way.isRefusal && !journey.isSigned;
+    if (way.goesOn) return index < finalAt;
     return index < changeAt || (index === changeAt && way.isPlain);
   }
   const cases = steps.flatMap((step, index) =>
@@ -29,7 +30,7 @@ async function casesOf(application, journey) {
         mustBeUnchanged: mustBeUnchanged(index, way),
         // The stated limit: a repeated enrolment or recovery looks like one that was refused.
         isLimit: index === finalAt && way.isRepeat && !journey.isSigned,
-        isConfirmed: index !== changeAt,
+        isConfirmed: index !== changeAt || way.goesOn,
       })),
   );
   // The cases that wait for a timeout come first, so that the others run meanwhile.
@@ -75,9 +76,9 @@ async function judge(journey, site, outcome, { mustBeUnchanged, isLimit, isConfi
 }
 
 /** Each framework has a test file of its own, so that they run side by side. */
-export function describeEveryStep(framework, application) {
+export function describeEveryStep(framework, application, journeys = JOURNEYS) {
   describe(`under ${framework}, the page is told the truth`, () => {
-    for (const [name, journey] of Object.entries(JOURNEYS)) {
+    for (const [name, journey] of Object.entries(journeys)) {
       it(`wherever ${name} breaks`, async function () {
         this.timeout(180_000);
         const runs = [];

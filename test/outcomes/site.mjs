@@ -21,6 +21,7 @@ const page = (status) => ({
 /**
  * Each way gets one step. `pass` has the step carried out, and gives its reply. `only` names the
  * kind of step that a way applies to. A way that `isPlain` says clearly that nothing was done.
+ * In one that `goesOn`, the page has its reply while the route is still at work.
  */
 export const WAYS = {
   'is refused by AuthMinder': {
@@ -48,6 +49,12 @@ export const WAYS = {
   "gets a gateway's page after it is carried out": {
     reply: ({ pass }) => pass().then(() => page(200)),
   },
+  ...Object.fromEntries(
+    [408, 503].map((status) => [
+      `outlasts middleware that answers ${status}`,
+      { only: 'call', goesOn: true, reply: ({ timeOut, pass }) => timeOut(status).then(pass) },
+    ]),
+  ),
   'is sent twice by the browser': {
     only: 'request',
     isRepeat: true,
@@ -88,6 +95,7 @@ export async function startSite(application, journey) {
     return through({ kind: 'call', name: operation, isChange }, pass, {
       drop: () => void res.destroy(),
       staySilent: () => broken.onSilence(),
+      timeOut: async (status) => bank.timeOut(status),
       fault: (fault) => (server.misbehave({ operation, fault }), pass()),
     });
   });

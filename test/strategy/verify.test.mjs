@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { EventEmitter } from 'node:events';
-import { startApp } from '../support/app.mjs';
+import { get } from 'node:http';
+import { serve, startApp } from '../support/app.mjs';
 import { collectWarnings, until } from '../support/events.mjs';
 import { alice } from '../support/servers.mjs';
 
@@ -28,6 +29,8 @@ describe('verify', () => {
     'calls done with false': (profile, done) => done(null, false),
     'resolves to nothing': async () => {},
     'returns null': () => null,
+    'resolves to a list without rows': async () => [],
+    'passes a list without rows to done': (profile, done) => done(null, []),
     'refuses through an undeclared done, then returns a user': (...args) => (
       args.at(-1)(null, false),
       user
@@ -41,6 +44,9 @@ describe('verify', () => {
 
   for (const [name, verify] of Object.entries({
     'passes an error to done': (profile, done) => done(new Error('broken'), user),
+    'returns an error': () => new Error('broken'),
+    "passes an error to done in the user's place": (profile, done) =>
+      done(null, new Error('broken')),
     rejects: () => Promise.reject(new Error('broken')),
     'declares done and rejects': async (profile, done) =>
       done(null, await Promise.reject(new Error('broken'))),
@@ -118,6 +124,20 @@ describe('verify, inside a wrapper that hides its parameters,', () => {
       for (const verdict of [false, user]) {
         const verify = wrap((profile, done) => later(() => done(null, verdict)));
         assert.deepEqual((await logInWith(verify)).body.user, verdict);
+      }
+    });
+  }
+
+  for (const [name, wrap] of Object.entries({ 'a promise': wrappedAsync, NestJS: likeNest })) {
+    it(`is decided by done when it returns an HTTP request through ${name}`, async () => {
+      const { url } = await serve((req, res) => res.end());
+      for (const verdict of [false, user]) {
+        const verify = wrap((profile, done) =>
+          get(url, (res) => done(null, res.resume() && verdict)),
+        );
+        const app = await startApp({ verify });
+        const { status, body } = await app.logIn(alice, '/custom');
+        assert.deepEqual([status, body.user], [verdict ? 200 : 401, verdict]);
       }
     });
   }

@@ -23,6 +23,9 @@ export const DEFAULT_HEADER_NAMESPACE = 'http://ws.arcot.com/UDSTransaction/1.0'
 /** A token is good for a day. We stop after an hour, not knowing the code that an expired one gets. */
 const TOKEN_LIFETIME = 3_600_000;
 
+/** More than one, since the token may have been earned by a password that has been rotated since. */
+const CREDENTIALS_TO_HIDE = 4;
+
 /** The calling application's own account, for a server that protects its web services. */
 export interface Credentials {
   userID: string;
@@ -62,6 +65,8 @@ export class ApplicationAuth {
   readonly #credentials: Credentials;
   readonly #scope: Entry[];
   #token?: { value: string; until: number };
+  /** The passwords that were sent last, newest first. A fault can quote one in a later call. */
+  #recentCredentials: string[] = [];
 
   constructor(credentials: Credentials) {
     checkOptions(credentials, RULES, 'credentials');
@@ -77,6 +82,8 @@ export class ApplicationAuth {
     const { credential } = this.#credentials;
     const current = typeof credential === 'function' ? await credential() : credential;
     check('credentials.credential()', current, required(FILLED_TEXT));
+    const recent = new Set([current, ...this.#recentCredentials]);
+    this.#recentCredentials = [...recent].slice(0, CREDENTIALS_TO_HIDE);
     return current;
   }
 
@@ -98,8 +105,7 @@ export class ApplicationAuth {
   }
 
   secrets(proof: ApplicationProof): string[] {
-    const { credential } = this.#credentials;
-    return [typeof credential === 'string' ? credential : '', ...Object.values(proof)];
+    return [...this.#recentCredentials, ...Object.values(proof)];
   }
 
   /** Takes the application's token from the reply's header only: the `authToken` in a reply's body is the end user's. */

@@ -2,6 +2,7 @@
 import { ArcotIDError, type LoginOptions } from '../../browser';
 import { problemFor, type TextName, textNamed, type Texts } from '../texts';
 import { create } from './dom';
+import { needsReload } from './errors';
 import { type Field, Form } from './form';
 import { leave } from './leave';
 import { type Task, TaskRunner } from './tasks';
@@ -104,7 +105,7 @@ export class Controller {
     this.view.showProblem(problem, field?.input);
     // Any other error is the site's own mistake, such as a recovery-url without https.
     if (!(error instanceof ArcotIDError)) reportError(error);
-    else if (error.status === 403 || error.code === 'no_client') this.#offerReload();
+    else if (needsReload(error)) this.#offerReload();
   }
 
   /**

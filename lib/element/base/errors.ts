@@ -4,7 +4,7 @@ import { ArcotIDError } from '../../browser';
 export function isRefusal(error: unknown): boolean {
   return (
     error instanceof ArcotIDError &&
-    error.status === 401 &&
+    error.code === 'rejected' &&
     (error.reason ?? 'rejected') === 'rejected'
   );
 }
@@ -35,4 +35,9 @@ export function mayHaveTakenEffect(error: unknown): error is ArcotIDError {
 export function isRefusedByAuthMinder(error: unknown): boolean {
   const detail: unknown = error instanceof ArcotIDError && error.body?.detail;
   return detail === 'change_refused' || detail === 'enrolment_refused';
+}
+
+/** Whether a script is missing, or middleware has refused the page, as it does for an old CSRF token. */
+export function needsReload({ code, status }: ArcotIDError): boolean {
+  return code === 'no_client' || (code === 'bad_response' && status === 403);
 }

@@ -5,7 +5,7 @@ import { AuthMinderError } from '../../authminder/errors';
 import { asError } from '../../web/as-error';
 import { claimedNames } from '../../web/claimed-names';
 import { forbidCaching, type PlainResponse, sendJson } from '../../web/json';
-import { announceOutcome } from '../../web/outcome-header';
+import { announceOutcome, announceWork } from '../../web/outcome-header';
 import { refuseFormFromOtherSite } from './body';
 import { Refusal, type RefusalCause } from './refusal';
 import { type CredentialEvent, RouteRequest, type SelfServiceOptions } from './request';
@@ -39,12 +39,14 @@ export function createRoute<Req extends object>(
     const request = new RouteRequest(req, dependencies, options, mainAction);
     const noStore = { 'Cache-Control': 'no-store' };
     try {
+      announceWork(req);
       refuseFormFromOtherSite(req);
       request.body = await bodyOf(req);
       const { status = 200, headers, body } = await handle(request);
 
       const { hiddenFailure } = request;
       publish(request, hiddenFailure ? 'failure' : 'success', hiddenFailure);
+      announceOutcome(req, 'passed');
       return { status, headers: { ...noStore, ...headers }, body };
     } catch (error) {
       if (!(error instanceof Refusal)) {
@@ -55,6 +57,7 @@ export function createRoute<Req extends object>(
       }
       const { status, headers, body } = error;
       publish(request, status < 500 ? 'failure' : 'error', error);
+      announceOutcome(req, error.code === 'outcome_unknown' ? 'unknown' : 'unchanged');
       return { status, headers: { ...noStore, ...headers }, body };
     } finally {
       // `call` is filled only if AuthMinder was called, and then the session may be out of date.

@@ -65,6 +65,39 @@ for (const [name, kind] of Object.entries(SERVERS)) {
       assert.equal(await thief.isLoggedIn(), false);
     });
 
+    it("changes no other user's password in a session, even with that user's ArcotID", async () => {
+      const dave = { ...carol, userName: 'dave' };
+      const site = await startSite(kind, [carol, dave]);
+      const [own, other] = [site.browser(), site.browser(dave)];
+      await own.logIn();
+      const options = { password: OLD, newPassword: NEW, fetch: own.send };
+      await assert.rejects(changePassword(other.at('/password', options)), { code: 'rejected' });
+      await other.logIn(OLD);
+      await change(own);
+      assert.equal(site.server.calls.ResetCredential, 1);
+    });
+
+    it('believes Sec-Fetch-Site before Origin', async () => {
+      const { urls } = await startSite(kind);
+      const statusWith = async (site, Origin) => {
+        const headers = { 'Sec-Fetch-Site': site, ...(Origin && { Origin }) };
+        return (await fetch(`${urls[0]}/login`, { method: 'POST', headers })).status;
+      };
+      assert.equal(await statusWith('cross-site'), 403);
+      // A page on plain HTTP has the host of the HTTPS site.
+      assert.equal(await statusWith('same-site', urls[0]), 403);
+      // A proxy may have rewritten Host.
+      assert.equal(await statusWith('same-origin', 'https://bank.test'), 401);
+    });
+
+    it("does not say 'unchanged' of an error that comes after the strategy has passed a request", async () => {
+      const site = await startSite(kind);
+      // Passport replaces the session at a login, which Redis then refuses.
+      await site.redis.aclSetUser('default', '-del');
+      await assert.rejects(site.browser().logIn(), { status: 503, outcome: 'unknown' });
+      assert.equal(site.server.calls.VerifyArcotIDSignedChallenge, 1);
+    });
+
     it('ends a login that came while AuthMinder was changing the password', async () => {
       const site = await startSite(kind);
       const [thief, owner] = [site.browser(), site.browser()];
