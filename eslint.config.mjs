@@ -13,7 +13,7 @@ const folders = (...names) => `\\./(${names.join('|')})(/|$)`;
 const XML = '^(soap|saxes)$';
 const SOCKETS = '^node:(net|tls|https?)$';
 const ABOVE_WEB = folders('testing', 'cli', 'browser', 'element', 'strategy', 'self-service');
-const ABOVE_ADAPTERS = [ABOVE_WEB, folders('web', 'challenges')].join('|');
+const ABOVE_ADAPTERS = [ABOVE_WEB, folders('web', 'challenges', 'guards', 'state')].join('|');
 const ABOVE_CLIENT = [ABOVE_ADAPTERS, folders('adapters'), '^passport', '^express'].join('|');
 const ROUTES = '^\\.\\./(enrolment|password-change|recovery|roaming)$';
 /** Of the client's own files, its folders may use only the two that import none of the others. */
@@ -47,7 +47,9 @@ export default defineConfig(
   layer(['lib/common/**'], '^\\.\\./', XML),
   layer(['lib/{strategy,self-service,web}/**'], ABOVE_WEB, XML),
   layer(['lib/self-service/*/**'], ABOVE_WEB, ROUTES, XML),
-  layer(['lib/challenges/**'], ABOVE_WEB, folders('web', 'authminder'), XML),
+  layer(['lib/guards/**'], ABOVE_WEB, folders('web', 'challenges', 'adapters'), XML),
+  layer(['lib/challenges/**'], ABOVE_WEB, folders('web', 'guards', 'authminder'), XML),
+  layer(['lib/state/**'], '^\\.\\./(?!common/)', XML),
   layer(['lib/adapters/**'], ABOVE_ADAPTERS, folders('authminder'), XML),
   layer(['lib/authminder/*.ts'], ABOVE_CLIENT, XML),
   layer(['lib/authminder/{errors,types}.ts'], '^(?!\\./types$|\\.\\./common/)'),

@@ -1,6 +1,8 @@
-// A child process that serves the same Express app with one of two strategies.
+// A child process that serves the same Express app with one of several strategies.
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
+import { createRequire } from 'node:module';
+import { resolve } from 'node:path';
 import express from 'express';
 import session from 'express-session';
 import passport from 'passport';
@@ -27,13 +29,20 @@ function plainStrategy(client) {
   return { name: 'arcotid', authenticate };
 }
 
+const STRATEGIES = {
+  ours: (endpoint) => new Strategy({ endpoint }),
+  stock: async (endpoint) => plainStrategy(await stockSoap(endpoint)),
+  baseline(endpoint) {
+    const other = createRequire(import.meta.url)(resolve(process.env.BASELINE));
+    return new other.Strategy({ endpoint });
+  },
+};
+
 const store = new session.MemoryStore();
 
 offer({
   async start(name, endpoint) {
-    passport.use(
-      name === 'ours' ? new Strategy({ endpoint }) : plainStrategy(await stockSoap(endpoint)),
-    );
+    passport.use(await STRATEGIES[name](endpoint));
     passport.serializeUser((user, done) => done(null, user));
     const server = express()
       .use(

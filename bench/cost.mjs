@@ -90,9 +90,14 @@ export async function clients({ endpoint }) {
   }
 }
 
+/** BASELINE may name the built folder of another release, which then takes part. */
 export async function apps({ endpoint }) {
-  await compare('Express and Passport', 2000, {
+  const [ours, , baseline] = await compare('Express and Passport', 2000, {
     'Our strategy': await app('ours', endpoint),
     'A plain strategy on stock soap': await app('stock', endpoint),
+    ...(process.env.BASELINE && { 'The baseline': await app('baseline', endpoint) }),
   });
+  if (!baseline) return;
+  const ratio = ours / baseline;
+  check(ratio <= 1.1, `A login uses ${ratio.toFixed(2)} times the baseline's CPU (allowed: 1.1)`);
 }

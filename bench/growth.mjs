@@ -30,6 +30,7 @@ export async function heap({ endpoint }) {
     ['MemoryChallengeStore', 'logins'],
     ['SessionChallengeStore', 'unanswered'],
     ['MemoryChallengeStore', 'unanswered'],
+    ['MemoryState', 'unanswered'],
   ]) {
     const child = await strategy(store, endpoint);
     const sizes = [await child.call('heap')];

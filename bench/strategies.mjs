@@ -1,29 +1,20 @@
-// A child process that drives the strategy as Passport would, with no web server or session store
-// in front, so that whatever grows is ours.
-import assert from 'node:assert/strict';
-import { randomUUID } from 'node:crypto';
+// A child process that holds nothing but a strategy, so that whatever grows is ours.
 import * as arcotid from 'passport-arcotid';
-import { answerTo, measure, repeat } from './measure.mjs';
+import { logIn, newBrowser } from './login.mjs';
+import { measure, repeat } from './measure.mjs';
 import { offer } from './processes.mjs';
 
 const AT_ONCE = 16;
 let strategy;
 
-const newBrowser = () => ({ headers: {}, session: {}, sessionID: randomUUID() });
 const ask = () => strategy.challenge(newBrowser());
-
-async function login() {
-  const req = newBrowser();
-  req.body = { signedChallenge: answerTo((await strategy.challenge(req)).challenge) };
-  const user = await new Promise((success, error) => {
-    Object.assign(Object.create(strategy), { success, error, fail: error }).authenticate(req);
-  });
-  assert.equal(user.userName, 'alice');
-}
+const login = () => logIn(strategy);
 
 offer({
-  start: (store, endpoint) =>
-    void (strategy = new arcotid.Strategy({ endpoint, store: new arcotid[store]() })),
+  start(store, endpoint) {
+    const option = store === 'MemoryState' ? 'sharedState' : 'store';
+    strategy = new arcotid.Strategy({ endpoint, [option]: new arcotid[store]() });
+  },
   logins: (count) => repeat(login, count, AT_ONCE),
   unanswered: (count) => repeat(ask, count, AT_ONCE),
   measure: (count, atOnce) => measure(login, count, atOnce),

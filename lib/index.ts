@@ -14,11 +14,16 @@ export { RedisChallengeStore, type RedisChallengeStoreOptions } from './challeng
 export { SessionChallengeStore } from './challenges/stores/session';
 export type { ChallengeStore, PendingChallenge } from './challenges/store';
 
+export { MemoryState } from './state/memory';
+export { PostgresState, type PostgresStateOptions } from './state/postgres';
+export { RedisState, type RedisStateOptions } from './state/redis';
+export type { SharedState } from './state/shared-state';
+export { userKey } from './guards/user-key';
+
 export { enrolment, type EnrolmentOptions } from './self-service/enrolment';
 export { passwordChange, type PasswordChangeOptions } from './self-service/password-change';
 export { recovery, type RecoveryOptions } from './self-service/recovery';
 export { roaming, type RoamingOptions } from './self-service/roaming';
-export { userKey } from './self-service/shared/names';
 export type { PasswordChanged } from './self-service/shared/new-password';
 export type { RouteAnswer, SelfServiceRoute } from './self-service/shared/route';
 export type { CodeRequest, SendOtp } from './self-service/codes/send-code';

@@ -26,9 +26,13 @@ const AREAS = {
   'self-service': {
     files: [
       'self-service/shared/{proofs,new-password,credential-status}',
-      'self-service/codes/{bound-code,code-record,send-code,code-limit}',
+      'self-service/codes/{bound-code,code-record,send-code}',
     ],
-    tests: [/^self-service\//],
+    tests: [/^self-service\//, /^state\/memory/],
+  },
+  guards: {
+    files: ['guards/*', 'state/{records,memory,custom}', 'challenges/stores/state'],
+    tests: [/^state\/(memory|options)/, /^guards\/network/, /^self-service\/(codes|shared\/names)/],
   },
   sessions: {
     files: ['adapters/sessions/*'],

@@ -13,10 +13,11 @@ import {
   browserFiles,
   type Failure,
   type IssuedChallenge,
+  MemoryState,
   type Profile,
   Strategy,
 } from 'passport-arcotid';
-import { isOutdated, takeNews } from './changes.mjs';
+import { takeNews } from './changes.mjs';
 import { limitByAddress } from './limits.mjs';
 import { payments } from './payments.mjs';
 import { memoryRecords } from './records.mjs';
@@ -31,9 +32,9 @@ import { classicPage, loginPage } from './views/login.mjs';
 const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
 export function createApp(config: Config): App {
-  const { orgName, challengeStore: store, outbox, records = memoryRecords() } = config;
+  const { orgName, sharedState = new MemoryState(), outbox, records = memoryRecords() } = config;
   const client = new AuthMinderClient(config.clientOptions);
-  const options = { client, orgName, store, passReqToCallback: true } as const;
+  const options = { client, orgName, sharedState };
   const strategy = new Strategy(options, toAccount);
   const onChallenge = (req: Request, issued: IssuedChallenge) =>
     req.res?.send(classicPage(req, issued));
@@ -43,21 +44,18 @@ export function createApp(config: Config): App {
   passport.use('arcotid-classic', new Strategy({ ...options, onChallenge }, toAccount));
   passport.serializeUser((user, done) => done(null, user));
   passport.deserializeUser((user: Account, done) => {
-    isOutdated(user, records).then((outdated) => done(null, !outdated && user), done);
+    strategy.isCurrent(user.loginStamp).then((isCurrent) => done(null, isCurrent && user), done);
   });
 
   const app = express();
   app.set('trust proxy', config.proxies ?? 0);
-  app.locals.config = config;
+  Object.assign(app.locals, { config, strategy });
   app.use(securityHeaders(), express.static(here('public')));
   const [script, ...others] = config.scripts;
   app.use('/page', browserFiles({ client: others.length > 0 ? dirname(script) : script }));
   app.use('/page', express.static(here('page')));
 
-  app.use(noStore, warnOfPlainHttp(config), ownPagesOnly, (_req, res, next) => {
-    res.locals.arrivedAt = Date.now();
-    next();
-  });
+  app.use(noStore, warnOfPlainHttp(config), ownPagesOnly);
   const logins = { name: 'login', requests: 60, minutes: 1 };
   const limitLogins = limitByAddress(config, logins);
   app.post(['/login', '/payments', '/payments/:id'], limitLogins).use('/classic', limitLogins);
@@ -102,8 +100,8 @@ export function createApp(config: Config): App {
 }
 
 /** Picked by name, so that the reply's token stays out of the session. */
-function toAccount(req: Request, profile: Profile): Account {
-  const { userName, orgName, expiry, daysLeftToExpire, profileName } = profile;
+function toAccount(profile: Profile): Account {
+  const { userName, orgName, loginStamp, expiry, daysLeftToExpire, profileName } = profile;
   const credential = {
     expiry,
     daysLeftToExpire,
@@ -112,8 +110,7 @@ function toAccount(req: Request, profile: Profile): Account {
     lastLogin: profile.lastSuccessAuthAttemptTime?.toISOString(),
     failures: profile.numberOfFailedAuthAttempts,
   };
-  // From before the signature was checked, so that a change of password meanwhile ends it too.
-  return { userName, orgName, loggedInAt: req.res?.locals.arrivedAt, credential };
+  return { userName, orgName, loginStamp, credential };
 }
 
 const showError: ErrorRequestHandler = (error, req, res, next) => {

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { RedisStore } from 'connect-redis';
-import { RedisChallengeStore } from 'passport-arcotid';
+import { RedisState } from 'passport-arcotid';
 import { RateLimiterRedis } from 'rate-limiter-flexible';
 import { createClient } from 'redis';
 import type { Shared } from './types.mjs';
@@ -16,7 +16,7 @@ export async function sharedThroughRedis(url: string): Promise<Shared> {
 
   return {
     sessionStore: new RedisStore({ client }),
-    challengeStore: new RedisChallengeStore(client),
+    sharedState: new RedisState(client),
     limiter: (limit) =>
       new RateLimiterRedis({ ...limit, storeClient: client, useRedisPackage: true }),
     records: {

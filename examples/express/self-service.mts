@@ -1,18 +1,18 @@
 // Setting up a device, enrolment, changing a password and recovering from a forgotten one.
 import { type Request, Router } from 'express';
 import {
-  type CodeRequest,
   enrolment,
   passwordChange,
   recovery,
   roaming,
+  type SendOtp,
   type Strategy,
+  type User,
 } from 'passport-arcotid';
-import { changeHooks, ownAccount } from './changes.mjs';
+import { tellOfChanges } from './changes.mjs';
 import { invitee } from './invitations.mjs';
-import { limitCodes } from './limits.mjs';
+import { identityOf } from './records.mjs';
 import { loggedIn } from './security.mjs';
-import { serve } from './shutdown.mjs';
 import type { Config, Records } from './types.mjs';
 import { closedInvitationPage, enrolPage, passwordPage } from './views/self-service.mjs';
 
@@ -23,21 +23,14 @@ const CODE_PURPOSES = {
 
 export function selfService(strategy: Strategy, config: Config, records: Records): Router {
   const { orgName, sessionSecret, send } = config;
-  const limits = limitCodes(config);
-  const codes = send && {
-    allowCode: limits.allow,
-    async sendOtp(req: Request, { otp, action, ...user }: CodeRequest & { otp: string }) {
-      await send({
-        ...user,
-        text: `Your code is ${otp}. ${CODE_PURPOSES[action]} Never share it.`,
-      });
-      await limits.countSent(req, user);
-    },
-  };
-  const passwords = { strategy, checkPassword, ...changeHooks(records, send) };
+  const sendOtp: SendOtp | undefined =
+    send &&
+    ((_req, { otp, action, ...user }) =>
+      send({ ...user, text: `Your code is ${otp}. ${CODE_PURPOSES[action]} Never share it.` }));
+  const passwords = { strategy, checkPassword, onChange: tellOfChanges(records, send) };
 
   const router = Router();
-  router.post('/arcotid', serve(roaming({ strategy, ...codes })));
+  router.post('/arcotid', roaming({ strategy, sendOtp }));
 
   // The token stays in the address, so that each form enrols the user whom it shows. /enrol has no
   // token, and so enrols nobody. Earlier versions of this example kept it in the session.
@@ -54,19 +47,20 @@ export function selfService(strategy: Strategy, config: Config, records: Records
       .catch((error) => (error.code === 'rejected' ? false : Promise.reject(error)));
     res.send(isEnrolled ? closedInvitationPage(req, 'used') : enrolPage(req, user.userName));
   });
-  router.post(['/invitation/:token', '/enrol'], serve(enrolment({ ...passwords, user: invited })));
+  router.post(['/invitation/:token', '/enrol'], enrolment({ ...passwords, user: invited }));
 
   router.get('/password', loggedIn, (req, res) => res.send(passwordPage(req)));
-  router.post('/password', loggedIn, serve(passwordChange({ ...passwords, allow: ownAccount })));
+  router.post('/password', loggedIn, passwordChange({ ...passwords, allow: isOwnAccount }));
 
   // Questions alone are too easy to guess, so without a sender there is no recovery.
-  if (codes) {
-    router.post(
-      '/recover',
-      serve(recovery({ ...passwords, ...codes, proofs: ['otp', 'questions'] })),
-    );
+  if (sendOtp) {
+    router.post('/recover', recovery({ ...passwords, sendOtp, proofs: ['otp', 'questions'] }));
   }
   return router;
+}
+
+function isOwnAccount(req: Request, user: User): boolean {
+  return req.user !== undefined && identityOf(req.user) === identityOf(user);
 }
 
 function checkPassword(password: string): string | undefined {

@@ -6,12 +6,10 @@ import { shutDownOnSignals } from './shutdown.mjs';
 
 try {
   const config = await configure(process.env);
-  const server = createApp(config).listen(
-    Number(process.env.PORT ?? 3000),
-    process.env.HOST ?? '127.0.0.1',
-  );
+  const app = createApp(config);
+  const server = app.listen(Number(process.env.PORT ?? 3000), process.env.HOST ?? '127.0.0.1');
   await once(server, 'listening');
-  shutDownOnSignals(server);
+  shutDownOnSignals(server, app.locals.strategy);
 
   if (config.demoUsers) {
     const [{ userName, password, questions }] = config.demoUsers;

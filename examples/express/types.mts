@@ -1,11 +1,11 @@
 import type { Store } from 'express-session';
-import type { ChallengeStore, ClientOptions, Profile, User } from 'passport-arcotid';
+import type { ClientOptions, Profile, SharedState, User } from 'passport-arcotid';
 import type { RateLimiterAbstract } from 'rate-limiter-flexible';
 
 /** What several instances must have in common. By default each part is kept in the process. */
 export interface Shared {
   sessionStore?: Store;
-  challengeStore?: ChallengeStore;
+  sharedState?: SharedState;
   limiter?: (limit: Limit) => RateLimiterAbstract;
   records?: Records;
 }
@@ -64,7 +64,7 @@ export interface Payment {
 
 /** What the session keeps of a login. */
 export interface Account extends User {
-  loggedInAt: number;
+  loginStamp?: string;
   credential: Pick<Profile, 'expiry' | 'daysLeftToExpire' | 'profileName'> & {
     validUntil?: string;
     lastLogin?: string;

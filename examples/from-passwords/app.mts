@@ -1,15 +1,20 @@
 // An application with a users table of its own, while its customers move from passwords to ArcotIDs.
-// It runs under Express 4 and 5. Before it goes live, add the whole server's limits and its defences.
+// It runs under Express 4 and 5. Before it goes live, add the whole server's limit on requests,
+// its check of a POST's origin, its error handler and its shutdown.
 import express, { type Request, type RequestHandler, type Response, Router } from 'express';
+import type {} from 'express-session';
 import { Passport } from 'passport';
 import {
   browserFiles,
   enrolment,
   type Failure,
+  MemoryState,
+  type PasswordChanged,
   type Profile,
   recovery,
   roaming,
   type SendOtp,
+  type SharedState,
   Strategy,
   type User,
   type VerifyDone,
@@ -24,13 +29,20 @@ interface Settings {
   /** The folder of the vendor's scripts. */
   client: string;
   users: Users;
+  /** Several instances need a `RedisState` or a `PostgresState`. */
+  sharedState?: SharedState;
   sendOtp: SendOtp;
+  /** Tells the customer that her password was changed, or may have been. */
+  onChange?: (req: Request, change: PasswordChanged) => unknown;
   /** Your step-up's action. `send` must do nothing the second time. */
   statements: {
     send(customer: Customer, id: string): void;
     wasSent(customer: Customer, id: string): boolean;
   };
 }
+
+/** What the session keeps of a login. */
+type Login = [id: number, arcotIDName: string | null, loginStamp: string | undefined];
 
 /** Express 4 does not catch a rejection by itself. */
 const handler =
@@ -51,15 +63,21 @@ const loggedIn: RequestHandler = (req, res, next) => {
   else res.sendStatus(403);
 };
 
-/** Mount it after your session middleware. */
-export function createRoutes(settings: Settings): Router {
-  const { endpoint, orgName, users, sendOtp, statements } = settings;
+const checkPassword = (password: string): string | false =>
+  password.length < 10 && 'Please choose a password of at least 10 characters.';
+
+/** Mount it after your session middleware. Its `strategy` is for your help desk and your shutdown. */
+export function createRoutes(settings: Settings): Router & { strategy: Strategy } {
+  const { endpoint, orgName, users, sendOtp, onChange, statements } = settings;
+  const { sharedState = new MemoryState() } = settings;
   const passport = new Passport();
 
-  async function byPassword(login: string, password: string): Promise<Customer | false> {
+  async function byPassword(login: string, password: string): Promise<Express.User | false> {
     const customer = await users.byLogin(login);
     if (!customer || customer.isFrozen || customer.arcotIDName) return false;
-    return (await users.hasPassword(customer, password)) && customer;
+    // The stamp comes first, so that an ending of her logins during the check ends this one too.
+    const loginStamp = await strategy.stampFor({ userName: customer.login });
+    return (await users.hasPassword(customer, password)) && { ...customer, loginStamp };
   }
   passport.use(
     new LocalStrategy((login, password, done) => {
@@ -67,29 +85,37 @@ export function createRoutes(settings: Settings): Router {
     }),
   );
 
-  async function verify({ userName }: Profile, done: VerifyDone): Promise<void> {
+  async function verify({ userName, loginStamp }: Profile, done: VerifyDone): Promise<void> {
     const customer = await users.byLogin(userName);
     if (!customer) return done(null, false, { message: 'You have no account with us.' });
     if (customer.isFrozen) return done(null, false, { message: 'Your account is frozen.' });
     // Only now is it proven that her ArcotID works, so only now may the old password go.
     if (!customer.arcotIDName) await users.retirePassword(customer.id, userName);
-    done(null, { ...customer, arcotIDName: customer.arcotIDName ?? userName });
+    done(null, { ...customer, arcotIDName: customer.arcotIDName ?? userName, loginStamp });
   }
-  const strategy = new Strategy({ endpoint, orgName }, verify);
+  const strategy = new Strategy({ endpoint, orgName, sharedState }, verify);
   passport.use(strategy);
 
-  // A session that the old password opened ends when that password is retired.
-  passport.serializeUser(({ id, arcotIDName }, done) => done(null, [id, arcotIDName]));
-  passport.deserializeUser(([id, arcotIDName]: [number, string | null], done) => {
-    users.byId(id).then((customer) => {
-      done(null, customer?.arcotIDName === arcotIDName && !customer.isFrozen && customer);
-    }, done);
+  async function customerOf([id, arcotIDName, loginStamp]: Login): Promise<Express.User | false> {
+    if (!(await strategy.isCurrent(loginStamp))) return false;
+    const customer = await users.byId(id);
+    // A session that the old password opened ends when that password is retired.
+    const isValid = customer?.arcotIDName === arcotIDName && !customer.isFrozen;
+    return isValid && { ...customer, loginStamp };
+  }
+  passport.serializeUser((user, done) => done(null, [user.id, user.arcotIDName, user.loginStamp]));
+  passport.deserializeUser((login: Login, done) => {
+    customerOf(login).then((customer) => done(null, customer), done);
   });
 
   const router = Router();
   router.use('/arcotid', browserFiles({ client: settings.client }));
   router.get('/fill-name.js', (_req, res) => res.type('js').send(pages.FILL_NAME));
-  router.use(express.json(), express.urlencoded(), passport.session());
+  // This comes before Passport, so that it needs neither the users table nor the shared state.
+  router.post('/logout', (req, res, next) => {
+    req.session.destroy((error) => (error ? next(error) : res.redirect('/login')));
+  });
+  router.use(express.json(), express.urlencoded({ extended: false }), passport.session());
   router.use((_req, res, next) => {
     res.set('Cache-Control', 'no-store');
     next();
@@ -131,9 +157,6 @@ export function createRoutes(settings: Settings): Router {
     passport.authenticate('arcotid', decide)(req, res, next);
   });
 
-  router.post('/logout', (req, res, next) => {
-    req.logout((error) => (error ? next(error) : res.redirect('/login')));
-  });
   router.get('/', loggedIn, (req, res) => res.send(pages.accountPage(req.user as Customer)));
 
   router.get(
@@ -155,14 +178,15 @@ export function createRoutes(settings: Settings): Router {
   // The form's address names its customer, since someone else may have logged in from another tab.
   const enrolling = ({ user, params }: Request): { userName: string } | false =>
     user !== undefined && String(user.id) === params.id && { userName: user.login };
-  router.post('/enrol/:id', loggedIn, enrolment({ strategy, user: enrolling }));
+  const passwords = { strategy, checkPassword, onChange };
+  router.post('/enrol/:id', loggedIn, enrolment({ ...passwords, user: enrolling }));
 
   // These two routes never call `verify`, so its checks are repeated here.
   async function allow(_req: Request, { userName }: User): Promise<boolean> {
     return (await users.byLogin(userName))?.isFrozen === false;
   }
   router.post('/device', roaming({ strategy, allow, sendOtp }));
-  router.post('/recover', recovery({ strategy, allow, sendOtp, proofs: ['otp', 'questions'] }));
+  router.post('/recover', recovery({ ...passwords, allow, sendOtp, proofs: ['otp', 'questions'] }));
 
   const movedOnly: RequestHandler = (req, res, next) => {
     if (req.user?.arcotIDName) next();
@@ -183,5 +207,5 @@ export function createRoutes(settings: Settings): Router {
     statements.send(req.user as Customer, String(req.params.id));
     res.json({});
   });
-  return router;
+  return Object.assign(router, { strategy });
 }

@@ -17,9 +17,11 @@ export interface Users {
   retirePassword(id: number, arcotIDName: string): Promise<void>;
 }
 
-/* eslint-disable @typescript-eslint/no-namespace, @typescript-eslint/no-empty-object-type -- Passport's types are extended in this way */
+/* eslint-disable @typescript-eslint/no-namespace -- Passport's types are extended in this way */
 declare global {
   namespace Express {
-    interface User extends Customer {}
+    interface User extends Customer {
+      loginStamp?: string;
+    }
   }
 }

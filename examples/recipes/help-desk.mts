@@ -1,18 +1,17 @@
 // What a help desk does for one customer. Call these only behind your own check of the staff member.
 import { randomBytes } from 'node:crypto';
 import {
-  type AuthMinderClient,
+  AuthMinderError,
   type CredentialEvent,
+  type CredentialOutput,
   type LoginEvent,
+  type Strategy,
   type User,
   userKey,
 } from 'passport-arcotid';
 
-const STATUSES = ['unknown', 'active', 'locked', 'disabled', 'deleted', 'expired'];
-const nameOf = (status = 0): string => STATUSES[status] ?? `status ${status}`;
-
-/** Ends all of that customer's sessions in your application. */
-type EndSessions = (customer: User) => Promise<unknown>;
+/** Give `profileName` if your routes have one. */
+type Customer = User & { profileName?: string };
 
 export function isAbout(event: LoginEvent | CredentialEvent, customer: User): boolean {
   const names = [
@@ -24,58 +23,76 @@ export function isAbout(event: LoginEvent | CredentialEvent, customer: User): bo
   );
 }
 
+const STATUSES = ['unknown', 'active', 'locked', 'disabled', 'deleted', 'expired'];
+
+function nameOfStatus(credential: CredentialOutput | undefined): string {
+  if (!credential) return 'none';
+  const { status = 0, disableStartTime: from, disableEndTime: until } = credential;
+  // A period in which a credential is disabled may lack its start or its end.
+  const now = new Date();
+  if ((from ?? until) && (from ?? now) <= now && now <= (until ?? now)) return 'disabled';
+  return STATUSES[status] ?? `status ${status}`;
+}
+
+/** AuthMinder refuses to fetch a credential that the customer does not have. */
+function noneIfRefused(error: unknown): undefined {
+  if (error instanceof AuthMinderError && error.code === 'rejected') return undefined;
+  throw error;
+}
+
 export async function statusOf(
-  client: AuthMinderClient,
-  { userName, orgName }: User,
-): Promise<{ arcotID: string; validUntil?: Date; disabledUntil?: Date; questions: string }> {
-  // A fetch that names no kind of credential gives all that the customer has.
-  const { arcotIDOutput, qnaOutput } = await client.fetchCredential({ userName, orgName });
+  { client }: Strategy,
+  { userName, orgName, profileName }: Customer,
+): Promise<{ arcotID: string; validUntil?: Date; questions: string }> {
+  const user = { userName, orgName };
+  const [arcotID, questions] = await Promise.all([
+    client.fetchCredential({ ...user, arcotIDInput: { profileName } }).catch(noneIfRefused),
+    client.fetchCredential({ ...user, qnaInput: {} }).catch(noneIfRefused),
+  ]);
   return {
-    arcotID: arcotIDOutput ? nameOf(arcotIDOutput.status) : 'none',
-    validUntil: arcotIDOutput?.validityEndTime,
-    disabledUntil: arcotIDOutput?.disableEndTime,
-    questions: qnaOutput ? nameOf(qnaOutput.status) : 'none',
+    arcotID: nameOfStatus(arcotID?.arcotIDOutput),
+    validUntil: arcotID?.arcotIDOutput?.validityEndTime,
+    questions: nameOfStatus(questions?.qnaOutput),
   };
 }
 
-export async function unlock(client: AuthMinderClient, { userName, orgName }: User): Promise<void> {
-  const customer = { userName, orgName };
-  const { arcotID, questions } = await statusOf(client, customer);
+export async function unlock(strategy: Strategy, customer: Customer): Promise<void> {
+  const [{ client }, { userName, orgName, profileName }] = [strategy, customer];
+  const { arcotID, questions } = await statusOf(strategy, customer);
   // Only what is locked: enabling would also revive a credential that was disabled on purpose.
-  if (arcotID === 'locked') await client.enableCredential({ ...customer, arcotIDInput: {} });
-  if (questions === 'locked') await client.enableCredential({ ...customer, qnaInput: {} });
+  if (arcotID === 'locked') {
+    await client.enableCredential({ userName, orgName, arcotIDInput: { profileName } });
+  }
+  if (questions === 'locked') await client.enableCredential({ userName, orgName, qnaInput: {} });
 }
 
-export async function voidLostDevice(
-  client: AuthMinderClient,
-  { userName, orgName }: User,
-  endSessions: EndSessions,
-): Promise<void> {
-  const customer = { userName, orgName };
-  await endSessions(customer);
-  // A reset may revive an ArcotID that an administrator has disabled, for good or for a period.
-  const { arcotID, disabledUntil } = await statusOf(client, customer);
-  if (!['active', 'locked', 'expired'].includes(arcotID) || Number(disabledUntil) > Date.now()) {
+export async function voidLostDevice(strategy: Strategy, customer: Customer): Promise<void> {
+  const { userName, orgName, profileName } = customer;
+  await strategy.endLogins(customer);
+  // A reset may revive an ArcotID that an administrator has disabled.
+  const { arcotID } = await statusOf(strategy, customer);
+  if (!['active', 'locked', 'expired'].includes(arcotID)) {
     throw new Error('This customer is barred, or has no ArcotID.');
   }
   try {
-    // Nobody learns this password. Its start satisfies a profile that demands each kind of character.
-    const password = `Aa1!${randomBytes(18).toString('base64url')}`;
-    await client.resetCredential({ ...customer, arcotIDInput: { password } });
+    // Nobody learns these 16 characters. The first four satisfy a profile that demands each kind.
+    const password = `Aa1!${randomBytes(9).toString('base64url')}`;
+    const arcotIDInput = { password, profileName };
+    await strategy.client.resetCredential({ userName, orgName, arcotIDInput });
   } finally {
     // The lost device may have logged in again meanwhile.
-    await endSessions(customer);
+    await strategy.endLogins(customer);
   }
 }
 
-export async function bar(
-  client: AuthMinderClient,
-  { userName, orgName }: User,
-  endSessions: EndSessions,
-): Promise<void> {
+/** Gives false if AuthMinder has no ArcotID for that name. Her logins end either way. */
+export async function bar(strategy: Strategy, customer: Customer): Promise<boolean> {
+  const { userName, orgName, profileName } = customer;
   try {
-    await client.disableCredential({ userName, orgName, arcotIDInput: {} });
+    if ((await statusOf(strategy, customer)).arcotID === 'none') return false;
+    await strategy.client.disableCredential({ userName, orgName, arcotIDInput: { profileName } });
+    return true;
   } finally {
-    await endSessions({ userName, orgName });
+    await strategy.endLogins(customer);
   }
 }

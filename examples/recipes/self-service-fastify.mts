@@ -1,25 +1,57 @@
 import cookie from '@fastify/cookie';
 import { Authenticator } from '@fastify/passport';
-import session from '@fastify/session';
+import session, { type SessionStore } from '@fastify/session';
 import fastify, { type FastifyInstance, type FastifyRequest } from 'fastify';
-import { browserFiles, type SelfServiceRoute, Strategy } from 'passport-arcotid';
+import {
+  browserFiles,
+  MemoryState,
+  type Profile,
+  type SelfServiceRoute,
+  type SharedState,
+  Strategy,
+} from 'passport-arcotid';
 import { type Hooks, selfService } from './self-service.mjs';
+
+/** What several instances must have in common. By default both are kept in the process. */
+interface Shared {
+  sharedState?: SharedState;
+  store?: SessionStore;
+}
 
 export async function createApp(
   endpoint: string,
   secret: string,
   client: string,
   hooks: Hooks<FastifyRequest>,
+  { sharedState = new MemoryState(), store }: Shared = {},
 ): Promise<FastifyInstance> {
   const [app, passport] = [fastify(), new Authenticator()];
-  const strategy = new Strategy<FastifyRequest>({ endpoint });
+  const strategy = new Strategy<FastifyRequest>({ endpoint, sharedState });
   passport.use(strategy);
   passport.registerUserSerializer(async (user) => user);
   passport.registerUserDeserializer(async (user) => user);
 
-  await app.register(cookie).register(session, { secret, cookie: { secure: 'auto' } });
+  await app.register(cookie).register(session, {
+    secret,
+    store,
+    cookie: { secure: 'auto', sameSite: 'lax' },
+    saveUninitialized: false,
+    // A rolling session is saved after each request, so a slow one would undo a logout.
+    rolling: false,
+  });
   await app.register(passport.initialize()).register(passport.secureSession());
+  // Not in the deserializer: if that rejects, as in an outage, @fastify/passport logs the user out.
+  app.addHook('preValidation', async (req) => {
+    const user = req.user as Pick<Profile, 'loginStamp'> | null;
+    if (user && !(await strategy.isCurrent(user.loginStamp))) req.user = undefined;
+  });
+
   app.post('/login', { preValidation: passport.authenticate('arcotid') }, async (req) => req.user);
+  app.get('/me', async (req) => req.user ?? {});
+  app.post('/logout', async (req) => {
+    await req.logOut();
+    return {};
+  });
 
   addRoutes(app, selfService(strategy, hooks), client);
   await app.ready();

@@ -9,7 +9,7 @@ import {
   readQnAConfiguration,
   readQuestions,
 } from './messages/replies';
-import { type ClientOptions, clientSettings } from './options';
+import { type ClientOptions, clientSettings, DEFAULTS } from './options';
 import { CallRunner } from './call-runner';
 import type {
   ArcotIDResponse,
@@ -30,6 +30,13 @@ import type {
   VerifySignedChallengeRequest,
 } from './types';
 
+const timeouts = new WeakMap<object, number>();
+
+/** How long a call of that client can take. For an application's stand-in, we assume the default. */
+export function timeoutOf(client: object): number {
+  return timeouts.get(client) ?? DEFAULTS.timeout;
+}
+
 /**
  * AuthMinder's authentication and issuance services. A method resolves only when the server said
  * yes. Otherwise it rejects with an `AuthMinderError`, or with a `TypeError` for a request that
@@ -40,7 +47,9 @@ export class AuthMinderClient {
   readonly #runner: CallRunner;
 
   constructor(options: ClientOptions) {
-    this.#runner = new CallRunner(clientSettings(options));
+    const settings = clientSettings(options);
+    this.#runner = new CallRunner(settings);
+    timeouts.set(this, settings.timeout);
   }
 
   getChallenge(request: CallRequest = {}): Promise<ChallengeResponse> {

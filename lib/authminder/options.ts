@@ -75,7 +75,7 @@ export const CLIENT_RULES: Record<keyof ClientOptions, Rule> = {
   maxQueue: wholeNumber(0, 10_000_000),
 };
 
-const DEFAULTS = {
+export const DEFAULTS = {
   soapVersion: '1.2' as SoapVersion,
   timeout: 10_000,
   endpointRest: 10_000,

@@ -29,3 +29,8 @@ export function isLive(pending: unknown): pending is PendingChallenge {
     (pending.orgName === undefined || typeof pending.orgName === 'string')
   );
 }
+
+/** In whole milliseconds, and at least one, as a database wants it. */
+export function timeToLive({ expiresAt }: PendingChallenge): number {
+  return Math.max(1, Math.ceil(expiresAt - Date.now()));
+}

@@ -95,7 +95,7 @@ export function checkOptions(options: unknown, rules: Record<string, Rule>, path
   checkSpelling(given, Object.keys(rules), prefix);
   for (const name of Object.keys(given)) {
     if (Object.hasOwn(rules, name) || given[name] === undefined) continue;
-    const known = Object.keys(rules).join(', ');
+    const known = Object.keys(rules).join(', ') || 'none';
     throw new TypeError(`"${prefix}${name}" is not an option. The options are: ${known}.`);
   }
   for (const [name, expectation] of Object.entries(rules)) {

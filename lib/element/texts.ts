@@ -121,6 +121,8 @@ const PROBLEMS = {
   rejected: 'That was not accepted. Repeated failures lock your account.',
   denied: 'You cannot log in here with this account.',
   unknown_challenge: 'That took too long, or cookies are blocked. Please try again.',
+  logins_ended:
+    'Your password is being changed, or you have just been logged out everywhere. Please try again in a moment.',
   bad_request: 'Please check what you have entered.',
   not_accepted: 'That password was not accepted. Please choose another.',
   outcome_unknown:
@@ -168,6 +170,7 @@ const MORE_GENERAL: Partial<Record<TextName, TextName>> = {
   goToLogin: 'logIn',
   recoverUnknown: 'outcome_unknown',
   enrolRefused: 'not_accepted',
+  logins_ended: 'unknown_challenge',
 };
 
 export function textNamed(name: TextName, texts?: Texts): string {
@@ -188,7 +191,7 @@ export function problemFor(
   fillIn: (text: string) => string,
 ): string {
   const { code, reason, status = 0, body } = Object(error) as Partial<ArcotIDError>;
-  const problems: Texts = { ...PROBLEMS, ...texts };
+  const problems: Texts = { ...PROBLEMS, logins_ended: textNamed('logins_ended', texts), ...texts };
   if (body?.detail === 'enrolment_refused') return fillIn(textNamed('enrolRefused', texts));
 
   // A message from checkPassword or verify is written for the customer. Others are not.

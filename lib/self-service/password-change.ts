@@ -64,6 +64,7 @@ export function passwordChange<Req extends object = Request>(
       method: isDue ? 'reissueCredential' : 'resetCredential',
       user,
       arcotIDInput,
+      loginStamp: profile.loginStamp,
     });
   });
 }
@@ -76,6 +77,7 @@ function refusalOf(req: object, verdict: LoginResult['verdict']): Refusal {
       message: '"signedChallenge" is not well-formed.',
     });
   }
+  if (because === 'logins_ended') return new Refusal('logins_ended', { because });
   if (because !== 'unknown_challenge' && because !== 'session_ended') {
     return new Refusal('rejected', { because });
   }

@@ -11,16 +11,16 @@ import { challengeId, idOfIssued, readSignedChallenge } from '../challenges/sign
 import { isLive, type PendingChallenge } from '../challenges/store';
 import { codesOf } from '../common/events';
 import { setHidden, withoutUndefined } from '../common/objects';
-import { belongsTo, type CallOptions, callValues, type CallValues } from '../web/call-options';
+import { belongsTo, callValues, type CallValues } from '../web/call-options';
 import { claimedNames } from '../web/claimed-names';
-import type { LoginForRoutes, LoginResult } from '../web/login-for-routes';
+import type { LoginForRoutes, LoginResult, StrategyParts } from '../web/login-for-routes';
 import { announceOutcome, announceWork } from '../web/outcome-header';
 import { checkPurposeIsBound, type Demands, demandsOf, idForPurpose } from './demands';
 import { type PendingLoginEvent, withLoginEvent } from './login-event';
 import { checkRouteOptions, type RouteOptions, type Settings } from './options';
 import { type IssuedChallenge, refuse, type Verdict } from './outcome';
 import { announceVerdict, sendChallenge, type UnsentChallenge } from './respond';
-import type { Admit } from './verify';
+import type { Admit, Profile } from './verify';
 
 const MAX_SIGNED_CHALLENGE_BYTES = 16 * 1024;
 
@@ -170,13 +170,13 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
       clientTxnId: call.clientTxnId,
       ...claimedNames(body, { userName, orgName: call.orgName }),
     });
+    const startedAt = performance.now();
     const reply = await refreshingSessionAfter(req, () =>
       client.verifySignedChallenge({ ...call, signedChallenge }).catch(returnIfRejection),
     );
     if (isRejection(reply)) return { verdict: refuse('rejected', undefined, reply), call };
 
-    // A copy, since the application's `verify` may change the reply that it gets.
-    const profile = { ...reply };
+    const profile: Profile = reply;
     event.add({
       userName: profile.userName,
       orgName: profile.orgName,
@@ -205,23 +205,42 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
     }
 
     prepareSessionForLogin(req);
-    return { verdict: await this.#admit(req, reply), call, profile };
+    return { ...(await this.#stampAndAdmit(req, profile, { startedAt, isStepUp })), call };
   }
 
-  // These two are methods and not getters. Printing a strategy can run its getters, and would then
-  // show `additionalInput`, which may be secret.
-  store(): Settings<Req>['store'] {
-    return this.#settings.store;
+  /** Asks the application's `verify`, unless the user's logins have been ended since `startedAt`. */
+  async #stampAndAdmit(
+    req: Req,
+    reply: Profile,
+    { startedAt, isStepUp }: { startedAt: number; isStepUp: boolean },
+  ): Promise<Checked> {
+    const logins = this.#settings.guards?.logins;
+    // `verify` gets a copy, since it may change the profile that it gets.
+    if (!logins) return { verdict: await this.#admit(req, { ...reply }), profile: reply };
+
+    const ended = { verdict: refuse('logins_ended', 'logins_ended'), profile: reply };
+    const loginStamp = await logins.stampIfNotEnded(reply, startedAt);
+    if (!loginStamp) return ended;
+    const verdict = await this.#admit(req, { ...reply, loginStamp });
+
+    // If the logins end while `verify` runs, a login's stamp fails at its next request. A step-up has
+    // no next request: its handler acts at once.
+    const isAboutToAct = isStepUp && verdict.kind === 'success';
+    if (isAboutToAct && !(await logins.isCurrent(loginStamp))) return ended;
+    return { verdict, profile: { ...reply, loginStamp } };
   }
 
-  defaultsForRoutes(): CallOptions<Req> {
-    return { orgName: this.#settings.orgName, additionalInput: this.#settings.additionalInput };
+  // This is a method and not a getter. Printing a strategy can run its getters, and would then show
+  // `additionalInput`, which may be secret.
+  parts(): StrategyParts<Req> {
+    const { store, guards, underWay, orgName, additionalInput } = this.#settings;
+    return { store, guards, underWay, defaults: { orgName, additionalInput } };
   }
 
   async #demands(req: Req, route: RouteOptions<Req> | undefined): Promise<Demands> {
     checkRouteOptions(route);
     const demands = await demandsOf(req, this.#settings, route);
-    checkPurposeIsBound(demands.purpose, this.store() !== undefined);
+    checkPurposeIsBound(demands.purpose, this.#settings.store !== undefined);
     return demands;
   }
 

@@ -1,8 +1,9 @@
 import type { Request } from 'express';
-import { AuthMinderClient } from '../authminder/client';
+import { AuthMinderClient, timeoutOf } from '../authminder/client';
 import { CLIENT_RULES, type ClientOptions } from '../authminder/options';
 import { withSessionRefresh } from '../challenges/stores/custom';
 import { SessionChallengeStore } from '../challenges/stores/session';
+import { StateChallengeStore } from '../challenges/stores/state';
 import type { ChallengeStore } from '../challenges/store';
 import {
   BOOLEAN,
@@ -11,9 +12,16 @@ import {
   DURATION,
   FUNCTION,
   NAME,
+  OBJECT,
   withMethods,
 } from '../common/options';
+import { UnderWay } from '../common/under-way';
+import { type CodeLimitOptions, sharedCodeLimit } from '../guards/code-limit';
+import { Logins } from '../guards/logins';
+import { withOutageErrors } from '../state/custom';
+import type { SharedState } from '../state/shared-state';
 import { CALL_RULES, type CallOptions } from '../web/call-options';
+import type { Guards } from '../web/login-for-routes';
 import { checkPurposeIsBound, DEMAND_RULES, type DemandOptions } from './demands';
 import type { IssuedChallenge } from './outcome';
 
@@ -22,7 +30,11 @@ interface LoginOptions<Req> extends CallOptions<Req>, DemandOptions<Req> {
   signedChallengeField?: string | undefined;
   /** How long a challenge can be answered, in milliseconds. Default 300000. */
   challengeTtl?: number | undefined;
-  /** Default: a `SessionChallengeStore`. */
+  /** Where all instances record which logins have ended, and how many codes a user has had. */
+  sharedState?: SharedState | undefined;
+  /** Needs `sharedState`. */
+  codeLimit?: CodeLimitOptions | undefined;
+  /** Where challenges wait. Default: in `sharedState`, or else in the session. */
   store?: ChallengeStore | undefined;
   /** False gives up binding to the browser, expiry and single use. Read docs/security.md first. */
   bindChallenge?: boolean | undefined;
@@ -47,6 +59,9 @@ export interface Settings<Req> extends CallOptions<Req>, DemandOptions<Req> {
   challengeTtl: number;
   /** Absent when challenges are not bound. */
   store?: ChallengeStore;
+  /** Absent without `sharedState`. */
+  guards?: Guards;
+  underWay: UnderWay;
   onChallenge?: LoginOptions<Req>['onChallenge'];
 }
 
@@ -59,6 +74,12 @@ const RULES = {
   signedChallengeField: NAME,
   challengeTtl: DURATION,
   store: withMethods('a challenge store, with save and take', 'save', 'take'),
+  sharedState: withMethods(
+    'a RedisState, a PostgresState, a MemoryState, or an object with read and compareAndSwap',
+    'read',
+    'compareAndSwap',
+  ),
+  codeLimit: OBJECT,
   bindChallenge: BOOLEAN,
   onChallenge: FUNCTION,
   passReqToCallback: BOOLEAN,
@@ -73,14 +94,18 @@ export function checkRouteOptions(options: object = {}): void {
 
 export function strategySettings<Req>(options: StrategyOptions<Req>): Settings<Req> {
   checkOptions(options, RULES);
+  const state = options.sharedState && withOutageErrors(options.sharedState);
+  if (options.codeLimit && !state) throw new TypeError('"codeLimit" needs "sharedState".');
   const {
     signedChallengeField = 'signedChallenge',
     challengeTtl = 300_000,
-    store = new SessionChallengeStore(),
+    store = state ? new StateChallengeStore(state) : new SessionChallengeStore(),
     bindChallenge = true,
   } = options;
   const { orgName, tokenType, additionalInput, clientTxnId, userName, purpose } = options;
   checkPurposeIsBound(purpose, bindChallenge);
+  const client = clientFor(options);
+  const underWay = new UnderWay();
 
   return {
     orgName,
@@ -90,10 +115,15 @@ export function strategySettings<Req>(options: StrategyOptions<Req>): Settings<R
     userName,
     purpose,
     onChallenge: options.onChallenge,
-    client: clientFor(options),
+    client,
     signedChallengeField,
     challengeTtl,
     store: bindChallenge ? withSessionRefresh(store) : undefined,
+    guards: state && {
+      logins: new Logins(state, timeoutOf(client), underWay),
+      codeLimit: sharedCodeLimit(state, options.codeLimit),
+    },
+    underWay,
   };
 }
 

@@ -6,6 +6,10 @@ import type { LoginRefusalCause } from '../web/login-for-routes';
 const FAILURES = {
   bad_request: { status: 400, message: 'The signed challenge is not well-formed.' },
   unknown_challenge: { status: 401, message: 'The login attempt has expired. Please try again.' },
+  logins_ended: {
+    status: 401,
+    message: 'The password is being changed, or all logins have just been ended. Please try again.',
+  },
   // One message for every cause, so that the browser learns nothing of the account.
   rejected: { status: 401, message: 'The login was refused.' },
 };

@@ -2,9 +2,12 @@ import type { Request } from 'express';
 import type {} from 'passport';
 import { Strategy as PassportStrategy } from 'passport-strategy';
 import type { AuthMinderClient } from '../authminder/client';
-import { check, FUNCTION } from '../common/options';
+import { EXACT_NAME, FILLED_TEXT } from '../authminder/messages/values';
+import { check, FUNCTION, OBJECT, required } from '../common/options';
+import { warnOnce } from '../common/warnings';
+import type { Names } from '../guards/user-key';
 import { asError } from '../web/as-error';
-import { LOGIN_FOR_ROUTES, type LoginForRoutes } from '../web/login-for-routes';
+import { type Guards, LOGIN_FOR_ROUTES, type LoginForRoutes } from '../web/login-for-routes';
 import { safeUnderFastify } from '../adapters/fastify-passport';
 import { Login } from './login';
 import { type RouteOptions, type StrategyOptions, strategySettings } from './options';
@@ -49,7 +52,41 @@ export class Strategy<Req extends { headers: object } = Request> extends Passpor
 
   /** Fetches and stores a challenge, for a route of your own to send. */
   challenge(req: Req, options?: RouteOptions<Req>): Promise<IssuedChallenge> {
-    return this.login.issueChallenge(req, options);
+    return this.login.parts().underWay.track(this.login.issueChallenge(req, options));
+  }
+
+  /** Whether the login with that `loginStamp` still stands. Ask at each request, as in `deserializeUser`. */
+  async isCurrent(loginStamp: unknown): Promise<boolean> {
+    const { logins } = this.guardsFor('isCurrent');
+    if (loginStamp === undefined) {
+      warnOnce(
+        this.login,
+        'ARCOTID_NO_LOGIN_STAMP',
+        'A login without a "loginStamp" counts as ended. If it is not from before you set ' +
+          '"sharedState", your "verify" or your serializer has dropped the stamp.',
+      );
+    }
+    return logins.isCurrent(loginStamp);
+  }
+
+  /** A `loginStamp` for a login that another strategy has made, such as passport-local. */
+  async stampFor(user: Names): Promise<string> {
+    return this.guardsFor('stampFor').logins.stampFor(this.withOrganization(user));
+  }
+
+  /** Logs the user out everywhere. */
+  async endLogins(user: Names): Promise<void> {
+    await this.guardsFor('endLogins').logins.end(this.withOrganization(user));
+  }
+
+  /** Forgets the codes that the user has had, so that they can ask for one at once. */
+  async resetCodeLimit(user: Names): Promise<void> {
+    await this.guardsFor('resetCodeLimit').codeLimit.reset(this.withOrganization(user));
+  }
+
+  /** Resolves when no login and no route of this strategy is at work, even for a browser that has left. */
+  idle(): Promise<void> {
+    return this.login.parts().underWay.idle();
   }
 
   /** Called by Passport. */
@@ -68,7 +105,7 @@ export class Strategy<Req extends { headers: object } = Request> extends Passpor
     );
     const { next = error } = req as Partial<Request>;
 
-    this.login
+    const handling = this.login
       .handle(req as Req, options)
       .then(
         (outcome) => {
@@ -81,5 +118,21 @@ export class Strategy<Req extends { headers: object } = Request> extends Passpor
       // One of the three threw, as it does when a custom callback throws. That would be an unhandled
       // rejection, so we pass it to Express's error handler.
       .catch((thrown: unknown) => next(asError(thrown)));
+    void this.login.parts().underWay.track(handling);
+  }
+
+  private guardsFor(method: string): Guards {
+    const { guards } = this.login.parts();
+    if (!guards) throw new TypeError(`"${method}" needs a strategy with "sharedState".`);
+    return guards;
+  }
+
+  private withOrganization(user: Names): Names {
+    check('user', user, required(OBJECT));
+    // If the strategy's is a function, it needs a request, and the check below asks for the name.
+    const { userName, orgName = this.login.parts().defaults.orgName } = user;
+    check('user.userName', userName, required(FILLED_TEXT));
+    check('user.orgName', orgName, EXACT_NAME);
+    return { userName, orgName: orgName as string | undefined };
   }
 }

@@ -1,13 +1,17 @@
 import type { AuthResponse } from '../authminder/types';
+import { withoutUndefined } from '../common/objects';
 import { isError } from '../web/as-error';
 import { deny, refuse, type Verdict } from './outcome';
 import { type AnyVerify, VerifyCaller } from './verify-caller';
 
 /** AuthMinder's whole reply. */
-export type Profile = AuthResponse;
+export interface Profile extends AuthResponse {
+  /** With `sharedState`. Keep it with the login, and give it to `strategy.isCurrent` at each request. */
+  loginStamp?: string;
+}
 
 /** `req.authInfo`, unless `verify` gives its own: the reply without the user. */
-export type AuthInfo = Omit<Profile, 'userName' | 'orgName'>;
+export type AuthInfo = Omit<Profile, 'userName' | 'orgName' | 'loginStamp'>;
 
 export type VerifyDone = (
   error: unknown,
@@ -28,8 +32,11 @@ export function admitWith<Req>(
 ): Admit<Req> {
   const caller = verify && new VerifyCaller(verify as AnyVerify);
   return async (req, profile) => {
-    const { userName, orgName, ...authInfo } = profile;
-    if (!caller) return { kind: 'success', user: { userName, orgName }, info: authInfo };
+    const { userName, orgName, loginStamp, ...authInfo } = profile;
+    if (!caller) {
+      const user = withoutUndefined({ userName, orgName, loginStamp });
+      return { kind: 'success', user, info: authInfo };
+    }
 
     const { user, info } = await caller.call(passReq ? [req, profile] : [profile]);
     if (isError(user)) throw user;

@@ -2,6 +2,9 @@
 // has to import the other. None of it is public API.
 import type { AuthResponse } from '../authminder/types';
 import type { ChallengeStore } from '../challenges/store';
+import type { UnderWay } from '../common/under-way';
+import type { CodeLimit } from '../guards/code-limit';
+import type { Logins } from '../guards/logins';
 import type { CallOptions, CallValues } from './call-options';
 
 /** The key of a strategy's `LoginForRoutes`. */
@@ -16,6 +19,7 @@ export type LoginRefusalCause =
   | 'other_organization'
   | 'other_user'
   | 'session_ended'
+  | 'logins_ended'
   | 'verify';
 
 export interface LoginResult {
@@ -23,14 +27,28 @@ export interface LoginResult {
   /** What the verification carried, if one was sent. */
   call?: CallValues;
   /** AuthMinder's reply, if it named the signer. The login may have failed all the same. */
-  profile?: AuthResponse;
+  profile?: AuthResponse & { loginStamp?: string };
+}
+
+/** What a strategy keeps in its `sharedState`, besides challenges. */
+export interface Guards {
+  logins: Logins;
+  codeLimit: CodeLimit;
+}
+
+/** What a route takes over from its strategy. */
+export interface StrategyParts<Req> {
+  /** Absent if the strategy has `bindChallenge: false`. */
+  store?: ChallengeStore;
+  /** Absent without `sharedState`. */
+  guards?: Guards;
+  underWay: UnderWay;
+  /** The strategy's options that a route uses unless it has its own. */
+  defaults: CallOptions<Req>;
 }
 
 export interface LoginForRoutes<Req> {
-  /** Gives nothing if the strategy has `bindChallenge: false`. */
-  store(): ChallengeStore | undefined;
-  /** The strategy's options that a route uses unless it has its own. */
-  defaultsForRoutes(): CallOptions<Req>;
+  parts(): StrategyParts<Req>;
   issueChallenge(req: Req, route: OptionsWithPurpose<Req>): Promise<object>;
   /** Checks the body's `signedChallenge` as a login does, `verify` included, but does not change who is logged in. */
   checkSignedChallenge(

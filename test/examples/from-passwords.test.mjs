@@ -4,11 +4,13 @@ import express4 from 'express4';
 import * as entry from 'passport-arcotid/browser';
 import { ArcotClient, arcotClientScript } from 'passport-arcotid/testing';
 import { createRoutes } from '../../examples/from-passwords/app.mjs';
+import { bar } from '../../examples/recipes/help-desk.mjs';
 import { customer } from '../element/site.mjs';
 import { twice } from '../element/tags.mjs';
 import { WAYS } from '../outcomes/site.mjs';
 import { serve, sessions } from '../support/app.mjs';
 import { describeInChromium } from '../support/chromium.mjs';
+import { movableClock } from '../support/clock.mjs';
 import { developmentServer, forwardTo, scriptedServer } from '../support/servers.mjs';
 import { fetchWithCookies } from '../support/tabs.mjs';
 
@@ -33,10 +35,11 @@ async function start(inAuthMinder) {
     hasPassword: async (row, password) => password === OLD,
     retirePassword: async (id, arcotIDName) => void Object.assign(rows[id], { arcotIDName }),
   };
-  const sent = [];
+  const [sent, codes, notices] = [[], [], []];
   const routes = createRoutes({
     ...{ endpoint: wire.endpoint, orgName: 'ACME', client: arcotClientScript(), users },
-    sendOtp: () => undefined,
+    sendOtp: (req, { otp }) => codes.push(otp),
+    onChange: (req, { action }) => notices.push(action),
     statements: { send: ({ login }, id) => sent.push([login, id]), wasSent: () => sent.length > 0 },
   });
   const { url } = await serve(express4().set('env', 'test').use(sessions(), routes));
@@ -51,7 +54,8 @@ async function start(inAuthMinder) {
       });
     return { fetch, at, logInByPassword };
   }
-  const site = { url, server, rows, users, sent, browser, tamper: forwardTo(server) };
+  const site = { url, server, rows, users, sent, codes, notices, routes, browser };
+  site.tamper = forwardTo(server);
   return site;
 }
 
@@ -127,6 +131,7 @@ describe('the application that moves from passwords', () => {
         if (isComplete) break;
 
         // The page for enrolment then leads on from wherever she has got to.
+        await anne.logInByPassword();
         const page = await (await anne.fetch('/enrol')).text();
         if (page.includes('<arcotid-enrol')) await move(anne);
         else {
@@ -147,6 +152,51 @@ describe('the application that moves from passwords', () => {
     assert.equal((await browser().logInByPassword()).status, 302);
     users.retirePassword = retirePassword;
     await entry.login(anne.at('/login/arcotid', { password: NEW }));
+  });
+
+  it('ends the sessions of both logins at a recovery, checks its password, and tells her', async () => {
+    const { browser, codes, notices } = await start({
+      password: NEW,
+      questions: { 'Pet?': 'rex' },
+    });
+    const [thief, anne] = [browser(), browser()];
+    async function recover(password) {
+      await entry.recover(anne.at('/recover', { otp: codes.at(-1), answers, password }));
+    }
+    await thief.logInByPassword();
+    await entry.requestOtp(anne.at('/recover'));
+    await assert.rejects(recover('too short'), { message: /at least 10/ });
+    assert.equal((await thief.fetch('/')).status, 200);
+    await recover('a third password');
+    assert.deepEqual([(await thief.fetch('/')).status, notices], [302, ['recover']]);
+
+    await entry.login(anne.at('/login/arcotid', { password: 'a third password' }));
+    assert.equal((await anne.fetch('/')).status, 200);
+    movableClock()(30_001);
+    await entry.requestOtp(thief.at('/recover'));
+    await entry.recover(thief.at('/recover', { otp: codes.at(-1), answers, password: NEW }));
+    assert.equal((await anne.fetch('/')).status, 302);
+  });
+
+  it('ends a session of the old password when the help desk bars its customer', async () => {
+    const { browser, routes } = await start();
+    const anne = browser();
+    await anne.logInByPassword();
+    assert.equal((await anne.fetch('/')).status, 200);
+    await bar(routes.strategy, { userName: 'Anne', orgName: 'ACME' });
+    assert.equal((await anne.fetch('/')).status, 302);
+  });
+
+  it("logs out while the users table is down, and sets no cookie for a visitor's GET", async () => {
+    const { browser, users } = await start();
+    const [anne, { byId }] = [browser(), users];
+    for (const path of ['/', '/login', '/enrol']) await anne.fetch(path);
+    assert.equal(anne.fetch.cookie(), '');
+    await anne.logInByPassword();
+    users.byId = () => Promise.reject(new Error('The database is down'));
+    await anne.fetch('/logout', { method: 'POST' });
+    users.byId = byId;
+    assert.equal((await anne.fetch('/')).status, 302);
   });
 
   it("enrols nobody from a form that was another customer's", async () => {

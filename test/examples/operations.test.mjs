@@ -4,6 +4,7 @@ import { writeFileSync } from 'node:fs';
 import { Agent } from 'node:https';
 import { mock } from 'node:test';
 import express from 'express';
+import { MemoryState } from 'passport-arcotid';
 import {
   bar,
   isAbout,
@@ -17,26 +18,28 @@ import { newUser, startRoutes } from '../self-service/routes.mjs';
 import { serve } from '../support/app.mjs';
 import { certificates, issue } from '../support/certificates.mjs';
 import { afterTest, temporaryFile } from '../support/cleanup.mjs';
-import { collect } from '../support/events.mjs';
+import { collect, until } from '../support/events.mjs';
 import { clientFor, developmentServer } from '../support/servers.mjs';
 
-async function start(more) {
+async function start(more, tamper) {
   const namesake = newUser({ orgName: 'DEFAULTORG', ...more });
   const anne = { ...namesake, orgName: 'ACME' };
+  const orgName = (req) => req.body.orgName ?? 'ACME';
   const app = await startRoutes([anne, namesake], {
     bound: true,
-    app: { options: { orgName: (req) => req.body.orgName ?? 'ACME' } },
+    app: { options: { orgName, sharedState: new MemoryState() } },
     proofs: ['questions'],
+    tamper,
   });
-  const { client } = app.strategy;
-  const ended = [];
+  const { strategy } = app;
+  const stamps = await Promise.all([anne, namesake].map((user) => strategy.stampFor(user)));
   return {
     ...app,
-    ...{ anne, namesake, client, ended },
-    endSessions: async (user) => ended.push(user.orgName),
+    ...{ anne, namesake, client: strategy.client },
+    areLoggedIn: () => Promise.all(stamps.map((stamp) => strategy.isCurrent(stamp))),
     statuses: async (kind = 'arcotID') => [
-      (await statusOf(client, anne))[kind],
-      (await statusOf(client, namesake))[kind],
+      (await statusOf(strategy, anne))[kind],
+      (await statusOf(strategy, namesake))[kind],
     ],
     recover: async (password) =>
       app.post('/recover', { answers: await app.answersOf(anne), password }),
@@ -60,7 +63,9 @@ describe("the help desk's recipes", () => {
   });
 
   it('unlock her ArcotID and her questions, and nothing of her namesake', async () => {
-    const { anne, namesake, client, statuses, answersOf } = await start({ status: 'locked' });
+    const { anne, namesake, client, strategy, statuses, answersOf } = await start({
+      status: 'locked',
+    });
     for (const user of [anne, namesake]) {
       const qna = [{ questionID: (await answersOf(user))[0].id, answer: 'tom' }];
       for (let count = 0; count < 5; count++) {
@@ -68,44 +73,60 @@ describe("the help desk's recipes", () => {
       }
     }
     assert.deepEqual(await statuses('questions'), ['locked', 'locked']);
-    await unlock(client, anne);
+    await unlock(strategy, anne);
     assert.deepEqual(await statuses(), ['active', 'locked']);
     assert.deepEqual(await statuses('questions'), ['active', 'locked']);
   });
 
   it('void a lost ArcotID for good, end her sessions, and leave recovery open', async () => {
-    const { anne, namesake, client, server, ended, endSessions, ...app } = await start();
+    const { anne, namesake, client, server, strategy, ...app } = await start();
     const { challenge } = await client.getChallenge();
     const signedChallenge = await server.sign({ ...anne, challenge });
     const useLostDevice = () => client.verifySignedChallenge({ orgName: 'ACME', signedChallenge });
     await useLostDevice();
-    await voidLostDevice(client, anne, endSessions);
+    await voidLostDevice(strategy, anne);
+    assert.deepEqual(await app.areLoggedIn(), [false, true]);
     await assert.rejects(useLostDevice(), { code: 'rejected' });
     assert.equal((await app.recover(anne.password)).status, 200);
     await assert.rejects(useLostDevice(), { code: 'rejected' });
     assert.deepEqual(
-      [ended, await app.logsIn(anne, anne.password), await app.logsIn(namesake, anne.password)],
-      [['ACME', 'ACME'], true, true],
+      [await app.logsIn(anne, anne.password), await app.logsIn(namesake, anne.password)],
+      [true, true],
     );
   });
 
   it('bar her from login and recovery, and no other recipe lifts the bar', async () => {
-    const { anne, client, ended, endSessions, statuses, ...app } = await start();
-    await bar(client, anne, endSessions);
-    assert.deepEqual([ended, await app.logsIn(anne, anne.password)], [['ACME'], false]);
+    const { anne, strategy, statuses, ...app } = await start();
+    assert.equal(await bar(strategy, anne), true);
+    assert.deepEqual(
+      [await app.areLoggedIn(), await app.logsIn(anne, anne.password)],
+      [[false, true], false],
+    );
     assert.equal((await app.recover('zebra-new')).status, 401);
-    await unlock(client, anne);
-    await assert.rejects(voidLostDevice(client, anne, endSessions), /barred/);
+    await unlock(strategy, anne);
+    await assert.rejects(voidLostDevice(strategy, anne), /barred/);
     assert.deepEqual(await statuses(), ['disabled', 'active']);
   });
 
   it('end her sessions although AuthMinder fails', async () => {
-    const { anne, client, server, ended, endSessions } = await start();
-    server.misbehave({ fault: { responseCode: 1000 }, times: 2 });
     for (const recipe of [bar, voidLostDevice]) {
-      await assert.rejects(recipe(client, anne, endSessions), { code: 'server_error' });
+      const { anne, strategy, server, areLoggedIn } = await start();
+      server.misbehave({ fault: { responseCode: 1000 }, times: Infinity });
+      await assert.rejects(recipe(strategy, anne), { code: 'server_error' });
+      assert.deepEqual(await areLoggedIn(), [false, true]);
     }
-    assert.deepEqual(ended, ['ACME', 'ACME']);
+  });
+
+  it("refuse a thief's password change that was verified before they void the device", async () => {
+    const { anne, strategy, server, post, signed } = await start();
+    const signedChallenge = await signed(anne);
+    server.misbehave({ operation: 'VerifyArcotIDSignedChallenge', delayReply: 1000 });
+    const change = post('/password', { signedChallenge, password: 'the thief' }).then(
+      (reply) => reply,
+    );
+    await until(() => server.calls.VerifyArcotIDSignedChallenge === 1);
+    await voidLostDevice(strategy, anne);
+    assert.deepEqual([(await change).body.code, server.calls.ResetCredential], ['logins_ended', 1]);
   });
 });
 

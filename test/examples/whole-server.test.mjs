@@ -1,4 +1,4 @@
-// The server at the end of docs/going-live.md, taken from that page and run as two instances.
+// The whole server that ships in the package, run as two instances.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
@@ -12,26 +12,27 @@ import { describeInChromium } from '../support/chromium.mjs';
 import { listen, temporaryFolder } from '../support/cleanup.mjs';
 import { until } from '../support/events.mjs';
 import { root, startNode } from '../support/process.mjs';
-import { describeWithRedis, REDIS_CLIENTS, startRedis } from '../support/redis.mjs';
+import { describeWithRedis, REDIS_CLIENTS, startCluster, startRedis } from '../support/redis.mjs';
 import { developmentServer } from '../support/servers.mjs';
 import { fetchWithCookies } from '../support/tabs.mjs';
 
 const alice = { userName: 'alice', password: 'first password', questions: { 'Pet?': 'rex' } };
 
-function printedServer() {
-  const page = readFileSync(join(root, 'docs/going-live.md'), 'utf8');
-  const [, code] = [...page.matchAll(/```ts\n(.*?)```/gs)].at(-1);
+/** A copy of the server, with each of these texts replaced. */
+function copyOfServer(edits = {}) {
+  let code = readFileSync(join(root, 'examples/recipes/whole-server.mts'), 'utf8');
+  const own = { "from 'passport-arcotid'": `from '${import.meta.resolve('passport-arcotid')}'` };
+  for (const [from, to] of Object.entries({ ...own, ...edits })) {
+    assert.ok(code.includes(from), from);
+    code = code.replace(from, to);
+  }
   const folder = temporaryFolder();
   symlinkSync(join(root, 'node_modules'), join(folder, 'node_modules'), 'junction');
-  const runnable = transformSync(code, { loader: 'ts' }).code.replace(
-    '"passport-arcotid"',
-    JSON.stringify(import.meta.resolve('passport-arcotid')),
-  );
-  writeFileSync(join(folder, 'server.mjs'), runnable);
+  writeFileSync(join(folder, 'server.mjs'), transformSync(code, { loader: 'ts' }).code);
   return join(folder, 'server.mjs');
 }
 
-async function start(users, more) {
+async function start(users, more, edits) {
   const [server, redisServer] = [await developmentServer({ users }), await startRedis()];
   const env = {
     AUTHMINDER_ENDPOINT: server.endpoint,
@@ -43,7 +44,7 @@ async function start(users, more) {
     PLAIN_HTTP: '1',
     ...more,
   };
-  const file = printedServer();
+  const file = copyOfServer(edits);
   const instances = await Promise.all([1, 2].map(() => startNode([file], /port (\d+)\n/, { env })));
   const urls = instances.map(({ match }) => `http://127.0.0.1:${match[1]}`);
 
@@ -62,6 +63,7 @@ async function start(users, more) {
   return {
     server,
     redis,
+    redisServer,
     instances,
     urls,
     outbox,
@@ -158,6 +160,42 @@ describeWithRedis("the manual's whole server, as two instances,", () => {
     assert.match(await policyAt(urls[0]), /upgrade-insecure-requests/);
     assert.equal(await cookieOver('http'), null);
     assert.match(await cookieOver('https'), /Secure/);
+  });
+
+  async function logIn({ server, url }, headers) {
+    const browser = browserAt(url, headers);
+    const { challenge } = await (await browser.post('/login')).json();
+    await browser.post('/login', { signedChallenge: await server.sign({ ...alice, challenge }) });
+    return browser;
+  }
+
+  it('runs on a Redis Cluster', async () => {
+    const [{ url }] = await startCluster(1);
+    const app = await start([alice], { REDIS_URL: url });
+    const { send, post } = await logIn(app);
+    assert.equal((await send('/')).status, 200);
+    assert.equal((await post('/recover', { userName: 'alice', send: 'otp' })).status, 202);
+    await post('/logout');
+    assert.equal((await send('/')).status, 302);
+  });
+
+  it('runs on Express 4, where it outlives a fault and knows its own port', async () => {
+    const app = await start([alice], {}, { "from 'express';": "from 'express4';" });
+    assert.match(app.instances[0].output(), /^Listening/);
+    const { send, post } = await logIn(app, { Origin: app.url });
+    assert.equal((await send('/')).status, 200);
+    assert.equal(
+      (await browserAt(app.url, { Origin: 'http://127.0.0.1:1' }).post('/login')).status,
+      403,
+    );
+
+    await app.redis.aclSetUser('default', '-getdel');
+    assert.equal((await send('/')).status, 503);
+    await app.redisServer.stop('SIGTERM');
+    for (let count = 0; count < 2; count++) {
+      assert.equal((await post('/login')).status, 503);
+      assert.equal((await fetch(`${app.url}/enrol/token`)).status, 503);
+    }
   });
 
   it('finishes a login that is under way at SIGTERM, and then exits by itself', async () => {

@@ -90,7 +90,9 @@ export function describeEveryStep(framework, application, journeys = JOURNEYS) {
           // The next case starts while this one waits for the strategy's timeout.
           await Promise.race([outcome, silence]);
         }
-        await Promise.all(runs.map(({ outcome }) => outcome));
+        await Promise.all(
+          runs.map(({ outcome, site }) => outcome.then(() => site.strategy.idle())),
+        );
 
         // The customers come back when they can have another code.
         movableClock()(31_000);

@@ -122,6 +122,7 @@ export async function startSite(application, journey) {
   const site = {
     bank,
     steps,
+    strategy,
     at: (path, more) => ({ url: origin + path, userName, client, fetch, ...more }),
     /** Resolves if the broken step is a call that is left waiting. */
     breakStep: (index, way) => new Promise((onSilence) => (broken = { index, way, onSilence })),

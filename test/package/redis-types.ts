@@ -1,6 +1,7 @@
 // Compiled, never run.
 import { Cluster, Redis } from 'ioredis';
-import { RedisChallengeStore } from 'passport-arcotid';
+import { PostgresState, RedisChallengeStore, RedisState, type SharedState } from 'passport-arcotid';
+import { Pool } from 'pg';
 import { createClient, createCluster } from 'redis';
 
 new RedisChallengeStore(createClient());
@@ -9,3 +10,12 @@ new RedisChallengeStore(new Redis(), { prefix: 'app:' });
 new RedisChallengeStore(new Cluster([]));
 // @ts-expect-error: a client, not its address
 new RedisChallengeStore('redis://localhost');
+
+const states: SharedState[] = [
+  new RedisState(createClient()),
+  new RedisState(createCluster({ rootNodes: [] })),
+  new RedisState(new Redis(), { prefix: 'app:' }),
+  new RedisState(new Cluster([])),
+  new PostgresState(new Pool(), { table: 'app.state' }),
+];
+export default states;

@@ -10,6 +10,21 @@ export function afterTest(cleanup) {
   cleanups.push(cleanup);
 }
 
+/** Runs `setUp` once for a `describe`. What it starts is cleaned up after the last test, not the first. */
+export function beforeAllTests(setUp) {
+  const own = [];
+  before(async () => {
+    try {
+      await setUp();
+    } finally {
+      own.push(...cleanups.splice(0));
+    }
+  });
+  after(async () => {
+    while (own.length > 0) await own.pop()();
+  });
+}
+
 /** Has `close` called after the current test. */
 export function closing(resource) {
   afterTest(() => resource.close());

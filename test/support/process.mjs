@@ -27,8 +27,8 @@ export function run(program, args, { env, cwd = root, timeout = 25_000 } = {}) {
 export const runNode = (args, options) => run(process.execPath, args, options);
 
 /** Starts a program and waits until it prints `ready`. It is killed after the current test. */
-export async function start(program, args, ready, { env, cwd = root } = {}) {
-  const child = spawn(program, args, { env: environment(env), cwd });
+export async function start(program, args, ready, { env, cwd = root, ...options } = {}) {
+  const child = spawn(program, args, { env: environment(env), cwd, ...options });
   const exited = once(child, 'exit');
   const stop = (signal = 'SIGKILL') => (child.kill(signal), exited);
   afterTest(stop);

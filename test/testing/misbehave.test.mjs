@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { until } from '../support/events.mjs';
 import { clientFor, clientLogin, developmentServer } from '../support/servers.mjs';
 
 describe('the development server, told to misbehave,', () => {
@@ -19,6 +20,20 @@ describe('the development server, told to misbehave,', () => {
       await assert.rejects(clientLogin(client, server), { operation, ...expected });
     }
     assert.equal((await clientLogin(client, server)).numberOfFailedAuthAttempts, 0);
+  });
+
+  it('delays a reply after the work, so that it can be out of date', async () => {
+    for (const [order, isAccepted] of [
+      ['delayReply', true],
+      ['delay', false],
+    ]) {
+      const server = await developmentServer();
+      server.misbehave({ operation: 'VerifyArcotIDSignedChallenge', [order]: 1000 });
+      const login = clientLogin(clientFor(server), server).then(Boolean, () => false);
+      await until(() => server.calls.VerifyArcotIDSignedChallenge === 1);
+      await server.resetPassword({ userName: 'alice', password: 'another' });
+      assert.equal(await login, isAccepted);
+    }
   });
 
   it('goes on until it is told to behave', async () => {

@@ -49,7 +49,8 @@ export function classicPage(req: Request, { challenge, orgName }: IssuedChalleng
     <button>Log in</button>
     <p class="aside"><a href="/login">Set up this device</a></p>
   </form>`;
-  const why = refused === 'unknown_challenge' ? 'unknown_challenge' : 'loginRefused';
+  const why =
+    refused === 'unknown_challenge' || refused === 'logins_ended' ? refused : 'loginRefused';
   const problem = refused !== undefined && defaultTexts[why];
   return page(req, { title: 'Classic login', script: 'classic.mjs', problem, content });
 }

@@ -3,8 +3,14 @@ import type { ChallengeStore } from '../store';
 import { MemoryChallengeStore } from './memory';
 import { RedisChallengeStore } from './redis';
 import { SessionChallengeStore } from './session';
+import { StateChallengeStore } from './state';
 
-const OURS: unknown[] = [SessionChallengeStore, MemoryChallengeStore, RedisChallengeStore];
+const OURS: unknown[] = [
+  SessionChallengeStore,
+  MemoryChallengeStore,
+  RedisChallengeStore,
+  StateChallengeStore,
+];
 
 /**
  * A challenge is saved after a wait for AuthMinder, when `req.session` may be out of date. Our own

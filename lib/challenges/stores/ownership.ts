@@ -1,5 +1,5 @@
-// Ties a challenge in a memory or Redis store to one browser. The session holds a random name, its
-// "owner", which is part of the key of each of its challenges.
+// Ties a challenge that is kept outside the session to one browser. The session holds a random name,
+// its "owner", which is part of the key of each of its challenges.
 import { createHash, randomBytes } from 'node:crypto';
 import { isObject } from '../../common/objects';
 import {
@@ -65,6 +65,7 @@ function ownerOf(req: SessionRequest, stored: unknown): Owner {
   return { name: bytes.toString('base64url', 0, 16), recent: [] };
 }
 
+/** The key begins with the format's version, since pending challenges outlive a deployment. */
 function key(owner: string, id: string): string {
-  return `${owner}:${id}`;
+  return `v1:${owner}:${id}`;
 }

@@ -4,10 +4,10 @@ import type { User } from '../../authminder/types';
 import { type ChallengeStore, isLive } from '../../challenges/store';
 import { ExpiringMap } from '../../common/expiring-map';
 import { QueueByKey } from '../../common/queue-by-key';
-import { isAbout, type Names, spellingKey } from '../shared/names';
+import { type Names, spellingKey } from '../../guards/user-key';
+import { isAbout } from '../shared/names';
 import { Refusal, rejected } from '../shared/refusal';
 import type { RouteRequest } from '../shared/request';
-import { hasUndeliveredCode } from './code-limit';
 import {
   type CodeRecord,
   digest,
@@ -132,14 +132,20 @@ export class BoundCode<Req extends object> {
   }
 
   async #askAuthMinder(record: CodeRecord, otp: string): Promise<User> {
-    // AuthMinder keeps only a user's newest code. If the user never got that one, this is a guess.
-    if (hasUndeliveredCode(this.requested, sentAt(record))) throw rejected('code_not_delivered');
+    await this.#refuseIfUndelivered(this.requested, record);
     const { client, call } = this.request;
     const reply = await client.verifyOtp({ ...call, userName: this.requested.userName, otp });
     const user = { userName: reply.userName, orgName: reply.orgName };
     // We repeat that check with the reply's names, since the request may have used an alias.
-    if (hasUndeliveredCode(user, sentAt(record))) throw rejected('code_not_delivered');
+    await this.#refuseIfUndelivered(user, record);
     return user;
+  }
+
+  /** AuthMinder keeps only a user's newest code. If the user never got that one, this is a guess. */
+  async #refuseIfUndelivered(user: Names, record: CodeRecord): Promise<void> {
+    const age = Date.now() - sentAt(record);
+    const isUndelivered = await this.request.codeLimit.hasUndeliveredCode(user, age);
+    if (isUndelivered) throw rejected('code_not_delivered');
   }
 
   /** Two users whose names differ only in case share a record's ID, so the ID does not settle this. */

@@ -4,6 +4,8 @@ import type { User } from '../../authminder/types';
 import type { PendingChallenge } from '../../challenges/store';
 
 const LIFETIME = 600_000;
+/** Anyone can have a decoy written, for any name, and nothing ever reads it. */
+const DECOY_LIFETIME = 1000;
 export const MAX_TRIES = 5;
 
 /**
@@ -33,11 +35,12 @@ export function digest(...parts: unknown[]): string {
   return createHash('sha256').update(JSON.stringify(parts)).digest('base64url');
 }
 
-/** Without an owner, the record looks the same, but no user can match it. */
+/** Without an owner, it is a decoy: a record of the same size, which no user can match. */
 export function newRecord(owner: User | undefined): CodeRecord {
   const nonce = randomBytes(9).toString('base64url');
   const ownerDigest = digest(nonce, owner?.userName, owner?.orgName);
-  return { nonce, triesLeft: MAX_TRIES, ownerDigest, expiresAt: Date.now() + LIFETIME };
+  const expiresAt = Date.now() + (owner ? LIFETIME : DECOY_LIFETIME);
+  return { nonce, triesLeft: MAX_TRIES, ownerDigest, expiresAt };
 }
 
 export function isOwnedBy(record: CodeRecord, { userName, orgName }: User): boolean {

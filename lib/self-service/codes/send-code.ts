@@ -3,12 +3,14 @@ import { badResponse, isRejection, mayHaveChanged } from '../../authminder/error
 import { STATUS } from '../../authminder/messages/values';
 import type { CredentialOutput, User } from '../../authminder/types';
 import { FUNCTION } from '../../common/options';
+import type { CountedCode } from '../../guards/code-limit';
+import { networkOf } from '../../guards/network';
 import { belongsTo } from '../../web/call-options';
 import { userMayReplace } from '../shared/credential-status';
 import { isAbout } from '../shared/names';
+import type { HiddenFailure } from '../shared/refusal';
 import type { RouteRequest } from '../shared/request';
 import { type BoundCode, boundCodeOf } from './bound-code';
-import { cancelCode, reserveCode } from './code-limit';
 
 /** Who a code is for, and what it will let them do. */
 export interface CodeRequest extends User {
@@ -21,7 +23,7 @@ export type SendOtp<Req = Request> = (req: Req, code: CodeRequest & { otp: strin
 export interface CodeOptions<Req> {
   /** Lets users ask for a one-time password, which you deliver. */
   sendOtp?: SendOtp<Req> | undefined;
-  /** Asked before each code that our own limit allows. Falsy makes none. Put a shared limit here. */
+  /** Asked before each code that our own limit allows. Falsy makes none. Check a CAPTCHA here. */
   allowCode?: ((req: Req, request: CodeRequest) => unknown) | undefined;
 }
 
@@ -33,16 +35,17 @@ interface CodeOrder<Req> extends CodeOptions<Req>, Pick<CodeRequest, 'action'> {
   userName: string;
 }
 
-/** Has a code made and delivered, if the user may have one. If not, sets `request.hiddenFailure`. */
+/** Has a code made and delivered, if the user may have one. If none was sent, gives the reason. */
 export async function sendCode<Req extends object>(
   request: RouteRequest<Req>,
   order: CodeOrder<Req>,
-): Promise<void> {
+): Promise<HiddenFailure | undefined> {
   const boundCode = boundCodeOf(request, order.action, order.userName);
   await boundCode?.checkStore();
-  const user = await findRecipient(request, order.userName);
-  const wasSent = user !== undefined && (await makeAndDeliver(request, order, user, boundCode));
-  await boundCode?.saveNewRecord(wasSent ? user : undefined);
+  const { user, failure: noRecipient } = await findRecipient(request, order.userName);
+  const failure = user ? await sendWithinLimits(request, order, user, boundCode) : noRecipient;
+  await boundCode?.saveNewRecord(failure ? undefined : user);
+  return failure;
 }
 
 /**
@@ -52,7 +55,7 @@ export async function sendCode<Req extends object>(
 async function findRecipient<Req extends object>(
   request: RouteRequest<Req>,
   userName: string,
-): Promise<User | undefined> {
+): Promise<{ user?: User; failure?: HiddenFailure }> {
   let credentials;
   try {
     // A fetch that names no kind gives all that the user has. One that names the code is refused
@@ -60,22 +63,17 @@ async function findRecipient<Req extends object>(
     credentials = await request.client.fetchCredential({ ...request.call, userName });
   } catch (error) {
     if (!isRejection(error)) throw error;
-    request.hiddenFailure = error;
-    return undefined;
+    return { failure: error };
   }
 
   const { arcotIDOutput: arcotID, otpOutput: earlierCode } = credentials;
-  if (!arcotID) {
-    request.hiddenFailure = { code: 'rejected', because: 'no_arcotid' };
-    return undefined;
-  }
+  if (!arcotID) return { failure: { code: 'rejected', because: 'no_arcotid' } };
   if (!belongsTo(arcotID, request.call.orgName)) throw badResponse('is not about that user');
   const user = request.noteUser(arcotID);
 
   // Making a code would revive a code credential that an administrator has disabled.
-  if (userMayReplace(arcotID) && mayReplaceCode(earlierCode)) return user;
-  request.hiddenFailure = { code: 'disabled', because: 'credential_status' };
-  return undefined;
+  if (userMayReplace(arcotID) && mayReplaceCode(earlierCode)) return { user };
+  return { failure: { code: 'disabled', because: 'credential_status' } };
 }
 
 function mayReplaceCode(code: CredentialOutput | undefined): boolean {
@@ -85,43 +83,63 @@ function mayReplaceCode(code: CredentialOutput | undefined): boolean {
   return userMayReplace({ ...code, status });
 }
 
-/** Says whether the code was delivered. The limits come first, since a new code lifts a lock. */
-async function makeAndDeliver<Req extends object>(
+/** The limits come first, since a new code lifts a lock. */
+async function sendWithinLimits<Req extends object>(
   request: RouteRequest<Req>,
-  { action, sendOtp, allowCode = () => true }: CodeOrder<Req>,
+  order: CodeOrder<Req>,
   user: User,
   boundCode: BoundCode<Req> | undefined,
-): Promise<boolean> {
-  const { req, client, call } = request;
-  const counted = reserveCode(user);
-  if (!counted) {
-    request.hiddenFailure = { code: 'limited', because: 'code_limit' };
-    return false;
-  }
+): Promise<HiddenFailure | undefined> {
+  const { action, allowCode = () => true } = order;
+  const counted = await request.codeLimit.reserve(user, networkOf(request.req));
+  if (!counted) return { code: 'limited', because: 'code_limit' };
 
-  let created;
   try {
-    if (!(await allowCode(req, { ...user, action }))) {
-      cancelCode(user, counted);
-      request.hiddenFailure = { code: 'limited', because: 'allow_code' };
-      return false;
+    if (!(await allowCode(request.req, { ...user, action }))) {
+      await counted.cancel();
+      return { code: 'limited', because: 'allow_code' };
     }
     await boundCode?.deleteRecord();
-    counted.state = 'undelivered';
+    await counted.markSending();
+  } catch (error) {
+    await counted.cancel().catch(keepCounting);
+    throw error;
+  }
+  return makeAndDeliver(request, order, user, counted);
+}
+
+async function makeAndDeliver<Req extends object>(
+  { req, client, call }: RouteRequest<Req>,
+  { action, sendOtp }: CodeOrder<Req>,
+  user: User,
+  counted: CountedCode,
+): Promise<HiddenFailure | undefined> {
+  let created;
+  try {
     const reply = await client.createCredential({ ...call, userName: user.userName, otpInput: {} });
     created = reply.otpOutput;
   } catch (error) {
-    // If only the reply was lost, AuthMinder has a new code, which must go on counting.
-    if (!mayHaveChanged(error)) cancelCode(user, counted);
-    if (!isRejection(error)) throw error;
-    request.hiddenFailure = error;
-    return false;
+    // If only the reply was lost, AuthMinder has a new code, which nobody was sent.
+    const marking = mayHaveChanged(error) ? counted.markNotSent() : counted.markNotMade();
+    await marking.catch(keepCounting);
+    if (isRejection(error)) return error;
+    throw error;
   }
 
-  if (!created?.otp || !isAbout(created, user)) {
-    throw badResponse('has no one-time password for that user');
+  try {
+    if (!created?.otp || !isAbout(created, user)) {
+      throw badResponse('has no one-time password for that user');
+    }
+    await sendOtp(req, { ...user, otp: created.otp, action });
+  } catch (error) {
+    await counted.markNotSent().catch(keepCounting);
+    throw error;
   }
-  await sendOtp(req, { ...user, otp: created.otp, action });
-  counted.state = 'delivered';
-  return true;
+  await counted.markSent();
+  return undefined;
+}
+
+/** If a failure cannot be recorded, the code counts in full. The application gets the first error, not this one. */
+function keepCounting(): undefined {
+  return undefined;
 }

@@ -5,8 +5,9 @@ import type { CredentialRequest, User } from '../../authminder/types';
 import { FUNCTION } from '../../common/options';
 import { QueueByKey } from '../../common/queue-by-key';
 import { warn } from '../../common/warnings';
+import { userKey } from '../../guards/user-key';
 import { readPassword } from './body';
-import { isAbout, userKey } from './names';
+import { isAbout } from './names';
 import { Refusal, type RefusalDetails } from './refusal';
 import {
   type ChangeAction,
@@ -27,10 +28,7 @@ type PlannedChange = Omit<PasswordChanged, 'outcomeUnknown'>;
 export interface NewPasswordOptions<Req> extends SelfServiceOptions<Req> {
   /** Gives a message to refuse the password. It runs before any proof, so it must not look up a user. */
   checkPassword?: ((password: string, req: Req) => unknown) | undefined;
-  /**
-   * Awaited directly before the change is sent. If it throws, nothing is sent. End the user's other
-   * sessions here, since the process may not live until `onChange`.
-   */
+  /** Awaited before the change is sent. If it throws, nothing is sent. */
   beforeChange?: ((req: Req, change: PlannedChange) => unknown) | undefined;
   /** Awaited when the change was made or may have been. Tell the user here. */
   onChange?: ((req: Req, change: PasswordChanged) => unknown) | undefined;
@@ -69,6 +67,8 @@ interface Change extends Pick<CredentialRequest, 'arcotIDInput' | 'qnaInput'> {
   refusal?: RefusalDetails;
   /** Whether to enable the ArcotID if the new password leaves it locked. */
   unlock?: boolean;
+  /** The stamp of the login that has proved the old password. If that has ended, nothing is sent. */
+  loginStamp?: string;
 }
 
 /**
@@ -91,7 +91,7 @@ export function setNewPassword<Req extends object>(
 
   return changes.run(userKey(planned), async () => {
     await beforeChange?.(request.req, { ...planned });
-    const result = await sendChange(request, change);
+    const result = await sendAndEndLogins(request, change);
 
     // From here on the new password may be in force, so no error may let the user think that the old one holds.
     if ('doubt' in result) {
@@ -115,11 +115,39 @@ interface Confirmation {
   arcotID?: string | undefined;
 }
 
+type ChangeResult = Confirmation | { doubt: unknown };
+
+/** Sends the change. With `sharedState`, no earlier login of the user outlives it. */
+async function sendAndEndLogins<Req extends object>(
+  request: RouteRequest<Req>,
+  change: Change,
+): Promise<ChangeResult> {
+  const { logins } = request;
+  if (!logins) return sendChange(request, change);
+
+  // An enrolment ends the logins only afterwards, so that an old invitation logs nobody out.
+  if (change.method === 'createCredential') {
+    const result = await sendChange(request, change);
+    await logins.endWithoutFailing(change.user);
+    return result;
+  }
+
+  const open = await logins.beginChange(change.user, change.loginStamp);
+  if (!open) throw new Refusal('logins_ended', { because: 'logins_ended' });
+  const result = await sendChange(request, change).catch(async (error: unknown) => {
+    await open.notMade();
+    throw error;
+  });
+  // In doubt, AuthMinder may still be at work. So the change stays open until it lapses.
+  if (!('doubt' in result)) await open.made();
+  return result;
+}
+
 /** Throws only if the change has certainly not been made. */
 async function sendChange<Req extends object>(
   request: RouteRequest<Req>,
   { method, user, refusal = { detail: 'change_refused' }, arcotIDInput, qnaInput }: Change,
-): Promise<Confirmation | { doubt: unknown }> {
+): Promise<ChangeResult> {
   let reply;
   try {
     reply = await request.client[method]({ ...request.call, ...user, arcotIDInput, qnaInput });

@@ -1,9 +1,9 @@
 // How a user proves who they are without their ArcotID: by a code, by security questions, or by
 // both. Roaming and recovery share this.
 import type { Answer, OtpKind, User } from '../../authminder/types';
+import { PAUSE_SECONDS } from '../../guards/code-limit';
 import { belongsTo } from '../../web/call-options';
 import { type BoundCode, boundCodeOf } from '../codes/bound-code';
-import { PAUSE_SECONDS } from '../codes/code-limit';
 import type { CodeRecord } from '../codes/code-record';
 import { type CodeOptions, type CodeRequest, sendCode } from '../codes/send-code';
 import { badRequestUnless, readAnswers, readCode, readUserName } from './body';
@@ -46,9 +46,14 @@ async function serveCodeRequest<Req extends object>(
   badRequestUnless(request.field('send') === 'otp', `"send" must be 'otp'.`);
   request.action = 'send_otp';
   await request.prepareCalls();
-  await sendCode(request, { userName, action, sendOtp, allowCode });
+  const hiddenFailure = await sendCode(request, { userName, action, sendOtp, allowCode });
   // The header always has the whole pause. The time that is really left would show that the user exists.
-  return { status: 202, headers: { 'Retry-After': String(PAUSE_SECONDS) }, body: {} };
+  return {
+    status: 202,
+    headers: { 'Retry-After': String(PAUSE_SECONDS) },
+    body: {},
+    hiddenFailure,
+  };
 }
 
 async function serveQuestionsRequest<Req extends object>(

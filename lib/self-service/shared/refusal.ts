@@ -1,4 +1,4 @@
-import { isRejection } from '../../authminder/errors';
+import { type AuthMinderError, isRejection } from '../../authminder/errors';
 import { withoutUndefined } from '../../common/objects';
 import type { LoginRefusalCause } from '../../web/login-for-routes';
 
@@ -6,6 +6,10 @@ const RESPONSES = {
   bad_request: { status: 400, message: 'The request is not well-formed.' },
   // One response for every cause, so that the browser learns nothing more of the account.
   rejected: { status: 401, message: 'The request was refused.' },
+  logins_ended: {
+    status: 401,
+    message: 'The password is being changed, or all logins have just been ended. Please try again.',
+  },
   not_accepted: { status: 422, message: 'That password was not accepted. Please choose another.' },
   outcome_unknown: {
     status: 502,
@@ -27,6 +31,10 @@ export type RefusalCause =
   | 'no_code'
   | 'no_questions'
   | 'not_invited';
+
+/** Why no code was sent: AuthMinder's refusal, or ours. */
+export type HiddenFailure =
+  AuthMinderError | { code: 'rejected' | 'limited' | 'disabled'; because: RefusalCause };
 
 export interface RefusalDetails {
   /** For the event only. */

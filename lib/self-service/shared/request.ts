@@ -2,11 +2,12 @@ import { randomUUID } from 'node:crypto';
 import { field } from '../../adapters/request-body';
 import { recordSessionBeforeWait } from '../../adapters/sessions';
 import type { AuthMinderClient } from '../../authminder/client';
-import type { AuthMinderError } from '../../authminder/errors';
 import type { User } from '../../authminder/types';
 import type { ChallengeStore } from '../../challenges/store';
 import { PendingEvent, type Transaction } from '../../common/events';
 import { FUNCTION } from '../../common/options';
+import { type CodeLimit, processCodeLimit } from '../../guards/code-limit';
+import type { Logins } from '../../guards/logins';
 import { CALL_RULES, type CallOptions, type CallValues, callValues } from '../../web/call-options';
 import type { ClaimedNames } from '../../web/claimed-names';
 import { type RefusalCause, rejected } from './refusal';
@@ -39,13 +40,13 @@ export class RouteRequest<Req extends object> {
   readonly client: AuthMinderClient;
   /** Absent if the route was given a client in place of a strategy. */
   readonly store?: ChallengeStore;
+  /** Absent without `sharedState`. */
+  readonly logins?: Logins;
+  readonly codeLimit: CodeLimit;
   readonly event = new PendingEvent<CredentialEvent>('credential');
   body: Record<string, unknown> = {};
   /** What each call to AuthMinder carries. `prepareCalls` sets it, and `passwordChange` takes it from its login. */
   call: CallValues = {};
-  /** Why no code was sent. The event says so, but the response must look like a success. */
-  hiddenFailure?:
-    AuthMinderError | { code: 'rejected' | 'limited' | 'disabled'; because: RefusalCause };
   /** Whether the request carries a proof. Only then is its `userName` logged: at an earlier step, it may be a password in the wrong field. */
   hasProof = false;
 
@@ -59,6 +60,8 @@ export class RouteRequest<Req extends object> {
   ) {
     this.client = dependencies.client;
     this.store = dependencies.store;
+    this.logins = dependencies.guards?.logins;
+    this.codeLimit = dependencies.guards?.codeLimit ?? processCodeLimit;
   }
 
   field(name: string): unknown {

@@ -7,7 +7,7 @@ import { claimedNames } from '../../web/claimed-names';
 import { forbidCaching, type PlainResponse, sendJson } from '../../web/json';
 import { announceOutcome, announceWork } from '../../web/outcome-header';
 import { refuseFormFromOtherSite } from './body';
-import { Refusal, type RefusalCause } from './refusal';
+import { type HiddenFailure, Refusal, type RefusalCause } from './refusal';
 import { type CredentialEvent, RouteRequest, type SelfServiceOptions } from './request';
 import type { RouteDependencies } from './strategy-or-client';
 
@@ -26,7 +26,11 @@ export interface SelfServiceRoute<Req> {
 }
 
 /** What a route's handler gives when it succeeds. The status is 200 unless it says otherwise. */
-export type Success = Pick<RouteAnswer, 'body'> & Partial<RouteAnswer>;
+export interface Success extends Partial<RouteAnswer> {
+  body: object;
+  /** Why no code was sent. The event says so, but the response must look like a success. */
+  hiddenFailure?: HiddenFailure;
+}
 
 /** `handle` refuses by throwing a `Refusal`. Any other error goes to the application. */
 export function createRoute<Req extends object>(
@@ -35,16 +39,19 @@ export function createRoute<Req extends object>(
   mainAction: CredentialEvent['action'],
   handle: (request: RouteRequest<Req>) => Promise<Success>,
 ): SelfServiceRoute<Req> {
-  async function answer(req: Req): Promise<RouteAnswer> {
+  function answer(req: Req): Promise<RouteAnswer> {
+    const answering = serve(req);
+    return dependencies.underWay?.track(answering) ?? answering;
+  }
+
+  async function serve(req: Req): Promise<RouteAnswer> {
     const request = new RouteRequest(req, dependencies, options, mainAction);
     const noStore = { 'Cache-Control': 'no-store' };
     try {
       announceWork(req);
       refuseFormFromOtherSite(req);
       request.body = await bodyOf(req);
-      const { status = 200, headers, body } = await handle(request);
-
-      const { hiddenFailure } = request;
+      const { status = 200, headers, body, hiddenFailure } = await handle(request);
       publish(request, hiddenFailure ? 'failure' : 'success', hiddenFailure);
       announceOutcome(req, 'passed');
       return { status, headers: { ...noStore, ...headers }, body };

@@ -1,10 +1,12 @@
 // A route is given either a strategy or a bare client. This file gets from either what it needs.
 import type { AuthMinderClient } from '../../authminder/client';
-import type { ChallengeStore } from '../../challenges/store';
 import { isObject } from '../../common/objects';
 import { rule, type Rule, withMethods } from '../../common/options';
-import type { CallOptions } from '../../web/call-options';
-import { LOGIN_FOR_ROUTES, type LoginForRoutes } from '../../web/login-for-routes';
+import {
+  LOGIN_FOR_ROUTES,
+  type LoginForRoutes,
+  type StrategyParts,
+} from '../../web/login-for-routes';
 
 export interface StrategyLike<Req> {
   client: AuthMinderClient;
@@ -12,17 +14,15 @@ export interface StrategyLike<Req> {
 }
 
 export interface StrategyOrClient<Req> {
-  /** Your `Strategy`. The route takes its client, `orgName`, `additionalInput` and store. */
+  /** Your `Strategy`. The route takes its client, `orgName`, `additionalInput`, store and `sharedState`. */
   strategy?: StrategyLike<Req> | undefined;
   /** In place of `strategy`. Codes are then not tied to a browser or an action. */
   client?: AuthMinderClient | undefined;
 }
 
-/** Only a strategy gives `store` and `defaults`. */
-export interface RouteDependencies<Req> {
+/** Only a strategy gives more than the client. */
+export interface RouteDependencies<Req> extends Partial<StrategyParts<Req>> {
   client: AuthMinderClient;
-  store?: ChallengeStore;
-  defaults?: CallOptions<Req>;
 }
 
 export const STRATEGY = rule('a Strategy', (value) => isObject(value) && LOGIN_FOR_ROUTES in value);
@@ -40,10 +40,9 @@ export function dependenciesOf<Req>(
   if (client && !strategy) return { client };
   if (client || !strategy) throw new TypeError('Give either "strategy" or "client".');
 
-  const login = strategy[LOGIN_FOR_ROUTES];
-  const store = login.store();
-  if (storeNeededBy && !store) {
+  const parts = strategy[LOGIN_FOR_ROUTES].parts();
+  if (storeNeededBy && !parts.store) {
     throw new TypeError(`${storeNeededBy} needs a strategy with "bindChallenge".`);
   }
-  return { client: strategy.client, store, defaults: login.defaultsForRoutes() };
+  return { client: strategy.client, ...parts };
 }

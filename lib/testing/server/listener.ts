@@ -15,7 +15,12 @@ import { readBody } from '../../authminder/transport/body';
 import type { Pairs } from '../../authminder/types';
 import type { ApplicationCheck } from './application-check';
 import { CONTENT_TYPES, envelope, faultBody, type Handlers, replyBody } from './messages';
-import type { MisbehaviourQueue } from './misbehaviour';
+import {
+  misbehaveBeforeWork,
+  type Misbehaviour,
+  type MisbehaviourQueue,
+  pause,
+} from './misbehaviour';
 import { Fault } from './refusals';
 
 const FAULT_STATUS = { '1.1': 500, '1.2': 400 };
@@ -42,7 +47,9 @@ export async function serveRequest(
   parts: Parts,
 ): Promise<void> {
   const version = req.headers['content-type']?.startsWith(CONTENT_TYPES['1.2']) ? '1.2' : '1.1';
-  const send = (status: number, xml: string): void => {
+  let order: Misbehaviour = {};
+  const send = async (status: number, xml: string): Promise<void> => {
+    await pause(order.delayReply);
     res.statusCode = status;
     res.setHeader('Content-Type', `${CONTENT_TYPES[version]}; charset=utf-8`).end(xml);
   };
@@ -62,7 +69,8 @@ export async function serveRequest(
     };
     logUser(request.optionalText('userName'));
     parts.count(operation);
-    if ((await parts.misbehaviours.applyNext(operation)) === 'drop') {
+    order = parts.misbehaviours.takeNext(operation);
+    if ((await misbehaveBeforeWork(order)) === 'drop') {
       parts.log?.(`${subject}: dropped, as ordered`);
       res.destroy();
       return;
@@ -74,13 +82,13 @@ export async function serveRequest(
       parts.additionalOutput,
     );
     parts.log?.(`${subject}: ok`);
-    send(200, envelope(version, body, replyHeader, service));
+    await send(200, envelope(version, body, replyHeader, service));
   } catch (error) {
     const end =
       error instanceof Fault ? `refused (${error.explanation})` : `failed (${String(error)})`;
     parts.log?.(`${subject}: ${end}`);
     const body = faultBody(version, error, service, parts.additionalOutput);
-    send(FAULT_STATUS[version], envelope(version, body, '', service));
+    await send(FAULT_STATUS[version], envelope(version, body, '', service));
   }
 }
 

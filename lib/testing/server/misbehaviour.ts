@@ -19,8 +19,10 @@ export interface Misbehaviour {
   operation?: Operation | undefined;
   /** How many calls to spoil. Default 1; `Infinity` lasts until `behave()`. */
   times?: number | undefined;
-  /** Milliseconds to wait before going on. */
+  /** Milliseconds to wait before doing the work. */
   delay?: number | undefined;
+  /** Milliseconds to wait between the work and the reply, so that the reply is out of date. */
+  delayReply?: number | undefined;
   /** Answers with a fault that has these codes. */
   fault?:
     | { responseCode: number; reasonCode?: number | undefined; message?: string | undefined }
@@ -33,6 +35,7 @@ const RULES: Record<keyof Misbehaviour, Rule> = {
   operation: oneOf(...Object.keys(OPERATIONS)),
   times: rule('a count, or Infinity', (times) => times === Infinity || COUNT.test(times)),
   delay: DURATION,
+  delayReply: DURATION,
   fault: OBJECT,
   drop: BOOLEAN,
 };
@@ -52,20 +55,28 @@ export class MisbehaviourQueue {
     this.#orders = [];
   }
 
-  /** Waits, throws the fault or asks for a drop, as the first order for this operation says. */
-  async applyNext(operation: Operation): Promise<'drop' | undefined> {
+  /** The first order for this operation, or an empty one. */
+  takeNext(operation: Operation): Misbehaviour {
     const order = this.#orders.find((each) => (each.operation ?? operation) === operation);
-    if (!order) return undefined;
+    if (!order) return {};
     order.times -= 1;
     this.#orders = this.#orders.filter(({ times }) => times > 0);
-
-    const { delay, fault, drop } = order;
-    // Unreferenced, so that a long delay does not outlive the server.
-    if (delay) await sleep(delay, undefined, { ref: false });
-    if (drop) return 'drop';
-    if (fault) {
-      throw new Fault(fault.responseCode, fault.message ?? 'A fault, as ordered', fault.reasonCode);
-    }
-    return undefined;
+    return order;
   }
+}
+
+/** Waits, throws the fault or asks for a drop, as the order says. */
+export async function misbehaveBeforeWork(order: Misbehaviour): Promise<'drop' | undefined> {
+  const { delay, fault, drop } = order;
+  await pause(delay);
+  if (drop) return 'drop';
+  if (fault) {
+    throw new Fault(fault.responseCode, fault.message ?? 'A fault, as ordered', fault.reasonCode);
+  }
+  return undefined;
+}
+
+/** Its timer is unreferenced, so that a long delay does not outlive the server. */
+export async function pause(milliseconds: number | undefined): Promise<void> {
+  if (milliseconds) await sleep(milliseconds, undefined, { ref: false });
 }

@@ -1,14 +1,18 @@
 import assert from 'node:assert/strict';
 import { inspect } from 'node:util';
-import { Cluster } from 'ioredis';
 import { RedisChallengeStore } from 'passport-arcotid';
-import { createCluster } from 'redis';
 import { startApp, verifications } from '../../support/app.mjs';
 import { afterTest } from '../../support/cleanup.mjs';
 import { until } from '../../support/events.mjs';
 import { describeNeeding, NEEDS } from '../../support/needs.mjs';
-import { describeWithRedis, REDIS_CLIENTS, startRedis } from '../../support/redis.mjs';
-import { deadEndpoint, rejection } from '../../support/servers.mjs';
+import {
+  CLUSTER_CLIENTS,
+  describeWithRedis,
+  REDIS_CLIENTS,
+  startCluster,
+  startRedis,
+} from '../../support/redis.mjs';
+import { rejection } from '../../support/servers.mjs';
 import { itKeepsTheStoreContract } from '../store-contract.mjs';
 
 const pending = () => ({ expiresAt: Date.now() + 60_000, clientTxnId: 'txn' });
@@ -80,25 +84,9 @@ for (const [name, connect] of Object.entries(REDIS_CLIENTS)) {
 
 describeWithRedis('RedisChallengeStore on Redis Cluster', () => {
   it('saves through one kind of client and takes through the other, over the cap too', async () => {
-    const bus = await deadEndpoint();
-    // One node is enough: it refuses any command whose keys span slots.
-    const { url } = await startRedis(
-      '--cluster-enabled',
-      'yes',
-      '--cluster-port',
-      `${bus.port}`,
-      '--cluster-announce-ip',
-      '127.0.0.1',
-    );
-    const admin = await REDIS_CLIENTS.ioredis(url);
-    await admin.cluster('ADDSLOTSRANGE', 0, 16383);
-    await until(async () => (await admin.cluster('INFO')).includes('cluster_state:ok'));
-
-    const nodeRedis = createCluster({ rootNodes: [{ url }] }).on('error', () => {});
-    const ioRedis = new Cluster([url]).on('error', () => {});
-    afterTest(() => [nodeRedis.destroy(), ioRedis.disconnect()]);
-    await nodeRedis.connect();
-    const stores = [nodeRedis, ioRedis].map((client) => new RedisChallengeStore(client));
+    const [{ url }] = await startCluster(1);
+    const clients = await Promise.all(Object.values(CLUSTER_CLIENTS).map((open) => open(url)));
+    const stores = clients.map((client) => new RedisChallengeStore(client));
 
     const req = { session: {} };
     const ids = Array.from({ length: 10 }, (_, index) => index);

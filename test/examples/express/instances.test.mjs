@@ -36,7 +36,7 @@ async function assertPaysOnce(server, urls) {
   const draft = await browser.post(`${urls[0]}/payments`, { payee: 'Shop', amount: '25' });
   const pages = urls.map((url) => url + draft.headers.get('Location'));
   const answers = [await browser.signed(pages[0]), await browser.signed(pages[1])];
-  server.misbehave({ operation: 'VerifyArcotIDSignedChallenge', delay: 300, times: 2 });
+  server.misbehave({ operation: 'VerifyArcotIDSignedChallenge', delayReply: 300, times: 2 });
   const first = browser.post(pages[0], answers[0]);
   await until(() => server.calls.VerifyArcotIDSignedChallenge === 2);
   const replies = await Promise.all([first, browser.post(pages[1], answers[1])]);
@@ -158,7 +158,7 @@ describe('the example', () => {
     assert.equal(sent.length, 6);
   });
 
-  it('ends a login that was under way while the password changed', async () => {
+  it('refuses a login that was under way while the password changed', async () => {
     const server = await developmentServer({ users: [user] });
     let [isHolding, release] = [false, undefined];
     const { endpoint } = await scriptedServer(async (request) => {
@@ -171,12 +171,12 @@ describe('the example', () => {
     const [thief, owner] = [browserFor(server), browserFor(server)];
     await owner.logIn(url);
     isHolding = true;
-    const login = thief.logIn(url);
+    const login = thief.post(`${url}/login`, await thief.signed(`${url}/login`));
     await until(() => release);
     const body = { ...(await owner.signed(`${url}/password`)), password: 'a new password' };
     assert.equal((await owner.post(`${url}/password`, body)).status, 200);
     release();
-    await login;
+    assert.equal((await login).status, 401);
     assert.equal((await thief.get(url)).status, 302);
   });
 

@@ -14,7 +14,7 @@ const change = ({ at }, url) =>
 const invited = (userName) => ({ userName, password: null });
 const attribute = (name, page) => RegExp(`\\s${name}="([^"]*)"`).exec(page)[1];
 
-/** Does to Redis what that many seconds would. */
+/** Does to the expiry of Redis's keys what that many seconds would. */
 async function age({ redis }, seconds) {
   for (const key of await redis.keys('*')) {
     const left = await redis.ttl(key);
@@ -35,18 +35,21 @@ function holding(site, operation) {
 
 for (const [name, kind] of Object.entries(SERVERS)) {
   describeWithRedis(`${name}, as two instances,`, () => {
-    it('keeps the session that asked for a change which AuthMinder refuses, or cannot make', async () => {
+    it('keeps all sessions after a change which AuthMinder refuses, or cannot make', async () => {
       const site = await startSite(kind);
-      const owner = site.browser();
-      await owner.logIn();
+      const [owner, phone] = [site.browser(), site.browser()];
+      await Promise.all([owner.logIn(), phone.logIn()]);
       for (const responseCode of [5707, 1000]) {
         site.server.misbehave({ operation: 'ResetCredential', fault: { responseCode } });
         await assert.rejects(change(owner), { outcome: 'unchanged' });
-        assert.deepEqual([await owner.isLoggedIn(), await site.messages()], [true, []]);
+        assert.deepEqual(
+          [await owner.isLoggedIn(), await phone.isLoggedIn(), await site.messages()],
+          [true, true, []],
+        );
       }
     });
 
-    it("does not let a thief's refused change revive a session that the owner's change has ended", async () => {
+    it("does not let a thief's change, verified before the owner's, overwrite that", async () => {
       const site = await startSite(kind);
       const [thief, owner] = [site.browser(), site.browser()];
       await Promise.all([thief.logIn(), owner.logIn()]);
@@ -59,10 +62,9 @@ for (const [name, kind] of Object.entries(SERVERS)) {
       const attempt = change(thief, site.urls[1]);
       await until(() => release);
       await change(owner);
-      site.server.misbehave({ operation: 'ResetCredential', fault: { responseCode: 5707 } });
       release();
-      await assert.rejects(attempt, { reason: 'not_accepted' });
-      assert.equal(await thief.isLoggedIn(), false);
+      await assert.rejects(attempt, { reason: 'logins_ended', outcome: 'unchanged' });
+      assert.deepEqual([await thief.isLoggedIn(), site.server.calls.ResetCredential], [false, 1]);
     });
 
     it("changes no other user's password in a session, even with that user's ArcotID", async () => {
@@ -93,31 +95,24 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     it("does not say 'unchanged' of an error that comes after the strategy has passed a request", async () => {
       const site = await startSite(kind);
       // Passport replaces the session at a login, which Redis then refuses.
-      await site.redis.aclSetUser('default', '-del');
+      site.tamper = async (call, pass) => {
+        if (call.operation.startsWith('Verify')) await site.redis.aclSetUser('default', '-del');
+        return pass(call);
+      };
       await assert.rejects(site.browser().logIn(), { status: 503, outcome: 'unknown' });
       assert.equal(site.server.calls.VerifyArcotIDSignedChallenge, 1);
     });
 
-    it('ends a login that came while AuthMinder was changing the password', async () => {
+    it('refuses a login that comes while AuthMinder is changing the password', async () => {
       const site = await startSite(kind);
       const [thief, owner] = [site.browser(), site.browser()];
       await owner.logIn();
       const hold = holding(site, 'ResetCredential');
       const changing = change(owner);
       await until(() => hold.release);
-      await thief.logIn();
-      assert.equal(await thief.isLoggedIn(), true);
+      await assert.rejects(thief.logIn(OLD, site.urls[1]), { reason: 'logins_ended' });
       hold.release();
       await changing;
-      assert.equal(await thief.isLoggedIn(), false);
-    });
-
-    it('keeps a session ended that an earlier version has ended', async () => {
-      const site = await startSite(kind);
-      const thief = site.browser();
-      await thief.logIn();
-      assert.equal(await thief.isLoggedIn(), true);
-      await site.redis.set('changed:["DEFAULTORG","carol"]', Date.now() + 1);
       assert.equal(await thief.isLoggedIn(), false);
     });
 
@@ -258,37 +253,14 @@ for (const [name, kind] of Object.entries(SERVERS)) {
       };
       const { at } = site.browser();
       const ask = (userName, index) => requestOtp(at('/recover', { userName }, site.urls[index]));
-      const counts = async () => {
-        const keys = (await site.redis.keys('*code*')).filter((key) => !key.includes('pause'));
-        return new Set(await site.redis.mGet(keys));
-      };
-
-      site.server.misbehave({
-        operation: 'CreateCredential',
-        fault: { responseCode: 1000 },
-        times: 6,
-      });
-      for (let count = 0; count < 6; count++) {
-        await assert.rejects(ask('carol', count % 2), { code: 'unavailable' });
-        await until(async () => (await site.redis.keys('*pause*')).length === 0);
-      }
+      const fault = { responseCode: 1000 };
+      site.server.misbehave({ operation: 'CreateCredential', fault, times: 2 });
+      for (const index of [0, 1])
+        await assert.rejects(ask('carol', index), { code: 'unavailable' });
       await ask('carol', 0);
       for (const userName of ['CAROL', 'Carol', 'carol', 'cAROL', 'caROL']) await ask(userName, 1);
-      assert.deepEqual([(await site.codes()).length, await counts()], [1, new Set(['1'])]);
+      assert.equal((await site.codes()).length, 1);
 
-      // With the day's codes used up, the second instance sends none, although the pause is over.
-      await age(site, 31);
-      const [day] = await site.redis.keys(
-        kind.file.includes('whole') ? '*code-user*' : '*codes:day*',
-      );
-      for (const [used, sent] of [
-        [10, 1],
-        [9, 2],
-      ]) {
-        await site.redis.set(day, used, { expiration: 'KEEPTTL' });
-        await ask('CAROL', 1);
-        assert.equal((await site.codes()).length, sent);
-      }
       assert.match(attribute('texts', await site.browser().page('/login')), /10 a day.*tomorrow/);
     });
 
@@ -334,6 +306,28 @@ for (const [name, kind] of Object.entries(SERVERS)) {
       // An instance that reaches its deadline exits with 1.
       assert.deepEqual(await instances[0].stop('SIGTERM'), [0, null]);
       assert.ok(served < 100_000);
+    });
+
+    it('ends at once at SIGTERM after pipelined requests', async () => {
+      const { urls, instances, server } = await startSite(kind);
+      const socket = connect(new URL(urls[0]).port, '127.0.0.1').on('error', () => {});
+      server.misbehave({ delay: 300, times: 5 });
+      socket.write('POST /login HTTP/1.1\r\nHost: a\r\nContent-Length: 0\r\n\r\n'.repeat(5));
+      await until(() => server.calls.GetArcotIDChallenge === 5);
+      socket.destroy();
+      assert.deepEqual(await instances[0].stop('SIGTERM'), [0, null]);
+    });
+
+    it('limits an address to which a gateway adds a new port each time', async () => {
+      const { urls } = await startSite(kind);
+      for (const address of ['192.0.2.1', '[2001:db8::1]']) {
+        const statuses = [];
+        for (let port = 1000; port <= 1060; port++) {
+          const headers = { 'X-Forwarded-For': `${address}:${port}` };
+          statuses.push((await fetch(`${urls[0]}/login`, { method: 'POST', headers })).status);
+        }
+        assert.deepEqual(statuses.slice(-2), [401, 429]);
+      }
     });
 
     it('ends at its deadline although a request never finishes', async () => {

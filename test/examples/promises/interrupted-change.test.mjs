@@ -62,6 +62,14 @@ const FAULTS = {
   'SIGKILL comes': signal('SIGKILL'),
 };
 
+/** Spares the test twelve seconds. */
+async function letChangeLapse({ redis }) {
+  const [key] = await redis.keys('arcotid:logins:*');
+  const record = JSON.parse(await redis.get(key));
+  record.change.until -= 12_000;
+  await redis.set(key, JSON.stringify(record));
+}
+
 async function runCase({ kind, journey, index, fault, hangsUp }) {
   const site = await startSite(kind);
   const [thief, owner] = [site.browser(), site.browser()];
@@ -112,7 +120,14 @@ async function runCase({ kind, journey, index, fault, hangsUp }) {
   } else assert.ok(!isTold, 'the notice is false');
 
   const later = site.browser();
-  await later.logIn(hasChanged ? NEW : OLD, site.urls[1]);
+  const logIn = () => later.logIn(hasChanged ? NEW : OLD, site.urls[1]);
+  if (fault.isFatal && journey.calls[index] === 'ResetCredential') {
+    // Nobody is left to say when AuthMinder is done, so no login passes until the change has lapsed.
+    await assert.rejects(logIn(), { reason: 'logins_ended' });
+    await letChangeLapse(site);
+    assert.equal(await thief.isLoggedIn(), false);
+  }
+  await logIn();
   assert.equal(await later.isLoggedIn(), true);
 }
 

@@ -86,7 +86,12 @@ export async function startSite(kind, users = [carol], env = {}) {
         at,
         logIn: (given = password, url) => entry.login(at('/login', { password: given }, url)),
         /** Asks the second instance, which no test harms. */
-        isLoggedIn: async () => ({ 200: true, 302: false })[(await send(`${urls[1]}/`)).status],
+        async isLoggedIn() {
+          const reply = await send(`${urls[1]}/`);
+          // The session has been renewed only when the reply is complete.
+          await reply.text();
+          return { 200: true, 302: false }[reply.status];
+        },
         page: async (path) => (await send(urls[1] + path)).text(),
       };
     },

@@ -1,0 +1,67 @@
+import { randomBytes } from 'node:crypto';
+import { isObject } from '../common/objects';
+import type { SharedState } from './shared-state';
+import { unavailable } from './unavailable';
+
+/** A try fails only because another write has succeeded, so this many mean a fault or a flood. */
+const MAX_TRIES = 50;
+
+export function randomId(): string {
+  return randomBytes(16).toString('base64url');
+}
+
+/**
+ * One kind of JSON record in a `SharedState`, changed only by compare-and-swap. Each changed record
+ * gets a random revision, so a write that arrives late, after another, finds a new value and does nothing.
+ */
+export class Records<T extends object> {
+  /** `prefix` names the kind and the version of its format. `ttl` counts from each write. */
+  constructor(
+    private readonly state: SharedState,
+    private readonly prefix: string,
+    private readonly ttl: number,
+  ) {}
+
+  /** `now` is the database's time. */
+  async read(id: string): Promise<{ record: T | undefined; now: number }> {
+    const { value, now } = await this.state.read(this.prefix + id);
+    return { record: parseRecord(value) as T | undefined, now };
+  }
+
+  /**
+   * Writes what `change` makes of the record, and gives that. `change` runs again if another write came
+   * first. It returns nothing to write nothing, or the same object to renew only the expiry.
+   */
+  async update(
+    id: string,
+    change: (record: T | undefined, now: number) => T | undefined,
+  ): Promise<T | undefined> {
+    const key = this.prefix + id;
+    let lastTry: { value: string; record: T } | undefined;
+    for (let tries = 0; tries < MAX_TRIES; tries++) {
+      const { value: stored, now } = await this.state.read(key);
+      // After a reconnection, a client may send a write again, and report that the second has failed.
+      if (lastTry && lastTry.value === stored) return lastTry.record;
+
+      const current = parseRecord(stored) as T | undefined;
+      const record = change(current, now);
+      if (!record) return undefined;
+      // A renewal keeps the value, so that a user's parallel logins do not make each other try again.
+      const isRenewal = stored !== undefined && record === current;
+      const value = isRenewal ? stored : JSON.stringify({ ...record, revision: randomId() });
+      if (await this.state.compareAndSwap(key, stored, { value, ttl: this.ttl })) return record;
+      lastTry = isRenewal ? undefined : { value, record };
+    }
+    throw unavailable('A record in the shared state kept changing.');
+  }
+}
+
+/** A damaged value counts as a lost one. */
+export function parseRecord(value: string | undefined): Record<string, unknown> | undefined {
+  try {
+    const parsed: unknown = value && JSON.parse(value);
+    return isObject(parsed) ? parsed : undefined;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,31 @@
+// One process of the Fastify recipe, with its sessions and its shared state in PostgreSQL.
+import { once } from 'node:events';
+import fastifySession from '@fastify/session';
+import connectPg from 'connect-pg-simple';
+import { PostgresState } from 'passport-arcotid';
+import { arcotClientScript } from 'passport-arcotid/testing';
+import pg from 'pg';
+import { createApp } from '../../../examples/recipes/self-service-fastify.mjs';
+import { secret } from '../../support/app.mjs';
+
+const { endpoint, database } = JSON.parse(process.argv[2]);
+const pool = new pg.Pool(database).on('error', () => {});
+const sharedState = new PostgresState(pool);
+await sharedState.createTable();
+const store = new (connectPg(fastifySession))({ pool, createTableIfMissing: true });
+
+// The first SIGUSR2 makes the next read wait for a second one.
+process.once('SIGUSR2', () => {
+  const { read } = sharedState;
+  sharedState.read = async (key) => {
+    sharedState.read = read;
+    console.log('Waiting');
+    await once(process, 'SIGUSR2');
+    return sharedState.read(key);
+  };
+  console.log('The next read is slow');
+});
+
+const hooks = { sendOtp: (req, { otp }) => console.log(`Code ${otp}`), invitee() {} };
+const app = await createApp(endpoint, secret, arcotClientScript(), hooks, { sharedState, store });
+console.log(await app.listen({ port: 0, host: '127.0.0.1' }));
