@@ -45,11 +45,11 @@ export async function heap({ endpoint }) {
     ['Heap (MiB) after', 0, ...STEPS],
     rows.map(({ name, sizes }) => [name, ...sizes.map((size) => size.toFixed(1))]),
   );
-  // The stores' bounds are reached within the first step.
-  const growth = Math.max(...rows.map(({ sizes }) => sizes.at(-1) - sizes[1]));
+  // The stores' bounds are reached within the first two steps.
+  const growth = Math.max(...rows.map(({ sizes }) => sizes.at(-1) - sizes[2]));
   check(
     growth < 2,
-    `After the first ${STEPS[0]} the heap grows by at most ${growth.toFixed(1)} MiB (limit: 2)`,
+    `After the first ${STEPS[1]} the heap grows by at most ${growth.toFixed(1)} MiB (limit: 2)`,
   );
 }
 

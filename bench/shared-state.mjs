@@ -43,8 +43,9 @@ export async function state({ endpoint }) {
     async function cost(work) {
       await repeat(work, PER_ROUND, 1);
       const [before, times] = [roundTrips, []];
-      for (let round = 0; round < ROUNDS; round++)
+      for (let round = 0; round < ROUNDS; round++) {
         times.push((await measure(work, PER_ROUND, 1)).p50);
+      }
       return { trips: (roundTrips - before) / ROUNDS / PER_ROUND, time: percentile(times, 50) };
     }
     const results = [];

@@ -58,8 +58,9 @@ describe('logins, changes, endings and faults in any order', () => {
   for (const [guard, edit] of Object.entries(EDITS)) {
     it(`disagree with it without ${guard}`, async () => {
       let fault;
-      for (let seed = 0; seed < 10 * RUNS && !fault; seed++)
+      for (let seed = 0; seed < 10 * RUNS && !fault; seed++) {
         ({ fault } = await simulate(seed, edit));
+      }
       assert.ok(fault);
     });
   }

@@ -108,8 +108,9 @@ export async function simulate(seed, edit) {
     const wasDead = login && isDead(login);
     const open = await guard.beginChange(USER, login?.stamp);
     if (!open) return;
-    if (wasDead || (login && login.password !== world.password))
+    if (wasDead || (login && login.password !== world.password)) {
       faults.push('an ended login has sent a change');
+    }
     if (++world.changesAtWork > 1) faults.push('two changes are at work');
 
     const isRefused = oneIn(2);
@@ -157,8 +158,9 @@ export async function simulate(seed, edit) {
         await delay(1000);
         await compareWithModel(false);
       }
-      for (let look = 0; look < 10; look++)
+      for (let look = 0; look < 10; look++) {
         await clock.sleep(1000).then(() => compareWithModel(false));
+      }
       await clock.sleep(60_000);
       await compareWithModel(true);
       if (hasFaults && oneIn(2)) stored = undefined;

@@ -255,8 +255,9 @@ for (const [name, kind] of Object.entries(SERVERS)) {
       const ask = (userName, index) => requestOtp(at('/recover', { userName }, site.urls[index]));
       const fault = { responseCode: 1000 };
       site.server.misbehave({ operation: 'CreateCredential', fault, times: 2 });
-      for (const index of [0, 1])
+      for (const index of [0, 1]) {
         await assert.rejects(ask('carol', index), { code: 'unavailable' });
+      }
       await ask('carol', 0);
       for (const userName of ['CAROL', 'Carol', 'carol', 'cAROL', 'caROL']) await ask(userName, 1);
       assert.equal((await site.codes()).length, 1);
