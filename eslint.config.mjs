@@ -64,5 +64,5 @@ export default defineConfig(
   ),
   layer(['lib/browser/**'], '^(?!\\./)'),
   layer(['lib/element/*.ts'], '^(?!\\./|\\.\\./browser$)'),
-  layer(['lib/element/*/**'], '^(?!\\./|\\.\\./(base/|texts$|\\.\\./browser$))'),
+  layer(['lib/element/*/**'], '^(?!\\./|\\.\\./(base/|texts$|\\.\\./browser(/trouble-note)?$))'),
 );

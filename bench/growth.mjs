@@ -25,12 +25,13 @@ async function costs(children, counts, atOnce) {
 
 export async function heap({ endpoint }) {
   const rows = [];
-  for (const [store, work] of [
+  // `fullAt` is the step by which the store has reached its bound.
+  for (const [store, work, fullAt = 1] of [
     ['SessionChallengeStore', 'logins'],
     ['MemoryChallengeStore', 'logins'],
     ['SessionChallengeStore', 'unanswered'],
     ['MemoryChallengeStore', 'unanswered'],
-    ['MemoryState', 'unanswered'],
+    ['MemoryState', 'unanswered', 3],
   ]) {
     const child = await strategy(store, endpoint);
     const sizes = [await child.call('heap')];
@@ -39,17 +40,16 @@ export async function heap({ endpoint }) {
       sizes.push(await child.call('heap'));
     }
     child.stop();
-    rows.push({ name: `${store}, ${work}`, sizes });
+    rows.push({ name: `${store}, ${work}`, sizes, fullAt });
   }
   table(
     ['Heap (MiB) after', 0, ...STEPS],
     rows.map(({ name, sizes }) => [name, ...sizes.map((size) => size.toFixed(1))]),
   );
-  // The stores' bounds are reached within the first two steps.
-  const growth = Math.max(...rows.map(({ sizes }) => sizes.at(-1) - sizes[2]));
+  const growth = Math.max(...rows.map(({ sizes, fullAt }) => sizes.at(-1) - sizes[fullAt]));
   check(
     growth < 2,
-    `After the first ${STEPS[1]} the heap grows by at most ${growth.toFixed(1)} MiB (limit: 2)`,
+    `Once a store is full, the heap grows by at most ${growth.toFixed(1)} MiB (limit: 2)`,
   );
 }
 

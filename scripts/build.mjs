@@ -13,6 +13,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build, buildSync } from 'esbuild';
+import { minifySync } from 'vite';
 
 const { resolve } = createRequire(import.meta.url);
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -26,24 +27,38 @@ chmodSync('dist/cli/main.js', 0o755);
 /** The oldest browsers that docs/browser.md promises. esbuild lowers whatever syntax they lack. */
 const target = ['chrome109', 'firefox115', 'safari15.4'];
 
+const textOf = (path) => readFileSync(path, 'utf8');
+
 /** One module for a page. The element gets the browser entry from `entryPath`, and has no copy. */
-function bundle(folder, outfile, { entryPath, minify }) {
+function bundle(folder, outfile, { entryPath, ...options }) {
   const toEntry = () => ({ path: entryPath, external: true });
   return build({
     entryPoints: [`lib/${folder}/index.ts`],
     plugins: [
       { name: 'entry', setup: (on) => on.onResolve({ filter: /\.\.\/browser$/ }, toEntry) },
     ],
-    ...{ outfile, minify, bundle: true, format: 'esm', target },
+    ...{ outfile, ...options, bundle: true, format: 'esm', target },
   });
 }
+
+/** Members of the elements' own classes, which no page, text or stored record names. They are shortened. */
+const INTERNAL_NAMES = `controller customer tasks journey typedUserName requiredAttribute newForm requestTo
+  showProgress showStatus showProblem showError showLogin addToProblem offerRemedy emptySecrets onEmptied
+  onRefresh textField answerField passwordField userNameField rememberField backButton resendButton
+  knownUser readUserName isCancelled isWaitingToStart isCommitted needsVisibleForm runInstead formWasHidden
+  isDetached untilTaskEnds askUnlessSent isOutOfTries receivedArcotID continueToLogin offersCodes`;
+const mangleProps = RegExp(`^(${INTERNAL_NAMES.split(/\s+/).join('|')})$`);
 
 for (const folder of ['browser', 'element']) {
   // For bundlers, and left readable for whoever reviews the page.
   await bundle(folder, `dist/${folder}/index.mjs`, { entryPath: '../browser/index.mjs' });
   writeFileSync(`dist/${folder}/index.d.mts`, "export * from './index.js';\n");
-  // For browserFiles.
-  await bundle(folder, `dist/served/${folder}.js`, { entryPath: './browser.js', minify: true });
+  // For browserFiles. Every login page loads these, and Vite's minifier saves 3% more than esbuild's.
+  const file = `dist/served/${folder}.js`;
+  await bundle(folder, file, { entryPath: './browser.js', minify: true, mangleProps });
+  const { code, errors } = minifySync(file, textOf(file), { module: true, compress: { target } });
+  if (errors.length > 0) throw new Error(errors[0].message);
+  writeFileSync(file, code);
 }
 buildSync({ entryPoints: ['lib/element/element.css'], outdir: 'dist/served', target });
 
@@ -66,7 +81,6 @@ buildSync({
 function writeModule(path, name, value) {
   writeFileSync(path, `exports.${name} = ${JSON.stringify(value)};\n`);
 }
-const textOf = (path) => readFileSync(path, 'utf8');
 const served = readdirSync('dist/served').map((name) => [name, textOf(`dist/served/${name}`)]);
 writeModule('dist/web/built-files.js', 'BUILT_FILES', Object.fromEntries(served));
 writeModule(

@@ -19,7 +19,7 @@ import {
 } from 'passport-arcotid';
 import { takeNews } from './changes.mjs';
 import { limitByAddress } from './limits.mjs';
-import { payments } from './payments.mjs';
+import { latestPayments, payments } from './payments.mjs';
 import { memoryRecords } from './records.mjs';
 import { loggedIn, noStore, ownPagesOnly, securityHeaders, warnOfPlainHttp } from './security.mjs';
 import { selfService } from './self-service.mjs';
@@ -62,7 +62,7 @@ export function createApp(config: Config): App {
   // This one counts within the process, so that opening a link stores nothing in Redis.
   app.get('/invitation/:token', limitByAddress({}, { ...logins, name: 'invitation' }));
   for (const name of ['arcotid', 'enrol', 'password', 'recover']) {
-    const paths = name === 'enrol' ? ['/enrol', '/invitation/:token'] : `/${name}`;
+    const paths = name === 'enrol' ? '/invitation/:token' : `/${name}`;
     app.post(paths, limitByAddress(config, { name, requests: 20, minutes: 15 }));
   }
   app.use(express.json({ limit: '32kb' }), express.urlencoded({ limit: '32kb' }));
@@ -84,14 +84,15 @@ export function createApp(config: Config): App {
   app.route('/classic').get(classic).post(classic);
 
   app.get('/', loggedIn, async (req, res) => {
-    res.send(accountPage(req, await takeNews(req.user as Account, records)));
+    const latest = await latestPayments(req, records);
+    res.send(accountPage(req, latest, await takeNews(req.user as Account, records)));
   });
   app.post('/logout', (req, res, next) => {
     req.session.destroy((error) => (error ? next(error) : res.redirect('/login')));
   });
 
   app.use(selfService(strategy, config, records));
-  app.use('/payments', loggedIn, payments(passport, records));
+  app.use('/payments', payments(passport, records));
   if (outbox) app.get('/outbox', (req, res) => res.send(outboxPage(req, outbox)));
 
   app.use((req, res) => res.status(404).send(errorPage(req, 404)));
@@ -118,6 +119,8 @@ const showError: ErrorRequestHandler = (error, req, res, next) => {
   const status: number = error.status ?? 503; // Redis's errors have none.
   // A 4xx is not logged, because a body parser's error holds the body, and so perhaps a password.
   if (status >= 500) console.error(error.stack);
+  // A logout has cleared the cookie before it needs the store.
+  if (status >= 500 && req.path === '/logout') return res.redirect('/login');
   if (status < 500 || !req.is('json')) return res.status(status).send(errorPage(req, status));
   // A request without this header has not reached the strategy or a route, so it has changed nothing.
   if (!res.get('ArcotID-Outcome')) res.set('ArcotID-Outcome', 'unchanged');

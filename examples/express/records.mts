@@ -4,6 +4,7 @@ import type { Records } from './types.mjs';
 
 export function memoryRecords(): Records {
   const entries = new Map<string, { value: string; expiresAt: number }>();
+  const lists = new Map<string, string[]>();
   function read(key: string): string | undefined {
     const entry = entries.get(key);
     return entry && entry.expiresAt > Date.now() ? entry.value : undefined;
@@ -21,6 +22,8 @@ export function memoryRecords(): Records {
       write(key, value);
       return true;
     },
+    prepend: async (key, value) => void lists.set(key, [value, ...(lists.get(key) ?? [])]),
+    list: async (key, count) => lists.get(key)?.slice(0, count) ?? [],
   };
 }
 

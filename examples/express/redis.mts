@@ -9,10 +9,21 @@ import type { Shared } from './types.mjs';
 export async function sharedThroughRedis(url: string): Promise<Shared> {
   // A command fails at once while Redis is down, and after two seconds if Redis is silent.
   const commandOptions = { timeout: 2000, rejectInFlight: true };
-  const client = createClient({ url, disableOfflineQueue: true, commandOptions });
+  const socket = { socketTimeout: 5000, reconnectStrategy: 500 };
+  const client = createClient({ url, disableOfflineQueue: true, socket, commandOptions });
   client.on('error', (error) => console.error(`Redis: ${error.message || error.code}`));
   await Promise.race([client.connect(), sleep(10_000, undefined, { ref: false })]);
   if (!client.isReady) throw new Error('Redis did not answer.');
+
+  /** After a fail-over, the old primary may stay connected as a replica, or go silent. A write shows both. */
+  async function replaceBadConnection(): Promise<void> {
+    if (client.isReady && (await client.unlink('probe').catch(() => -1)) < 0) {
+      client.destroy();
+      await client.connect();
+    }
+    setTimeout(replaceBadConnection, 1000);
+  }
+  await replaceBadConnection();
 
   return {
     sessionStore: new RedisStore({ client }),
@@ -26,6 +37,8 @@ export async function sharedThroughRedis(url: string): Promise<Shared> {
         return (await client.set(key, value, { expiration, GET: true })) ?? undefined;
       },
       add: async (key, value) => (await client.set(key, value, { condition: 'NX' })) !== null,
+      prepend: async (key, value) => void (await client.lPush(key, value)),
+      list: (key, count) => client.lRange(key, 0, count - 1),
     },
   };
 }

@@ -34,7 +34,7 @@ export const ownPagesOnly: RequestHandler = (req, _res, next) => {
   const isFromOwnPage = site
     ? site === 'same-origin' || site === 'none'
     : !origin || origin.replace(/^https?:\/\//, '') === req.host;
-  if (isFromOwnPage || req.method === 'GET' || req.method === 'HEAD') next();
+  if (isFromOwnPage || ['GET', 'HEAD', 'OPTIONS'].includes(req.method)) next();
   else next(Object.assign(new Error('A request from another site'), { status: 403 }));
 };
 

@@ -32,13 +32,8 @@ export function selfService(strategy: Strategy, config: Config, records: Records
   const router = Router();
   router.post('/arcotid', roaming({ strategy, sendOtp }));
 
-  // The token stays in the address, so that each form enrols the user whom it shows. /enrol has no
-  // token, and so enrols nobody. Earlier versions of this example kept it in the session.
+  // The token stays in the address, so that each form enrols the user whom it shows.
   const invited = (req: Request) => invitee(String(req.params.token), sessionSecret);
-  router.get('/enrol', (req, res) => {
-    if (req.session.invitation) res.redirect(`/invitation/${req.session.invitation}`);
-    else res.send(closedInvitationPage(req, 'invalid'));
-  });
   router.get('/invitation/:token', async (req, res) => {
     const user = invited(req);
     if (!user) return res.send(closedInvitationPage(req, 'invalid'));
@@ -47,7 +42,7 @@ export function selfService(strategy: Strategy, config: Config, records: Records
       .catch((error) => (error.code === 'rejected' ? false : Promise.reject(error)));
     res.send(isEnrolled ? closedInvitationPage(req, 'used') : enrolPage(req, user.userName));
   });
-  router.post(['/invitation/:token', '/enrol'], enrolment({ ...passwords, user: invited }));
+  router.post('/invitation/:token', enrolment({ ...passwords, user: invited }));
 
   router.get('/password', loggedIn, (req, res) => res.send(passwordPage(req)));
   router.post('/password', loggedIn, passwordChange({ ...passwords, allow: isOwnAccount }));

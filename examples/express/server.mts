@@ -8,6 +8,8 @@ try {
   const config = await configure(process.env);
   const app = createApp(config);
   const server = app.listen(Number(process.env.PORT ?? 3000), process.env.HOST ?? '127.0.0.1');
+  // A balancer must be the one to close an idle connection, and many do that after 60 seconds.
+  server.keepAliveTimeout = server.headersTimeout = 75_000;
   await once(server, 'listening');
   shutDownOnSignals(server, app.locals.strategy);
 

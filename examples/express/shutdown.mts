@@ -1,7 +1,8 @@
 // Stops the server without cutting off a password change.
 import { once } from 'node:events';
 import type { Server } from 'node:http';
-import type { Socket } from 'node:net';
+import { Server as TcpServer, type Socket } from 'node:net';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Strategy } from 'passport-arcotid';
 
 const DEADLINE = 20_000;
@@ -23,10 +24,21 @@ export function shutDownOnSignals(server: Server, strategy: Strategy): void {
     for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
   }
 
+  /** Closing resets the connections that wait to be accepted. So we wait for a turn of the event loop that has nothing to do. */
+  async function quietMoment(): Promise<void> {
+    for (let turns = 0; turns < 1000; turns++) {
+      const [openBefore, start] = [sockets.size, performance.now()];
+      await nextTurn();
+      if (turns > 0 && sockets.size === openBefore && performance.now() - start < 0.2) return;
+    }
+  }
+
   async function shutDown(): Promise<void> {
     setTimeout(() => process.exit(1), DEADLINE);
+    await quietMoment();
     setInterval(closeUnusedConnections, 250);
-    await once(server.close(), 'close');
+    // HTTP's own `close` would cut idle connections at once, while the proxy may be sending on one.
+    await once(TcpServer.prototype.close.call(server), 'close');
     // A route goes on after its browser has left.
     await strategy.idle();
     process.exit(0);

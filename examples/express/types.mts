@@ -23,6 +23,10 @@ export interface Records {
   set(key: string, value: string, seconds?: number): Promise<string | undefined>;
   /** In one step, and only if the key is new. */
   add(key: string, value: string): Promise<boolean>;
+  /** Puts the value at the start of a list. */
+  prepend(key: string, value: string): Promise<void>;
+  /** Gives the first values of a list. */
+  list(key: string, count: number): Promise<string[]>;
 }
 
 export interface Config extends Shared {
@@ -60,6 +64,7 @@ export interface Payment {
   id: string;
   payee: string;
   amount: string;
+  isPaid: boolean;
 }
 
 /** What the session keeps of a login. */
@@ -76,15 +81,5 @@ export interface Account extends User {
 declare global {
   namespace Express {
     interface User extends Account {}
-  }
-}
-
-declare module 'express-session' {
-  interface SessionData {
-    /** Only earlier versions of this example wrote these two. */
-    invitation: string;
-    draft: Payment;
-    /** The latest payment that was made. */
-    paid: Payment;
   }
 }

@@ -1,7 +1,7 @@
 import { Authenticator } from '@fastify/passport';
 import secureSession from '@fastify/secure-session';
 import fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
-import { type Failure, Strategy } from 'passport-arcotid';
+import { type Failure, Strategy, type User } from 'passport-arcotid';
 
 interface Settings {
   endpoint: string;
@@ -29,6 +29,13 @@ export async function createApp({
   await app.register(passport.secureSession());
   app.post('/login', { preValidation: passport.authenticate('arcotid') }, async (req) => req.user);
   app.post('/challenge', (req) => strategy.challenge(req));
+
+  const confirm = passport.authenticate('arcotid', {
+    session: false,
+    userName: (req) => (req.user as User | null)?.userName,
+    purpose: (req) => `close account ${req.url}`,
+  });
+  app.post('/accounts/:id/close', { preValidation: confirm }, async () => ({ closed: true }));
 
   app.get('/me', async (req) => req.user);
   await app.ready();

@@ -59,7 +59,7 @@ function nextOf(req: Request): string {
 
 const loggedIn: RequestHandler = (req, res, next) => {
   if (req.user) next();
-  else if (req.method === 'GET') res.redirect(`/login?next=${encodeURIComponent(req.originalUrl)}`);
+  else if (req.method === 'GET') res.redirect(pages.withNext('/login', req.originalUrl));
   else res.sendStatus(403);
 };
 
@@ -110,7 +110,7 @@ export function createRoutes(settings: Settings): Router & { strategy: Strategy 
 
   const router = Router();
   router.use('/arcotid', browserFiles({ client: settings.client }));
-  router.get('/fill-name.js', (_req, res) => res.type('js').send(pages.FILL_NAME));
+  router.get('/login.js', (_req, res) => res.type('js').send(pages.LOGIN_SCRIPT));
   // This comes before Passport, so that it needs neither the users table nor the shared state.
   router.post('/logout', (req, res, next) => {
     req.session.destroy((error) => (error ? next(error) : res.redirect('/login')));
@@ -122,14 +122,18 @@ export function createRoutes(settings: Settings): Router & { strategy: Strategy 
   });
 
   router.get('/login', (req, res) => res.send(pages.namePage(nextOf(req))));
-  router.post(
-    '/login',
-    handler(async (req, res) => {
-      const login = String(req.body?.username ?? '').trim();
-      const hasMoved = Boolean((await users.byLogin(login))?.arcotIDName);
-      res.send((hasMoved ? pages.arcotIDPage : pages.passwordPage)(login, nextOf(req)));
-    }),
-  );
+
+  /** Her user name decides which form she gets. `hasTried` says that her old password was refused. */
+  async function loginForm(req: Request, hasTried: boolean): Promise<string> {
+    const login = String(req.body?.username ?? '').trim();
+    if ((await users.byLogin(login))?.arcotIDName) {
+      return pages.arcotIDPage(login, nextOf(req), hasTried ? pages.HAS_MOVED : '');
+    }
+    return pages.passwordPage(login, nextOf(req), hasTried ? 'We could not log you in.' : '');
+  }
+  router.post('/login', (req, res, next) => {
+    loginForm(req, false).then((page) => res.send(page), next);
+  });
 
   router.post('/login/password', (req, res, next) => {
     passport.authenticate('local', (error: unknown, customer: Customer | false) => {
@@ -137,8 +141,7 @@ export function createRoutes(settings: Settings): Router & { strategy: Strategy 
       if (customer) {
         return req.logIn(customer, (error) => (error ? next(error) : res.redirect(nextOf(req))));
       }
-      const login = String(req.body?.username ?? '');
-      res.status(401).send(pages.passwordPage(login, nextOf(req), 'We could not log you in.'));
+      loginForm(req, true).then((page) => res.status(401).send(page), next);
     })(req, res, next);
   });
 
@@ -164,15 +167,14 @@ export function createRoutes(settings: Settings): Router & { strategy: Strategy 
     loggedIn,
     handler(async (req, res) => {
       const customer = req.user as Customer;
-      if (customer.arcotIDName) return res.redirect('/');
+      if (customer.arcotIDName) return res.redirect(nextOf(req));
+      // AuthMinder may refuse to fetch the credentials of a user who has none.
       const credentials = await strategy.client
         .fetchCredential({ userName: customer.login, orgName })
         .catch((error) => (error.code === 'rejected' ? undefined : Promise.reject(error)));
-      // AuthMinder does not know her. The enrolment would fail, and her password would be blamed.
-      if (!credentials) return res.send(pages.notYetPage());
+      if (!credentials?.arcotIDOutput) return res.send(pages.enrolPage(customer, nextOf(req)));
       // Her ArcotID exists, but she has never logged in with it. That login finishes the move.
-      if (credentials.arcotIDOutput) return res.send(pages.arcotIDPage(customer.login, '/'));
-      res.send(pages.enrolPage(customer));
+      res.send(pages.arcotIDPage(customer.login, nextOf(req), pages.IS_HALFWAY));
     }),
   );
   // The form's address names its customer, since someone else may have logged in from another tab.
@@ -190,7 +192,7 @@ export function createRoutes(settings: Settings): Router & { strategy: Strategy 
 
   const movedOnly: RequestHandler = (req, res, next) => {
     if (req.user?.arcotIDName) next();
-    else if (req.method === 'GET') res.redirect('/enrol');
+    else if (req.method === 'GET') res.redirect(pages.withNext('/enrol', req.originalUrl));
     else res.sendStatus(403);
   };
   const confirm = passport.authenticate('arcotid', {

@@ -12,43 +12,60 @@ const page = (title: string, content: string): string => `<!doctype html>
   <script defer src="/arcotid/client.js"></script>
   <main>${content}</main>`;
 
+/** An element shows this until its script has loaded. */
+const LOADING = '<p>Loading… If no form appears, please reload this page.</p>';
+
+export const withNext = (path: string, next: string): string =>
+  `${path}?next=${encodeURIComponent(next)}`;
+
 export const namePage = (next: string): string =>
   page(
     'Log in',
     `<h1>Log in</h1>
-    <form method="post" action="/login?next=${escape(encodeURIComponent(next))}">
+    <form method="post" action="${escape(withNext('/login', next))}">
       <label>User name <input name="username" autocomplete="username" required autofocus /></label>
       <button>Continue</button>
     </form>`,
   );
 
-/** The name decides which form is shown, so another name starts from the beginning. */
+/** Ends both forms. The name decides which form is shown, so another name starts from the beginning. */
 const startAgain = (next: string): string =>
-  `<p><a href="/login?next=${escape(encodeURIComponent(next))}">Use another user name</a></p>`;
+  `<p><a id="start" href="${escape(withNext('/login', next))}">Use another user name</a></p>
+  <script type="module" src="/login.js"></script>`;
+
+/** Served as /login.js. */
+export const LOGIN_SCRIPT = `// This page may answer a POST, which Back or a reload would ask to repeat.
+  if (location.pathname.startsWith('/login')) history.replaceState(null, '', document.getElementById('start').href);
+  // The customer need not type her name a second time.
+  const element = document.querySelector('arcotid-login');
+  if (element) {
+    element.querySelector('[autocomplete=username]').value = element.dataset.login;
+    element.querySelector('[autocomplete=current-password]').focus();
+  }`;
 
 export const passwordPage = (login: string, next: string, problem = ''): string =>
   page(
     'Log in',
     `<h1>Log in</h1>
     <p role="alert">${escape(problem)}</p>
-    <form method="post" action="/login/password?next=${escape(encodeURIComponent(next))}">
+    <form method="post" action="${escape(withNext('/login/password', next))}">
       <p><label>User name <input name="username" value="${escape(login)}" autocomplete="username" readonly /></label>
       <p><label>Password <input name="password" type="password" required autofocus /></label></p>
       <button>Log in</button>
     </form>${startAgain(next)}`,
   );
 
-/** Served as /fill-name.js. It spares the customer typing her name a second time. */
-export const FILL_NAME = `const element = document.querySelector('arcotid-login');
-  element.querySelector('[autocomplete=username]').value = element.dataset.login;
-  element.querySelector('[autocomplete=current-password]').focus();`;
+export const HAS_MOVED =
+  'You now have an ArcotID. Please log in with the password that you chose for it.';
+export const IS_HALFWAY =
+  'Your ArcotID has been created. To finish, log in with the password that you chose for it. Until then, your old password still works.';
 
-export const arcotIDPage = (login: string, next: string): string =>
+export const arcotIDPage = (login: string, next: string, news: string): string =>
   page(
     'Log in',
-    `<arcotid-login login-url="/login/arcotid" roaming-url="/device" codes recovery-url="/recover"
-      next="${escape(next)}" data-login="${escape(login)}"></arcotid-login>${startAgain(next)}
-    <script type="module" src="/fill-name.js"></script>`,
+    `<p>${news}</p>
+    <arcotid-login login-url="/login/arcotid" roaming-url="/device" codes recovery-url="/recover"
+      next="${escape(next)}" data-login="${escape(login)}">${LOADING}</arcotid-login>${startAgain(next)}`,
   );
 
 export function accountPage({ login, arcotIDName }: Customer): string {
@@ -60,23 +77,21 @@ export function accountPage({ login, arcotIDName }: Customer): string {
   );
 }
 
-export const enrolPage = ({ id, login }: Customer): string =>
+/** AuthMinder refuses a password that breaks its rules, and a customer whom it does not know, alike. */
+const enrolRefused =
+  'We could not create your ArcotID, and your old password still works. Please choose another password. If that fails too, contact us.';
+
+export const enrolPage = ({ id, login }: Customer, next: string): string =>
   page(
     'Create your ArcotID',
     `<arcotid-enrol url="/enrol/${id}" user-name="${escape(login)}" login-url="/login/arcotid"
-      next="/enrol"></arcotid-enrol>`,
-  );
-
-export const notYetPage = (): string =>
-  page(
-    'Create your ArcotID',
-    `<p role="alert">We cannot offer you an ArcotID yet. Your password still works.</p>
-    <p><a href="/">Back to your account</a></p>`,
+      next="${escape(withNext('/enrol', next))}" texts="${escape(JSON.stringify({ enrolRefused }))}"
+      >${LOADING}</arcotid-enrol>`,
   );
 
 export function statementPage(id: string, { arcotIDName }: Customer, wasSent: boolean): string {
   const form = `<arcotid-confirm url="/statements/${escape(encodeURIComponent(id))}/send"
-    user-name="${escape(arcotIDName ?? '')}"></arcotid-confirm>`;
+    user-name="${escape(arcotIDName ?? '')}">${LOADING}</arcotid-confirm>`;
   const content = wasSent ? '<p role="status">It has been sent.</p>' : form;
   return page('Statement', `<h1>Statement ${escape(id)}</h1>${content}`);
 }

@@ -12,3 +12,14 @@ for (const button of document.querySelectorAll<HTMLElement>('[data-payment]')) {
     dialog.showModal();
   });
 }
+
+// A request that has gone cannot be called back. So once it has ended, the page shows what came of it.
+let hasSent = false;
+confirmation.fetch = (url, init) => {
+  hasSent = true;
+  return fetch(url, init);
+};
+dialog.addEventListener('close', async () => {
+  while (confirmation.hasAttribute('data-busy')) await new Promise((go) => setTimeout(go, 100));
+  if (hasSent && !dialog.open) location.replace(confirmation.next ?? location.href);
+});

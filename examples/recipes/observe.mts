@@ -1,9 +1,9 @@
 import { subscribe } from 'node:diagnostics_channel';
 import type { CallEvent } from 'passport-arcotid';
 
-/** A logger such as pino's. */
+/** A logger such as pino's or winston's. */
 interface Log {
-  info(fields: unknown, message: string): void;
+  info(entry: object): void;
 }
 
 /** A metric such as prom-client's. */
@@ -12,8 +12,12 @@ interface Histogram {
 }
 
 export function observe(log: Log, histogram: Histogram): void {
-  subscribe('passport-arcotid:login', (event) => log.info(event, 'ArcotID login'));
-  subscribe('passport-arcotid:credential', (event) => log.info(event, 'ArcotID self-service'));
+  subscribe('passport-arcotid:login', (event) => {
+    log.info({ ...(event as object), message: 'ArcotID login' });
+  });
+  subscribe('passport-arcotid:credential', (event) => {
+    log.info({ ...(event as object), message: 'ArcotID self-service' });
+  });
 
   subscribe('passport-arcotid:call', (event) => {
     const { operation, endpoint = 'none', outcome, duration } = event as CallEvent;

@@ -1,15 +1,20 @@
 import type { RequestHandler } from 'express';
-import type { AuthMinderClient } from 'passport-arcotid';
+import type { AuthMinderClient, AuthMinderError } from 'passport-arcotid';
 
 export function readiness(client: AuthMinderClient, orgName: string): RequestHandler {
-  return async (_req, res) => {
-    const signal = AbortSignal.timeout(3000);
+  // A challenge names no organization, so we ask the issuance service about it. A login does not
+  // need that service, so only its refusal counts, and its silence is not waited for.
+  async function checkOrganization(): Promise<void> {
     try {
-      // A challenge names no organization, so only the second call can show a misspelt one.
-      await Promise.all([
-        client.getChallenge({ signal }),
-        client.fetchQnAConfiguration({ orgName, signal }),
-      ]);
+      await client.fetchQnAConfiguration({ orgName, signal: AbortSignal.timeout(1000) });
+    } catch (error) {
+      if ((error as AuthMinderError).code === 'rejected') throw error;
+    }
+  }
+
+  return async (_req, res) => {
+    try {
+      await Promise.all([client.getChallenge(), checkOrganization()]);
       res.sendStatus(200);
     } catch (error) {
       console.error(`Not ready: ${(error as Error).message}`);

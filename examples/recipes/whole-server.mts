@@ -1,8 +1,8 @@
 // A whole server to copy. docs/going-live.md explains it, and lists its settings.
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import type { AddressInfo, Socket } from 'node:net';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { type AddressInfo, Server as TcpServer, type Socket } from 'node:net';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { RedisStore } from 'connect-redis';
 import express, { type ErrorRequestHandler, type Request, type RequestHandler } from 'express';
 import { ipKeyGenerator } from 'express-rate-limit';
@@ -26,10 +26,21 @@ const isHttps = PLAIN_HTTP !== '1';
 const redis = createClient({
   url: setting('REDIS_URL'),
   disableOfflineQueue: true,
+  socket: { socketTimeout: 5000, reconnectStrategy: 500 },
   commandOptions: { timeout: 2000, rejectInFlight: true },
 }).on('error', (error) => console.error(`Redis: ${error.message}`));
 await Promise.race([redis.connect(), sleep(10_000)]);
 if (!redis.isReady) throw new Error('Redis did not answer.');
+
+/** After a fail-over, the old primary may stay connected as a replica, or go silent. A write shows both. */
+async function replaceBadConnection(): Promise<void> {
+  if (redis.isReady && (await redis.unlink('probe').catch(() => -1)) < 0) {
+    redis.destroy();
+    await redis.connect();
+  }
+  setTimeout(replaceBadConnection, 1000);
+}
+await replaceBadConnection();
 
 // The login
 
@@ -74,7 +85,7 @@ const limit = { keyPrefix: 'limit:posts', points: 60, duration: 60 };
 const posts = new RateLimiterRedis({ ...limit, storeClient: redis, useRedisPackage: true });
 
 const guardPosts = handler(async (req, res, next) => {
-  if (req.method === 'GET' || req.method === 'HEAD') return next();
+  if (['GET', 'HEAD', 'OPTIONS'].includes(req.method)) return next();
   if (!isFromOwnPage(req)) return res.sendStatus(403);
   if (req.path === '/logout') {
     // Neither a limit nor an outage of Redis may keep this browser logged in.
@@ -83,8 +94,9 @@ const guardPosts = handler(async (req, res, next) => {
   }
   // Some gateways add a port to the address. An IPv6 address counts together with its network.
   const address = (req.ip ?? '').replace(/^\[(.+)\](?::\d+)?$|^([\d.]+):\d+$/, '$1$2');
-  const { consumedPoints } = await posts.penalty(ipKeyGenerator(address));
-  return consumedPoints > limit.points ? res.sendStatus(429) : next();
+  const { consumedPoints, msBeforeNext } = await posts.penalty(ipKeyGenerator(address));
+  if (consumedPoints <= limit.points) return next();
+  res.set('Retry-After', String(Math.ceil(msBeforeNext / 1000))).sendStatus(429);
 });
 
 const app = express().set('trust proxy', 1); // One reverse proxy is in front.
@@ -178,15 +190,19 @@ const page = (title: string, content: string): string => `<!doctype html>
 const texts = {
   passwordHint: 'At least 10 characters.',
   codeHint:
-    'If {userName} is your user name, we are sending you a code. We send at most 10 a day, and 5 for one network. If none arrives, ask for another. If that fails too, try tomorrow, or call us.',
+    'If {userName} is your user name, look for a message with your code. We send at most 10 a day, and 5 for one network, so you may have to call us or try tomorrow.',
 };
-/** The attributes that all our elements have. With `login-url`, one logs in again after a new password. */
-const common = `login-url="/login" next="/" texts="${escape(JSON.stringify(texts))}"`;
+
+/** With `login-url`, an element logs in again after a new password. The text shows until its script has loaded. */
+const element = (tag: string, attributes: string): string =>
+  `<${tag} ${attributes} login-url="/login" next="/" texts="${escape(JSON.stringify(texts))}">
+    <p>Loading… If no form appears, please reload this page.</p>
+  </${tag}>`;
 const logOut = '<form method="post" action="/logout"><button>Log out</button></form>';
 
 const enrolPage = handler(async (req, res) => {
   const own = `url="${escape(req.path)}" user-name="${escape((await invitee(req))?.userName ?? '')}"`;
-  res.send(page('Welcome', `<arcotid-enrol ${own} ${common}></arcotid-enrol>`));
+  res.send(page('Welcome', element('arcotid-enrol', own)));
 });
 
 const accountPage = handler(async (req, res) => {
@@ -205,7 +221,7 @@ app.get('/', loggedIn, accountPage);
 app.get('/enrol/:token', enrolPage);
 app.get('/login', (_req, res) => {
   const routes = 'roaming-url="/device" codes recovery-url="/recover"';
-  res.send(page('Log in', `<arcotid-login ${routes} ${common}></arcotid-login>`));
+  res.send(page('Log in', element('arcotid-login', routes)));
 });
 app.get('/password', loggedIn, (req, res) => {
   const { userName, expiry } = accountOf(req);
@@ -213,7 +229,7 @@ app.get('/password', loggedIn, (req, res) => {
   // In the grace period the account page leads back here, so the way out is to log out.
   const ifExpired = `<p>Your ArcotID has expired. A new password renews it.</p>${logOut}`;
   const below = expiry === 'grace' ? ifExpired : '<a href="/">Back to your account</a>';
-  res.send(page('Password', `<arcotid-password ${own} ${common}></arcotid-password>${below}`));
+  res.send(page('Password', element('arcotid-password', own) + below));
 });
 
 // Errors, and the end
@@ -224,6 +240,7 @@ const handleError: ErrorRequestHandler = (error, req, res, next) => {
   // A 4xx is not logged, because a body parser's error holds the body, and so perhaps a password.
   if (status < 500) return res.sendStatus(status);
   console.error(error.stack);
+  if (req.path === '/logout') return res.redirect('/login'); // Its cookie is cleared all the same.
   // A request without this header has not reached the strategy or a route, so it has changed nothing.
   if (!res.get('ArcotID-Outcome')) res.set('ArcotID-Outcome', 'unchanged');
   if (!req.is('json')) return res.status(status).send('That did not work. Please try again soon.');
@@ -232,21 +249,34 @@ const handleError: ErrorRequestHandler = (error, req, res, next) => {
 };
 
 const server = app.use(handleError).listen(Number(PORT), '127.0.0.1');
+// A balancer must be the one to close an idle connection, and many do that after 60 seconds.
+server.keepAliveTimeout = server.headersTimeout = 75_000;
 await once(server, 'listening');
 console.log(`Listening on port ${(server.address() as AddressInfo).port}`);
 
 const sockets = new Set<Socket>();
 server.on('connection', (socket) => sockets.add(socket.on('close', () => sockets.delete(socket))));
 
+/** Closing resets the connections that wait to be accepted. So we wait for a turn of the event loop that has nothing to do. */
+async function quietMoment(): Promise<void> {
+  for (let turns = 0; turns < 1000; turns++) {
+    const [openBefore, start] = [sockets.size, performance.now()];
+    await nextTurn();
+    if (turns > 0 && sockets.size === openBefore && performance.now() - start < 0.2) return;
+  }
+}
+
 /** Lets what is under way finish, so that no password change is cut off, but for 20 seconds at most. */
 async function shutDown(): Promise<void> {
   setTimeout(() => process.exit(1), 20_000);
+  await quietMoment();
   setInterval(() => {
     server.closeIdleConnections();
     // Node does not count a connection as idle before its first request.
     for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
   }, 250);
-  await once(server.close(), 'close');
+  // HTTP's own `close` would cut idle connections at once, while the proxy may be sending on one.
+  await once(TcpServer.prototype.close.call(server), 'close');
   await strategy.idle();
   process.exit(0);
 }

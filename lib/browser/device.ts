@@ -2,6 +2,7 @@
 import { type ArcotClientLike, type Storage, usesCookiesOnly, withClient } from './client';
 import { ArcotIDError, checkPassword, clientError } from './errors';
 import { hasLocalStorageEntries, canWriteCookies, canWriteLocalStorage } from './site-data';
+import { removeNote } from './trouble-note';
 
 export interface ClientOptions {
   /** A client that is ready for use. Default: the vendor's global `ArcotClient`, started for you. */
@@ -77,6 +78,7 @@ function reloadIfRestored({ persisted }: PageTransitionEvent): void {
 export function forget(options: DeviceOptions): boolean {
   return withUser(options, (client) => {
     const removed = remove(client, options, BOTH);
+    removeNote(options.userName);
     if (usesCookiesOnly(client) && hasLocalStorageEntries()) throw clientError('no_local_storage');
     return removed;
   });
@@ -110,6 +112,7 @@ export function storeArcotID(
     if (!found || !signsWith(client, found, arcotID)) {
       throw clientError('not_stored', code);
     }
+    removeNote(userName);
     if (!usesCookiesOnly(client)) remove(client, options, [other]);
   });
 }

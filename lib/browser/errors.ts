@@ -1,22 +1,22 @@
 const MESSAGES = {
-  no_arcotid: 'This device has no ArcotID for that user.',
-  rejected: 'The attempt was refused.',
-  unavailable: 'The login service cannot be reached.',
-  no_client: "The vendor's ArcotClient script is missing, or did not start.",
+  no_arcotid: 'This device has no ArcotID for the user.',
+  rejected: 'The request was rejected.',
+  unavailable: 'The route is unavailable.',
+  no_client: 'The ArcotClient script is missing, or failed.',
   client_error: 'The ArcotClient failed.',
-  bad_response: 'The route gave an unexpected answer. It must answer in JSON, and not redirect.',
+  bad_response: 'The route must answer in JSON, and not redirect.',
 };
 
 /** The reasons that have a message of their own. */
 const REASONS = new Map<unknown, string>([
-  ['outcome_unknown', 'The new password was sent, and may be in force.'],
-  ['no_sha1', "The vendor's sha1.js script is missing."],
+  ['outcome_unknown', 'The new password may be in force.'],
+  ['no_sha1', 'The sha1.js script is missing.'],
   ['no_challenge', 'The route gave no challenge. See "challengeUrl".'],
-  ['wrong_field', 'The route gave an unexpected challenge. See "signedChallengeField".'],
-  ['no_cookies', 'Cookies and site data are blocked.'],
+  ['wrong_field', 'The route gave a new challenge. See "signedChallengeField".'],
+  ['no_cookies', 'Site data is blocked.'],
   ['no_local_storage', 'localStorage is full or blocked.'],
-  ['not_stored', 'The ArcotID was not stored. It may be too long for a cookie.'],
-  ['not_removed', 'The ArcotID was not removed. Clear the site data.'],
+  ['not_stored', 'The ArcotID was not stored. Try "remember".'],
+  ['not_removed', 'The ArcotID was not removed.'],
 ]);
 
 export type ArcotIDErrorCode = keyof typeof MESSAGES;
@@ -40,6 +40,8 @@ export class ArcotIDError extends Error {
   declare readonly reason?: string | undefined;
   /** The route's JSON, if it sent any. */
   declare readonly body: ErrorBody | undefined;
+  /** The seconds in the response's `Retry-After`, or 0. */
+  declare retryAfter?: number;
   /** Whether the password was changed or, for `login`, whether the route's handler ran. */
   declare outcome: 'unchanged' | 'changed' | 'unknown';
 
@@ -64,5 +66,5 @@ export function clientError(reason?: string, clientCode?: number): ArcotIDError 
 
 /** A blank password would be signed like any other, and count toward a lock-out. */
 export function checkPassword(password: unknown): void {
-  if (!password || typeof password !== 'string') throw new TypeError('A password is required.');
+  if (!password || typeof password !== 'string') throw new TypeError('"password" is required.');
 }

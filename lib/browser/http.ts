@@ -95,7 +95,13 @@ export function errorFor(reply: Reply): ArcotIDError {
   const isRedirect = status >= 300 && status < 400;
   const isRefused = status === 401 || (refusal && refusal !== 'bad_request' && !isRedirect);
   const code = isRefused ? 'rejected' : status >= 500 ? 'unavailable' : 'bad_response';
-  return new ArcotIDError(code, status, undefined, reason, body);
+  const error = new ArcotIDError(code, status, undefined, reason, body);
+  error.retryAfter = retryAfterIn(reply);
+  return error;
+}
+
+export function retryAfterIn(reply: Reply): number {
+  return Number(reply.headers.get('Retry-After')) || 0;
 }
 
 function parse(text: string): Reply['body'] {

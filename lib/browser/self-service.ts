@@ -8,7 +8,7 @@ import {
   type UserOptions,
 } from './download';
 import { checkPassword } from './errors';
-import { successBody, post, type RequestOptions } from './http';
+import { successBody, post, type RequestOptions, retryAfterIn } from './http';
 import { type PasswordOptions, signNewChallenge } from './login';
 import { type ChangeOptions, sendNewPassword } from './outcome';
 
@@ -55,7 +55,7 @@ export interface RequestOtpOptions extends UserOptions {
 export async function requestOtp(options: RequestOtpOptions): Promise<void> {
   const reply = await post(options, { userName: options.userName, send: 'otp' });
   successBody(reply, {});
-  options.onRetryAfter?.(Number(reply.headers.get('Retry-After')));
+  options.onRetryAfter?.(retryAfterIn(reply));
 }
 
 /** The first step of `enrol`, for a page that shows the questions before it asks for a password. */

@@ -3,7 +3,7 @@
 const PROBE = 'arcotid-probe';
 
 /** Whether the probe neither throws nor gives false. Outside a page, nothing stands in the way. */
-function works(probe: () => unknown): boolean {
+export function works(probe: () => unknown): boolean {
   try {
     return typeof document === 'undefined' || probe() !== false;
   } catch {

@@ -8,6 +8,7 @@ import { focusIfInView } from './base/dom';
 import { isMissingArcotID, isRefusal } from './base/errors';
 import type { Field } from './base/form';
 import { showLastStep } from './base/last-step';
+import { noteRefusal, writeTrouble } from './base/trouble';
 
 export const CONFIRM: TagDefinition = {
   tag: 'arcotid-confirm',
@@ -37,9 +38,11 @@ function showConfirmation(controller: Controller): void {
       );
     } catch (error) {
       if (!(error instanceof ArcotIDError)) throw error;
+      if (isRefusal(error)) noteRefusal(options.userName);
       showFailure(controller, error, field);
       return;
     }
+    writeTrouble(options.userName, 0);
     controller.showStatus('confirmed');
     if (!controller.finish(result)) {
       showLastStep(controller, 'confirmTitle');

@@ -136,12 +136,17 @@ function questionFields(
   const wanted = Math.max(Math.min(USUAL_QUESTIONS, questions.length), minQuestions);
   return Array.from({ length: Math.min(wanted, maxQuestions) }, (_, index) => {
     const label = (name: TextName) => () => controller.text(name, { number: index + 1 });
-    const answer = form.answerField(label('answer'));
     if (index >= questions.length) {
-      return { question: form.answerField(label('question'), 'ownQuestionHint'), answer };
+      const question = form.answerField(label('question'), 'ownQuestionHint');
+      return { question, answer: form.answerField(label('answer')) };
     }
     const question = form.menu(label('question'), questions, (text) => controller.question(text));
     question.input.selectedIndex = index;
+    // A menu cuts a long question off, so the answer's hint repeats it.
+    const answer = form.answerField(label('answer'), () =>
+      controller.question(question.input.value),
+    );
+    question.input.addEventListener('change', () => form.refresh());
     return { question, answer };
   });
 }

@@ -7,6 +7,7 @@ import type { TagDefinition } from './base/define';
 import { focusIfInView } from './base/dom';
 import { isMissingArcotID, isRefusal, isRefusedNewPassword } from './base/errors';
 import { NewPasswordFields } from './base/new-password';
+import { noteRefusal } from './base/trouble';
 
 export const PASSWORD: TagDefinition = {
   tag: 'arcotid-password',
@@ -36,6 +37,10 @@ function showPasswordChange(controller: Controller): void {
   form.show('changeTitle', parts, async (task) => {
     const chosen = newPassword.read();
     if (chosen === undefined) return;
+    if (chosen === current.input.value) {
+      controller.showProblem('samePassword', newPassword.chosen);
+      return;
+    }
     const options = {
       ...controller.requestTo(task, controller.requiredAttribute('url')),
       userName: controller.requiredAttribute('user-name'),
@@ -48,8 +53,10 @@ function showPasswordChange(controller: Controller): void {
       );
     } catch (error) {
       if (showFailureAfterChange(controller, KIND, error)) return;
-      if (isRefusal(error)) controller.showProblem('changeRefused', current);
-      else if (isMissingArcotID(error)) controller.showProblem('deviceNotSetUp');
+      if (isRefusal(error)) {
+        noteRefusal(options.userName);
+        controller.showProblem('changeRefused', current);
+      } else if (isMissingArcotID(error)) controller.showProblem('deviceNotSetUp');
       else if (isRefusedNewPassword(error)) controller.showError(error, newPassword.chosen);
       else throw error;
       return;

@@ -1,12 +1,14 @@
 // All the words that a customer reads. Names in braces, such as `{userName}`, are filled in.
 import type { ArcotIDError } from '../browser';
 
-const IF_SURE =
-  'If you mistyped your password, try again. If not, your account may be locked or expired, so';
-const IF_STALE =
-  'If you have changed your password on another device, log out and set up this one again first. Repeated failures lock your account.';
-
-const CODES_ARE_LIMITED = 'We send only a limited number, so you may have to try later.';
+const REFUSED = 'We could not log you in.';
+const REFUSED_AGAIN = 'That did not work either.';
+const IF_CHANGED = 'If you have changed your password on another device,';
+const IF_RIGHT = 'If your password is right, your account may be locked or expired, so please';
+const STALE_OR_LOCKED = `${IF_CHANGED} set up this one again. If not, your account may be locked, so please`;
+const IF_STALE_SESSION = `${IF_CHANGED} log out and set up this one again. ${IF_RIGHT} contact us.`;
+const CHECK_NAME = 'If none arrives, go back and check your user name.';
+const LIMITED = 'We send only a limited number, so you may have to try later.';
 
 const WORDS = {
   logInTitle: 'Log in',
@@ -29,8 +31,9 @@ const WORDS = {
   useCode: 'Send me a code instead',
   useQuestions: 'Answer questions instead',
   code: 'Code',
-  codeHint: `If you have not asked for too many codes, we are sending you a code. If none arrives, ask for another, or go back and check your user name. ${CODES_ARE_LIMITED}`,
-  codeHintCheckName: `Please check your user name: if {userName} is right, we are sending you a code. If none arrives, go back, or ask for another. ${CODES_ARE_LIMITED}`,
+  codeHint: `Look for a message with your code. ${CHECK_NAME} ${LIMITED}`,
+  codeHintCheckName: `Please check your user name: if {userName} is right, look for a message with your code. ${LIMITED}`,
+  checkName: CHECK_NAME,
   codeWait:
     'You have only just asked for a code for something else. Please ask for a new one below.',
   resend: 'Send another code',
@@ -63,76 +66,78 @@ const WORDS = {
   working: 'One moment…',
   loggingIn: 'Logging in…',
   loggedIn: 'You are logged in.',
-  codeResent:
-    'If you have not asked for too many codes, we are sending another code. Please use the newest.',
+  codeResent: `If another code arrives, use that one. ${CHECK_NAME} ${LIMITED}`,
   deviceReady: 'This device is now set up. Please enter your password.',
   passwordSet: 'Your new password is in force.',
   passwordSaved: 'Your password has been set.',
   confirmed: 'You have confirmed it.',
 
-  loginRefused:
-    'We could not log you in. Please check your password. Repeated failures lock your account.',
-  loginRefusedAgain:
-    'That did not work either. If you have changed your password on another device, set up this one again first. More failures may lock your account.',
-  refusedRecover: `We could not log you in. ${IF_SURE} please recover it.`,
-  refusedRecoverAgain: `That did not work either. ${IF_SURE} please recover it.`,
-  refusedHelp: `We could not log you in. ${IF_SURE} please contact us for help.`,
-  refusedHelpAgain: `That did not work either. ${IF_SURE} please contact us for help.`,
+  loginRefused: `${REFUSED} ${IF_CHANGED} set up this one again. If not, check your password, since repeated failures lock your account.`,
+  loginRefusedAgain: `${REFUSED_AGAIN} ${STALE_OR_LOCKED} contact us.`,
+  loginRefusedAgainRecover: `${REFUSED_AGAIN} ${STALE_OR_LOCKED} recover it.`,
+  refusedBefore: `Your last try here was refused. ${IF_CHANGED} set up this one again.`,
+  refusedRecover: `${REFUSED} ${IF_RIGHT} recover it.`,
+  refusedRecoverAgain: `${REFUSED_AGAIN} ${IF_RIGHT} recover it.`,
+  refusedHelp: `${REFUSED} ${IF_RIGHT} contact us.`,
+  refusedHelpAgain: `${REFUSED_AGAIN} ${IF_RIGHT} contact us.`,
   answersRefused:
     'Those answers were not accepted. Repeated failures lock your account. If you are sure of them, please contact us.',
   codeRefused: 'That code was not accepted, or has expired. Please check it, or ask for another.',
   codeUsedUp: 'That code has been tried too often. Ask for a new code.',
   proofsRefused:
-    'The code or the answers were not accepted, or the code has expired. Please check both, or ask for another code. If you are sure of both, please contact us.',
+    'The code or the answers were not accepted. Please check both, or ask for another code. If you are sure of them, please contact us.',
   cannotSetUp: 'This device cannot be set up for that user. Please check the user name.',
   cannotRecover: 'That account cannot be recovered here. Please check the user name.',
   recoverUnknown:
     'We could not confirm the change. Set up this device again, and try your new password. If that is refused, recover your account once more.',
   recoverMayBeDone:
-    'If your connection was interrupted, your new password may already be in force. To try it, go back to the login, and set up this device again.',
+    'Your new password may already be in force. Set up this device again, and try it.',
   passwordsDiffer: 'The two passwords differ.',
+  samePassword: 'That is your current password. Please choose a different one.',
 
   questionsRepeat: 'Please choose different questions.',
   invitationRefused:
-    'This invitation is not valid, has expired, or has been used. If you have chosen a password, even just now, try to log in with it. Otherwise please ask for a new invitation.',
+    'This invitation is not valid, has expired, or has been used. If you have chosen a password, even just now, try to log in with it. If not, please ask for a new invitation.',
   enrolRefused:
-    'Either you already have an ArcotID, or we cannot accept this password or these answers. If you have chosen a password, even just now, try to log in with it. Otherwise please choose another.',
+    'That was not accepted. If you have chosen a password, even just now, try to log in with it. If not, please choose another, or contact us.',
   enrolUnknown:
     'We could not confirm that your ArcotID was created. Try to log in with the password that you chose. If that fails, open your invitation again.',
-  changeRefused: `Your current password was refused, and nothing was changed. ${IF_STALE}`,
+  changeRefused: `Your current password was refused, and nothing was changed. ${IF_STALE_SESSION}`,
   changeUnknown:
     'We could not confirm the change. When you next log in, set up this device again, and try your new password. If that is refused, the old one still holds.',
   notKeptAfterChange:
-    'This browser did not keep the new set-up. When you next log in, set it up again. If that fails too, change your choice of whether to remember this device.',
+    'This browser did not keep the new set-up. When you next log in, set up this device again.',
   loginAfterChangeFailed: 'We could not log you in just now. Please log in with your new password.',
-  confirmRefused: `Your password was refused, and nothing was confirmed. ${IF_STALE}`,
+  confirmRefused: `Your password was refused, and nothing was confirmed. ${IF_STALE_SESSION}`,
   confirmUnknown:
     'We could not find out whether this went through. It may have. Please check before you try again.',
   confirmOutage:
     'We cannot reach the login service, and nothing was confirmed. Please try again in a few minutes.',
   confirmGone:
-    'This can no longer be confirmed here. It may already be done, or you may have been logged out.',
+    'This can no longer be confirmed here. It may already be done, or you may have been logged out. Please check before you try again.',
   deviceNotSetUp:
     'This device has not been set up for you. Please log out, and log in again to set it up.',
+  tooManyFor: 'Too many attempts. Please wait {minutes} min.',
 };
 
 /** By an error's `reason`, its HTTP status or its `code`, whichever is found first. */
 const PROBLEMS = {
-  rejected: 'That was not accepted. Repeated failures lock your account.',
-  denied: 'You cannot log in here with this account.',
+  rejected: 'That was not accepted. Please check it, since repeated failures lock your account.',
+  denied: 'You cannot log in here with this account. Please contact us.',
   unknown_challenge: 'That took too long, or cookies are blocked. Please try again.',
   logins_ended:
     'Your password is being changed, or you have just been logged out everywhere. Please try again in a moment.',
   bad_request: 'Please check what you have entered.',
-  not_accepted: 'That password was not accepted. Please choose another.',
+  not_accepted:
+    'That password was not accepted. It may be too short, too long, or one that you have used before. Please choose another.',
   outcome_unknown:
     'We could not confirm the change. Set up this device again, and try your new password. If that is refused, the old one still holds.',
   unavailable: 'We cannot reach the login service. Please try again in a few minutes.',
-  no_arcotid: 'This device has not been set up for that user.',
+  no_arcotid: 'This device has not been set up for that user. Please check the user name.',
   no_client: 'Part of this page did not load. Please reload it.',
   no_cookies: 'Please allow cookies and site data for this site.',
   no_local_storage:
-    'This browser cannot remember the device, because its storage is full or blocked.',
+    'This browser cannot remember the device, because its storage is full or blocked. Please try again, and do not let it remember this device.',
   not_stored:
     'This browser did not keep the set-up. Please set it up again, and let it remember this device.',
   not_removed:
@@ -160,21 +165,31 @@ export type Texts = Partial<Record<TextName | (string & {}), string>>;
  * gets that, in place of a sentence in English.
  */
 const MORE_GENERAL: Partial<Record<TextName, TextName>> = {
+  loginRefusedAgain: 'loginRefused',
+  loginRefusedAgainRecover: 'loginRefusedAgain',
   refusedRecover: 'loginRefused',
   refusedRecoverAgain: 'loginRefused',
   refusedHelp: 'loginRefused',
   refusedHelpAgain: 'loginRefused',
+  refusedBefore: 'setUpAgain',
+  recoverMayBeDone: 'setUpAgain',
   codeUsedUp: 'codeRefused',
   codeHintCheckName: 'codeHint',
   reload: 'continue',
   goToLogin: 'logIn',
   recoverUnknown: 'outcome_unknown',
   enrolRefused: 'not_accepted',
+  samePassword: 'not_accepted',
   logins_ended: 'unknown_challenge',
+  tooManyFor: 'too_many',
 };
 
 export function textNamed(name: TextName, texts?: Texts): string {
-  return texts?.[name] ?? texts?.[MORE_GENERAL[name] ?? name] ?? defaultTexts[name];
+  for (let each: TextName | undefined = name; each; each = MORE_GENERAL[each]) {
+    const own = texts?.[each];
+    if (typeof own === 'string') return own;
+  }
+  return defaultTexts[name];
 }
 
 /** The sentence that a customer should read for an error of the browser entry. */
@@ -190,9 +205,13 @@ export function problemFor(
   texts: Texts | undefined,
   fillIn: (text: string) => string,
 ): string {
-  const { code, reason, status = 0, body } = Object(error) as Partial<ArcotIDError>;
+  const { code, reason, status = 0, body, retryAfter } = Object(error) as Partial<ArcotIDError>;
   const problems: Texts = { ...PROBLEMS, logins_ended: textNamed('logins_ended', texts), ...texts };
   if (body?.detail === 'enrolment_refused') return fillIn(textNamed('enrolRefused', texts));
+  if (status === 429 && retryAfter && !(reason && reason in problems)) {
+    const minutes = String(Math.ceil(retryAfter / 60));
+    return fillIn(textNamed('tooManyFor', texts).replace('{minutes}', minutes));
+  }
 
   // A message from checkPassword or verify is written for the customer. Others are not.
   const isFromCheckPassword = reason === 'not_accepted' && !body?.detail;

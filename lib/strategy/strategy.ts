@@ -19,6 +19,14 @@ declare module 'passport' {
   interface AuthenticateOptions extends RouteOptions {}
 }
 
+// The same for @fastify/passport 4. In an application without that package, TypeScript ignores it.
+/* eslint-disable @typescript-eslint/no-empty-object-type, @typescript-eslint/ban-ts-comment -- see each */
+declare module '@fastify/passport/dist/authentication-route' {
+  /** @ts-ignore -- Fastify need not be installed */
+  interface AuthenticateOptions extends RouteOptions<import('fastify').FastifyRequest> {}
+}
+/* eslint-enable */
+
 /** ArcotID login for Passport. `Req` is your framework's request type. */
 export class Strategy<Req extends { headers: object } = Request> extends PassportStrategy {
   name = 'arcotid';

@@ -201,6 +201,27 @@ describeWithEachClient(
       assert.deepEqual([await site.passwords(), paid], ['', ['41']]);
     });
 
+    for (const fate of ['arrives', 'is lost']) {
+      it(`loads the list of payments if it is closed before a reply that ${fate}`, async () => {
+        const hold = holding(({ body }) => isFinal(body));
+        const lose = (req, res, next) => {
+          if (isFinal(req.body)) res.json = () => res.status(502).end();
+          next();
+        };
+        const { page, paid, open, pay } = await start(fate === 'arrives' ? hold : [hold, lose]);
+        page.on('dialog', () => assert.fail('The browser asked before leaving.'));
+        await open('Bookshop');
+        await pay();
+        await hold.arrived();
+        await page.getByRole('button', { name: 'Close' }).click();
+        await sleep(300);
+        assert.doesNotMatch(page.url(), /payments/);
+        hold.release();
+        await page.waitForURL('**/payments');
+        assert.deepEqual(paid, ['41']);
+      });
+    }
+
     it('does not take the late reply for one payment as that for the next', async () => {
       const hold = holding(({ body, url }) => isFinal(body) && url.includes('41'));
       const { page, paid, open, pay, ...site } = await start(hold);

@@ -44,6 +44,13 @@ describeWithEachClient('<arcotid-enrol>, by keyboard and', (openPage, scripts) =
     });
   }
 
+  it("shows the whole of a chosen question, which a phone's menu may cut off", async () => {
+    const { page, sees } = await start();
+    const menu = page.getByRole('combobox').first();
+    const [chosen] = await menu.selectOption({ index: 2 });
+    await sees('paragraph', chosen);
+  });
+
   it('says at once that an invitation is refused, and shows no form', async () => {
     const { page, sees } = await start({ isInvited: false });
     await sees('alert', 'invitation is not valid');

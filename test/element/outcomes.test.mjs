@@ -53,12 +53,12 @@ describeWithEachClient('a POST that Chromium repeats,', (openPage, scripts) => {
     });
   }
 
-  it('after a recovery, gives advice with which the customer gets in', async () => {
+  it('after a recovery, claims nothing, and leaves the customer a way in', async () => {
     const drop = droppingOnce();
     const site = await startTag('arcotid-login', openPage, scripts, { before: [drop] });
     await toRecovery(site);
     await site.submit({ Code: site.outbox[0].otp, [PET]: 'rex', ...twice('zebra-new') });
-    await site.sees('alert', 'may already be in force');
+    await site.sees('alert', /^The code or the answers were not accepted/);
     for (const name of ['Back', 'Back', 'Set up this device again']) await site.press(name);
     await site.submit({ [PET]: 'rex' });
     await site.submit({ Password: 'zebra-new' });

@@ -42,6 +42,17 @@ describe('textFor, which a server can import too,', () => {
     it(`gives ${name}`, () => assert.equal(textFor(given), expected));
   }
 
+  it('gives the true wait of a rate limit, unless only the general text is translated', () => {
+    const limited = Object.assign(error('bad_response', 429), { retryAfter: 894 });
+    assert.equal(textFor(limited), 'Too many attempts. Please wait 15 min.');
+    assert.equal(textFor(limited, { too_many: 'Zu oft' }), 'Zu oft');
+  });
+
+  it('has no message of more than three sentences', () => {
+    const isLong = ([, text]) => text.split(/[.?] /).length > 3;
+    assert.deepEqual(Object.entries(defaultTexts).filter(isLong), []);
+  });
+
   it("takes a translation, also for a code of the application's own", () => {
     const texts = { frozen: 'Gesperrt', unavailable: 'Später' };
     assert.equal(textFor(error('rejected', 401, ...said('frozen', 'Frozen')), texts), 'Gesperrt');

@@ -86,6 +86,54 @@ describeInChromium('a customer who moves from her password', (openPage) => {
     assert.deepEqual(sent, [['anne', '7']]);
   });
 
+  it('goes Back after the old login, and gets from a deep link through the enrolment', async () => {
+    const { url } = await start();
+    const anne = await customer(await openPage(), `${url}/statements/7`);
+    await anne.submit({ 'User name': 'anne' });
+    await anne.submit({ Password: 'wrong' });
+    await anne.sees('alert', 'could not log you in');
+    await anne.submit({ Password: OLD });
+    await anne.sees('heading', 'Create your ArcotID');
+    for (const step of ['goBack', 'goBack']) {
+      await anne.page[step]();
+      await anne.sees('heading', 'Log in');
+    }
+    await anne.page.goto(`${url}/statements/7`);
+    await anne.submit({ ...twice(NEW), 'Answer 1': 'rex', 'Answer 2': 'oslo' });
+    await anne.sees('heading', 'Statement 7');
+  });
+
+  it('is led on from a form that is older than her move, and from a move that was cut off', async () => {
+    const { url, rows } = await start({ password: NEW, questions: { 'Pet?': 'rex' } });
+    const [anne, oldTab] = [
+      await customer(await openPage(), url),
+      await customer(await openPage(), url),
+    ];
+    for (const tab of [anne, oldTab]) await tab.submit({ 'User name': 'anne' });
+    await anne.submit({ Password: OLD });
+    await anne.page.getByRole('link', { name: 'Create' }).click();
+    await anne.sees('paragraph', 'To finish, log in');
+    for (const tab of [anne, oldTab]) {
+      if (tab === oldTab) {
+        await oldTab.submit({ Password: OLD });
+        await oldTab.sees('paragraph', 'You now have an ArcotID');
+      }
+      await tab.focused(tab.field('Password'));
+      await tab.submit({ Password: NEW });
+      await tab.submit({ 'Pet?': 'rex' });
+      await tab.sees('heading', 'Hello, anne');
+    }
+    assert.equal(rows[0].arcotIDName, 'Anne');
+  });
+
+  it('whom AuthMinder lacks, reads that her old password still works', async () => {
+    const bert = await customer(await openPage(), `${(await start()).url}/enrol`);
+    await bert.submit({ 'User name': 'bert' });
+    await bert.submit({ Password: OLD });
+    await bert.submit({ ...twice(NEW), 'Answer 1': 'rex', 'Answer 2': 'oslo' });
+    await bert.sees('alert', 'your old password still works');
+  });
+
   it('reads why a frozen account cannot log in', async () => {
     const { url, rows } = await start({ password: NEW, questions: { 'Pet?': 'rex' } });
     rows[0].arcotIDName = 'Anne';
@@ -209,10 +257,14 @@ describe('the application that moves from passwords', () => {
     assert.equal(server.calls.CreateCredential, 0);
   });
 
-  it('tells a customer whom AuthMinder lacks, and offers her no form', async () => {
-    const bert = (await start()).browser();
-    await bert.logInByPassword('bert');
-    assert.match(await (await bert.fetch('/enrol')).text(), /cannot offer you an ArcotID yet/);
+  it('enrols a customer although AuthMinder refuses to fetch credentials that she lacks', async () => {
+    const { browser, server, rows } = await start();
+    const anne = browser();
+    await anne.logInByPassword();
+    server.misbehave({ operation: 'FetchCredential', fault: { responseCode: 5800 } });
+    assert.match(await (await anne.fetch('/enrol')).text(), /<arcotid-enrol/);
+    await move(anne);
+    assert.equal(rows[0].arcotIDName, 'Anne');
   });
 
   it("gives a frozen customer no ArcotID, and takes no namesake's", async () => {

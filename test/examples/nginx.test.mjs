@@ -1,22 +1,17 @@
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { serve } from '../support/app.mjs';
 import { certificates } from '../support/certificates.mjs';
-import { describeWithNginx, startNginx } from '../support/nginx.mjs';
-import { root } from '../support/process.mjs';
+import { describeWithNginx } from '../support/nginx.mjs';
 import supertest from 'supertest';
 import { startExampleApp, user } from './express-app.mjs';
+import { startManualsNginx } from './nginx.mjs';
 
 describeWithNginx("the manual's nginx block, in front of the example in production,", () => {
   it('lets a user log in over HTTPS', async () => {
     const { ca, server: tls } = certificates();
     const app = await startExampleApp({ production: true, proxies: 1 });
-    const block = readFileSync(join(root, 'examples/recipes/nginx.conf'), 'utf8').replace(
-      'http://127.0.0.1:3000',
-      app.url,
-    );
-    const { endpoint } = await startNginx({ endpoint: app.url }, { tls, block });
-    const site = supertest(new URL(endpoint).origin);
+    const endpoint = await startManualsNginx([app.url], tls);
+    const site = supertest(endpoint);
     const cookieIn = ({ headers }) => headers['set-cookie'][0].split(';')[0];
 
     const first = await site
@@ -35,5 +30,26 @@ describeWithNginx("the manual's nginx block, in front of the example in producti
       .set('Cookie', cookieIn(login))
       .expect(200, /Welcome, alice/);
     assert.deepEqual(app.logged, []);
+  });
+
+  it('behind a balancer that ends TLS, sets the cookie and limits each customer by herself', async () => {
+    const app = await startExampleApp({ production: true, proxies: 1 });
+    const site = supertest(await startManualsNginx([app.url]));
+    const post = (address) => site.post('/arcotid').set('X-Forwarded-For', address);
+    await site.post('/login').expect('Set-Cookie', /^__Host-.*Secure/);
+    // What a customer puts before the balancer's own entry changes nothing.
+    for (let count = 0; count < 20; count++) await post(`203.0.113.${count}, 192.0.2.1`);
+    await post('192.0.2.1').expect(429);
+    await post('192.0.2.2').expect(400);
+  });
+
+  it('repeats a GET that an instance has dropped, but not a POST', async () => {
+    const seen = [];
+    const drop = (req) => (seen.push(req.method), req.socket.destroy());
+    const instances = [await serve(drop), await serve(drop)];
+    const site = supertest(await startManualsNginx(instances.map(({ url }) => url)));
+    await site.post('/login').send({}).expect(502);
+    await site.get('/').expect(502);
+    assert.deepEqual(seen, ['POST', 'GET', 'GET']);
   });
 });

@@ -5,7 +5,7 @@ import { runNode } from '../support/process.mjs';
 const program = `
   import { observe } from './examples/recipes/observe.mjs';
   import { startApp } from './test/support/app.mjs';
-  observe({ info: (event) => console.log(event.outcome, event.userName) },
+  observe({ info: (event) => console.log(event.message, event.outcome, event.userName) },
           { observe: (labels, seconds) => console.log(labels.operation, labels.outcome, seconds > 0) });
   await (await startApp()).logIn();
   process.exit();`;
@@ -16,7 +16,7 @@ describe('the recipe for audit logs and metrics', () => {
     assert.deepEqual(stdout.trim().split('\n'), [
       'GetArcotIDChallenge success true',
       'VerifyArcotIDSignedChallenge success true',
-      'success alice',
+      'ArcotID login success alice',
     ]);
   });
 });

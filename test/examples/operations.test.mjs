@@ -1,5 +1,6 @@
 // The recipes of docs/operations.md. Anne of ACME has a namesake in the default organization.
 import assert from 'node:assert/strict';
+import { createPrivateKey, generateKeyPairSync } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { Agent } from 'node:https';
 import { mock } from 'node:test';
@@ -19,7 +20,7 @@ import { serve } from '../support/app.mjs';
 import { certificates, issue } from '../support/certificates.mjs';
 import { afterTest, temporaryFile } from '../support/cleanup.mjs';
 import { collect, until } from '../support/events.mjs';
-import { clientFor, developmentServer } from '../support/servers.mjs';
+import { clientFor, developmentServer, scriptedServer } from '../support/servers.mjs';
 
 async function start(more, tamper) {
   const namesake = newUser({ orgName: 'DEFAULTORG', ...more });
@@ -108,6 +109,47 @@ describe("the help desk's recipes", () => {
     assert.deepEqual(await statuses(), ['disabled', 'active']);
   });
 
+  const [DAY, now] = [86_400_000, Date.now()];
+  for (const [leave, period, isVoided] of [
+    [
+      'starts next month',
+      { disableStartTime: now + 30 * DAY, disableEndTime: now + 40 * DAY },
+      true,
+    ],
+    ['has begun and has no end', { disableStartTime: now - DAY }, false],
+  ]) {
+    it(`${isVoided ? 'void' : 'do not reset'} the ArcotID of a customer whose leave ${leave}`, async () => {
+      const times = Object.entries(period)
+        .map(([name, time]) => `<$2${name}>${new Date(time).toISOString()}</$2${name}>`)
+        .join('');
+      async function tamper(call, pass) {
+        const reply = await pass(call);
+        return { ...reply, body: reply.body.replace(/(<\/(\w+:|)status>)/, `$1${times}`) };
+      }
+      const { anne, strategy, server } = await start({}, tamper);
+      await voidLostDevice(strategy, anne).catch(({ message }) => assert.match(message, /barred/));
+      assert.equal(server.calls.ResetCredential, isVoided ? 1 : 0);
+    });
+  }
+
+  it('name her profile in every call, and choose a password that a limit of 20 allows', async () => {
+    const bodies = [];
+    const { anne, strategy } = await start(
+      {},
+      (call, pass) => (bodies.push(call.body), pass(call)),
+    );
+    await voidLostDevice(strategy, { ...anne, profileName: 'Retail' });
+    const [fetched, reset] = bodies.filter((body) => /arcotIDInput/.test(body));
+    assert.match(fetched, />Retail</);
+    assert.match(reset, />Retail</);
+    assert.match(reset, /password [^>]*>[^<]{16}</);
+  });
+
+  it('bar a customer who has no ArcotID, by ending her logins', async () => {
+    const { anne, strategy, areLoggedIn } = await start({ password: null });
+    assert.deepEqual([await bar(strategy, anne), await areLoggedIn()], [false, [false, true]]);
+  });
+
   it('end her sessions although AuthMinder fails', async () => {
     for (const recipe of [bar, voidLostDevice]) {
       const { anne, strategy, server, areLoggedIn } = await start();
@@ -131,7 +173,7 @@ describe("the help desk's recipes", () => {
 });
 
 describe('the readiness probe', () => {
-  it('notices a misspelt organization, and an outage of either service', async () => {
+  it('notices a misspelt organization and an outage, but not one of the issuance service alone', async () => {
     afterTest(() => mock.restoreAll());
     mock.method(console, 'error', () => undefined);
     const { client, server } = await start();
@@ -141,10 +183,20 @@ describe('the readiness probe', () => {
     const browser = (await serve(app)).browser();
     await browser.get('/right').expect(200);
     await browser.get('/wrong').expect(503);
-    for (const operation of ['GetArcotIDChallenge', 'FetchQnAConfiguration']) {
+    for (const [operation, status] of [
+      ['GetArcotIDChallenge', 503],
+      ['FetchQnAConfiguration', 200],
+    ]) {
       server.misbehave({ operation, fault: { responseCode: 1000 } });
-      await browser.get('/right').expect(503);
+      await browser.get('/right').expect(status);
     }
+  });
+
+  it('waits for the fail-over from an endpoint that is silent', async () => {
+    const [silent, server] = [await scriptedServer(() => undefined), await developmentServer()];
+    const client = clientFor({ endpoint: [silent.endpoint, server.endpoint] }, { timeout: 7000 });
+    const { browser } = await serve(express().use(readiness(client, 'DEFAULTORG')));
+    await browser().get('/').expect(200);
   });
 });
 
@@ -183,8 +235,15 @@ describe('without a restart, the recipes rotate', () => {
     writeFileSync(certFile, next.cert);
     await assert.rejects(loadCertificate(agent, certFile, keyFile));
     assert.deepEqual(await verdicts(), [true, false]);
-    writeFileSync(keyFile, next.key);
-    await loadCertificate(agent, certFile, keyFile);
+    // OpenSSL itself compares a certificate only with a key of the same kind.
+    const pkcs8 = { type: 'pkcs8', format: 'pem' };
+    const { privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
+    writeFileSync(keyFile, privateKey.export(pkcs8));
+    await assert.rejects(loadCertificate(agent, certFile, keyFile), /does not belong/);
+    assert.deepEqual(await verdicts(), [true, false]);
+    const encrypted = { ...pkcs8, cipher: 'aes-256-cbc', passphrase: 'zebra' };
+    writeFileSync(keyFile, createPrivateKey(next.key).export(encrypted));
+    await loadCertificate(agent, certFile, keyFile, 'zebra');
     assert.deepEqual(await verdicts(), [false, true]);
   });
 });

@@ -1,4 +1,4 @@
-import { sign } from './browser.js';
+import { forget, sign } from './browser.js';
 import { input, submitAfter, user } from './form.mjs';
 
 const form = document.getElementById('classic') as HTMLFormElement;
@@ -10,4 +10,10 @@ form.addEventListener('submit', (event) => {
     input('signedChallenge').value = sign({ ...user(), challenge, password });
     input('password').value = '';
   });
+});
+
+// The login page sets up a device that has no ArcotID.
+document.getElementById('setUpAgain')?.addEventListener('click', () => {
+  const toLogin = document.getElementById('toLogin') as HTMLFormElement;
+  submitAfter(toLogin, () => forget(user()));
 });

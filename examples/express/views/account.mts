@@ -1,12 +1,11 @@
 import type { Request } from 'express';
-import type { Account } from '../types.mjs';
+import type { Account, Payment } from '../types.mjs';
 import { row } from './fields.mjs';
 import { html, type Markup } from './html.mjs';
 import { page } from './layout.mjs';
 
-export function accountPage(req: Request, news: string | undefined): string {
+export function accountPage(req: Request, payments: Payment[], news: string | undefined): string {
   const { userName, orgName, credential } = req.user as Account;
-  const { paid } = req.session;
   const content = html`${news && html`<p class="news" role="status">${news}</p>`}
     ${expiryNotice(credential)}
     <dl>
@@ -17,10 +16,9 @@ export function accountPage(req: Request, news: string | undefined): string {
         row('Previous login', date(credential.lastLogin)),
         row('Failed attempts', credential.failures),
         row('Profile', credential.profileName),
-        row('Latest payment', paid && `${paid.amount} to ${paid.payee}`),
       ]}
     </dl>
-    ${accountLinks(req)}
+    ${payments.length > 0 && paymentList(payments)} ${accountLinks(req)}
     <form id="logout" method="post" action="/logout">
       <input id="userName" type="hidden" value="${userName}" />
       <input id="orgName" type="hidden" value="${orgName}" />
@@ -33,6 +31,20 @@ export function accountPage(req: Request, news: string | undefined): string {
       </p>
     </form>`;
   return page(req, { title: `Welcome, ${userName}`, script: 'account.mjs', content });
+}
+
+function paymentList(payments: Payment[]): Markup {
+  const items = payments.map(
+    ({ id, payee, amount, isPaid }) =>
+      html`<li>
+        <a href="/payments/${id}">${amount} to ${payee}</a>:
+        ${isPaid ? 'paid' : 'waiting for confirmation'}
+      </li>`,
+  );
+  return html`<h3>Your latest payments</h3>
+    <ul class="list">
+      ${items}
+    </ul>`;
 }
 
 export function accountLinks(req: Request): Markup {

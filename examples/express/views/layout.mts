@@ -15,6 +15,12 @@ interface Page {
 
 export const configOf = (req: Request): Config => req.app.locals.config;
 
+/** An element shows this until its script has loaded. */
+export const loading = html`<p>Loading… If no form appears, please reload this page.</p>`;
+
+/** style.css hides it once the element before it has sent its request. */
+export const cancel = html`<p class="aside cancel"><a href="/">Cancel</a></p>`;
+
 export function page(req: Request, { title, script, problem, content, bare }: Page): string {
   const { demoUsers, outbox } = configOf(req);
   const card = html`<div class="card">
@@ -75,7 +81,8 @@ function demoHint([{ userName, password, questions }, ...others]: DemoUser[]): M
 
 export function errorPage(req: Request, status: number): string {
   const content = html`<p class="aside"><a href="/">Back to the start</a></p>`;
-  const error = { status, code: status >= 500 ? 'unavailable' : undefined };
+  const retryAfter = Number(req.res?.get('Retry-After'));
+  const error = { status, retryAfter, code: status >= 500 ? 'unavailable' : undefined };
   const problem = status === 404 ? 'There is no such page.' : textFor(error);
   return page(req, { title: 'That did not work', problem, content });
 }

@@ -4,9 +4,7 @@ import type { Account, Payment } from '../types.mjs';
 import { accountLinks } from './account.mjs';
 import { row } from './fields.mjs';
 import { html } from './html.mjs';
-import { elementPage, page } from './layout.mjs';
-
-const cancel = html`<p class="aside"><a href="/">Cancel</a></p>`;
+import { cancel, elementPage, loading, page } from './layout.mjs';
 
 export function paymentPage(req: Request, problem?: string): string {
   const content = html`<form method="post" action="/payments">
@@ -29,8 +27,11 @@ export function confirmPage(req: Request, { id, payee, amount }: Payment): strin
   };
   const content = html`<div class="card">
       <h2>Confirm this payment</h2>
-      <p class="lead">When this page was loaded, it had not been made yet.</p>
-      <dl>${[row('Payee', payee), row('Amount', amount)]}</dl>
+      <p class="lead">
+        It is waiting for confirmation. If you have just confirmed it, reload this page in a moment.
+        It cannot be paid twice.
+      </p>
+      <dl>${[row('From', userName), row('Payee', payee), row('Amount', amount)]}</dl>
     </div>
     <arcotid-confirm
       url="/payments/${id}"
@@ -38,13 +39,15 @@ export function confirmPage(req: Request, { id, payee, amount }: Payment): strin
       org-name="${orgName}"
       texts="${JSON.stringify(texts)}"
       next="/payments/${id}?confirmed"
-    ></arcotid-confirm>
+      >${loading}</arcotid-confirm
+    >
     ${cancel}`;
   return elementPage(req, 'Confirm this payment', content);
 }
 
 export function paidPage(req: Request, { payee, amount }: Payment): string {
   const content = html`<p class="news" role="status">You have paid ${amount} to ${payee}.</p>
+    <dl>${row('From', req.user?.userName)}</dl>
     ${accountLinks(req)}
     <p class="aside"><a href="/">Back to your account</a></p>`;
   return page(req, { title: 'confirmed' in req.query ? 'Paid' : 'Already paid', content });

@@ -2,7 +2,7 @@ import type { Request } from 'express';
 import type { Texts } from 'passport-arcotid/element';
 import type { Account } from '../types.mjs';
 import { html } from './html.mjs';
-import { elementPage, page } from './layout.mjs';
+import { cancel, elementPage, loading, page } from './layout.mjs';
 
 const CLOSED = {
   invalid: 'This invitation is not valid, or has expired. Please ask for a new one.',
@@ -24,7 +24,8 @@ export function enrolPage(req: Request, userName: string): string {
       login-url="/login"
       texts="${JSON.stringify({ passwordHint })}"
       next="/"
-    ></arcotid-enrol>`;
+      >${loading}</arcotid-enrol
+    >`;
   return elementPage(req, 'Create your ArcotID', content);
 }
 
@@ -47,7 +48,8 @@ export function passwordPage(req: Request): string {
       login-url="/login"
       texts="${JSON.stringify(texts)}"
       next="/"
-    ></arcotid-password>
-    <p class="aside"><a href="/">Cancel</a></p>`;
+      >${loading}</arcotid-password
+    >
+    ${cancel}`;
   return elementPage(req, title, content);
 }

@@ -4,6 +4,7 @@ import type { Socket } from 'node:net';
 import { type ConnectionOptions, TLSSocket } from 'node:tls';
 import { urlToHttpOptions } from 'node:url';
 import { clientClosed } from '../errors';
+import { AddressPatience } from './address-patience';
 import { type Attempt, exchange, type SocketCheck, type HttpReply } from './exchange';
 import { DEFAULT_HEADERS, type HttpHeaders } from './headers';
 import { networkError } from './network-errors';
@@ -43,6 +44,7 @@ export class Endpoint {
   readonly #idleSince = new WeakMap<Socket, number>();
   /** An array, because a Set that changes this often makes V8 keep finished requests for longer. */
   readonly #inFlight: http.ClientRequest[] = [];
+  readonly #patience = new AddressPatience();
   #closed = false;
 
   constructor(url: URL, { tls, agent, maxConnections }: ConnectionSettings) {
@@ -60,7 +62,8 @@ export class Endpoint {
   async post(headers: HttpHeaders, body: string, attempt: Attempt): Promise<HttpReply> {
     // V8 builds these two objects several times faster with the spreads last.
     const all = { 'Content-Length': Buffer.byteLength(body), ...DEFAULT_HEADERS, ...headers };
-    const options: https.RequestOptions = { headers: all, ...this.#target };
+    const autoSelectFamilyAttemptTimeout = this.#patience.milliseconds(attempt.connectBy);
+    const options = { headers: all, autoSelectFamilyAttemptTimeout, ...this.#target };
     // `request` is looked up for each call, since tracing and proxy libraries replace it.
     let open = (): http.ClientRequest => (this.#trust ? https : http).request(options);
 
@@ -71,7 +74,10 @@ export class Endpoint {
       this.#inFlight.push(request);
       try {
         const reply = await exchange(request, body, attempt, this.#checkSocket, this.#explainError);
-        if (request.socket) this.#idleSince.set(request.socket, Date.now());
+        if (request.socket) {
+          this.#idleSince.set(request.socket, Date.now());
+          this.#patience.noteSuccess(request.socket);
+        }
         return reply;
       } catch (error) {
         if (error === MOCKED) {
@@ -82,7 +88,10 @@ export class Endpoint {
           if (hasAskedForHandshake && !request.reusedSocket) throw certificateUnseen();
           // With this, Node's agents resume no TLS session, so the server shows its certificate.
           Object.assign(options, { session: undefined });
-        } else if (error !== IDLE_TOO_LONG) throw error;
+        } else if (error !== IDLE_TOO_LONG) {
+          this.#patience.noteFailure();
+          throw error;
+        }
       } finally {
         this.#inFlight.splice(this.#inFlight.indexOf(request), 1);
         if (attempt.stale) this.#dropIdleConnections();

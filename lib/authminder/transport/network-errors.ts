@@ -87,7 +87,10 @@ export function networkError(
 
   const { code: networkCode = 'EUNKNOWN' } = error as NodeJS.ErrnoException;
   if (/^HPE_/.test(networkCode)) {
-    const message = `AuthMinder's reply is not HTTP (${networkCode}). Check the scheme and port in "endpoint".`;
+    // Node's parser gives one of these three codes for the first line, and any other for what follows.
+    const message = /^HPE_INVALID_(CONSTANT|VERSION|STATUS)$/.test(networkCode)
+      ? `AuthMinder's reply is not HTTP (${networkCode}). Check the scheme and port in "endpoint".`
+      : `AuthMinder's reply has malformed headers or chunks (${networkCode}). Check what a gateway adds to it.`;
     return new AuthMinderError('bad_response', message, { networkCode });
   }
   // Node's own proxy support, global-agent and the tunnel package give the proxy's response only here.

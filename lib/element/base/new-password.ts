@@ -1,7 +1,8 @@
 import type { Controller } from './controller';
-import { isRefusal, isRefusedNewPassword } from './errors';
+import { isRefusal, isRefusedNewPassword, mayHaveTakenEffect } from './errors';
 import type { Field, Form } from './form';
 import type { Task } from './tasks';
+import { IN_DOUBT, readTrouble, writeTrouble } from './trouble';
 
 /** A new password and its repetition, for every step at which one is chosen. */
 export class NewPasswordFields {
@@ -29,10 +30,16 @@ export class NewPasswordFields {
    * was refused. Chromium takes an emptied form for a success, and would offer to save that password.
    */
   async send<T>(task: Task, call: () => Promise<T>): Promise<T> {
+    // The page may be left before the reply comes. If a new ArcotID arrives, storing it removes the note.
+    const { userName } = this.controller;
+    const trouble = readTrouble(userName);
+    writeTrouble(userName, IN_DOUBT);
+
     let staysTyped = false;
     try {
       return await task.change(call);
     } catch (error) {
+      if (!mayHaveTakenEffect(error)) writeTrouble(userName, trouble);
       staysTyped = !task.hasSent || isRefusal(error) || isRefusedNewPassword(error);
       throw error;
     } finally {

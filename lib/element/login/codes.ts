@@ -8,6 +8,10 @@ import type { Task } from '../base/tasks';
 const DEFAULT_PAUSE_SECONDS = 30;
 /** After so many tries, a route refuses even the right code. */
 const TRIES_PER_CODE = 5;
+/** A code lasts ten minutes, and needs some of them to be typed in. */
+const WORTH_ENTERING_FOR = 540_000;
+/** In sessionStorage, because a phone may reload the page while the customer reads her messages. */
+const STORAGE_KEY = 'arcotid-code-request-v1';
 
 interface CodeRequest {
   userName: string;
@@ -19,22 +23,29 @@ interface CodeRequest {
 }
 
 export class Codes {
-  #latest?: CodeRequest;
+  #latest = readRequest();
 
   constructor(private readonly controller: Controller) {}
 
+  /** A new code would void the one that the customer may be holding. */
+  async askUnlessSent(task: Task, url: string): Promise<void> {
+    const latest = this.#forThisUser;
+    const isLive = latest?.url === url && Date.now() < latest.againAt + WORTH_ENTERING_FOR;
+    if (!isLive || this.isOutOfTries) await this.#ask(task, url);
+  }
+
   /** Asks for a code, unless the route would send none yet. */
-  async ask(task: Task, url: string): Promise<void> {
+  async #ask(task: Task, url: string): Promise<void> {
     if (this.#secondsToWait() > 0) return;
     const request = this.controller.requestTo(task, url);
     let pause = 0;
     await requestOtp({ ...request, onRetryAfter: (seconds) => (pause = seconds) });
     const againAt = Date.now() + (pause || DEFAULT_PAUSE_SECONDS) * 1000;
-    this.#latest = { userName: request.userName, url, againAt, tries: 0 };
+    this.#keep({ userName: request.userName.toLowerCase(), url, againAt, tries: 0 });
   }
 
   countTry(): void {
-    if (this.#latest) this.#latest.tries += 1;
+    if (this.#latest) this.#keep({ ...this.#latest, tries: this.#latest.tries + 1 });
   }
 
   get isOutOfTries(): boolean {
@@ -42,7 +53,21 @@ export class Codes {
   }
 
   markUsed(): void {
-    if (this.#latest) this.#latest.url = undefined;
+    if (this.#latest) this.#keep({ ...this.#latest, url: undefined });
+  }
+
+  #keep(request: CodeRequest): void {
+    this.#latest = request;
+    try {
+      sessionStorage.setItem(STORAGE_KEY, JSON.stringify(request));
+    } catch {
+      // Then only this page knows of it.
+    }
+  }
+
+  get #forThisUser(): CodeRequest | undefined {
+    const isSameUser = this.#latest?.userName === this.controller.userName.toLowerCase();
+    return isSameUser ? this.#latest : undefined;
   }
 
   /**
@@ -51,9 +76,7 @@ export class Codes {
    */
   field(form: Form, url: string, isKnownUser: boolean): Field {
     const attributes = { autocomplete: 'one-time-code', dir: 'ltr' };
-    const ifAsked = isKnownUser ? 'codeHint' : 'codeHintCheckName';
-    const hint = (): string =>
-      this.controller.text(this.#latest?.url === url ? ifAsked : 'codeWait');
+    const hint = (): string => this.#hint(url, isKnownUser);
     const field = form.textField('code', attributes, hint);
     form.onRefresh(
       () => (field.input.inputMode = this.controller.attribute('code-inputmode') ?? 'numeric'),
@@ -69,7 +92,7 @@ export class Codes {
       return controller.text(seconds > 0 ? 'resendIn' : 'resend', { seconds });
     };
     const button = form.button(label, 'secondary', async (task) => {
-      await this.ask(task, url);
+      await this.#ask(task, url);
       controller.showStatus('codeResent');
       input.value = '';
       input.focus();
@@ -85,9 +108,25 @@ export class Codes {
     return button;
   }
 
+  #hint(url: string, isKnownUser: boolean): string {
+    const { controller } = this;
+    if (this.#latest?.url !== url) return controller.text('codeWait');
+    if (isKnownUser) return controller.text('codeHint');
+    // A site's own hint may not lead back to the name. We add that sentence, unless the site is translated.
+    const { codeHint, codeHintCheckName, back, checkName } = controller.element.texts ?? {};
+    const lacksAdvice = codeHint && !codeHintCheckName && (checkName ?? !back);
+    return `${controller.text('codeHintCheckName')}${lacksAdvice ? ` ${controller.text('checkName')}` : ''}`;
+  }
+
   #secondsToWait(): number {
-    const isSameUser = this.#latest?.userName === this.controller.userName;
-    const againAt = isSameUser ? (this.#latest?.againAt ?? 0) : 0;
-    return Math.ceil((againAt - Date.now()) / 1000);
+    return Math.ceil(((this.#forThisUser?.againAt ?? 0) - Date.now()) / 1000);
+  }
+}
+
+function readRequest(): CodeRequest | undefined {
+  try {
+    return JSON.parse(sessionStorage.getItem(STORAGE_KEY) ?? '') as CodeRequest;
+  } catch {
+    return undefined;
   }
 }

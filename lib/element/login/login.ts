@@ -7,9 +7,10 @@ import { focusIfInView } from '../base/dom';
 import { isCancellation, isMissingArcotID, isRefusal } from '../base/errors';
 import type { Field } from '../base/form';
 import type { Task } from '../base/tasks';
+import { IN_DOUBT, readTrouble, REFUSALS_OF_STALE_ARCOTID } from '../base/trouble';
 import type { TextName } from '../texts';
 import { Codes } from './codes';
-import { Customer, REFUSALS_OF_STALE_ARCOTID } from './customer';
+import { Customer } from './customer';
 import type { Journey, LoginForm } from './journey';
 import { showRecoveryStart } from './recovery';
 import { startSetUp } from './set-up';
@@ -23,7 +24,7 @@ export const LOGIN: TagDefinition = {
 
 /**
  * What may help after a refusal. AuthMinder refuses a wrong password, an old ArcotID and a locked or
- * expired one all alike, so we go by what has happened in this page.
+ * expired one all alike, so we go by what has happened on this device.
  */
 type Remedy = 'none' | 'offerSetUp' | 'setUp' | 'recover' | 'askForHelp';
 
@@ -64,6 +65,15 @@ class LoginJourney implements Journey {
     setUpAgain.addEventListener('keydown', ({ key, ctrlKey, metaKey }) => {
       if (/^\S$/u.test(key) && !ctrlKey && !metaKey) password.input.focus();
     });
+    // After a reload, only the name shows whether there was trouble. She learns it before another try.
+    userName.input.addEventListener('input', () => {
+      if (remedy !== 'none' || !controller.attribute('roaming-url')) return;
+      const trouble = readTrouble(userName.input.value);
+      controller.view.showProblem('');
+      if (!trouble) return;
+      controller.showProblem(trouble === IN_DOUBT ? 'recoverMayBeDone' : 'refusedBefore');
+      controller.view.offerRemedy(setUpAgain);
+    });
     const parts = [
       leading,
       userName,
@@ -72,9 +82,13 @@ class LoginJourney implements Journey {
       remedy === 'offerSetUp' && setUpAgain,
       leading !== forgot && forgot,
     ];
-    form.show('logInTitle', parts, (task) => {
+    form.show('logInTitle', parts, async (task) => {
       customer.readUserName(userName);
-      return this.#logInFromForm(task, password);
+      // The name has only now shown that this device's ArcotID may be out of date. A try would be wasted.
+      if (customer.trouble === IN_DOUBT && remedy !== this.#remedy()) {
+        this.showLogin().first.focus();
+        controller.showProblem('recoverMayBeDone');
+      } else await this.#logInFromForm(task, password);
     });
     return {
       userName,
@@ -123,33 +137,37 @@ class LoginJourney implements Journey {
       });
     } catch (error) {
       if (!isRefusal(error)) throw error;
-      customer.history.refusals += 1;
+      customer.wasRefused();
       // The form is a new one, so that a refused password is never sent again.
       const { password: field, first } = this.showLogin();
       controller.showProblem(this.#refusalText(), field);
       first.focus();
       return;
     }
-    customer.loggedIn();
+    customer.trouble = 0;
+    customer.isFresh = false;
+    this.codes.markUsed();
     controller.showStatus('loggedIn');
     if (!controller.finish(user)) this.showLogin();
   }
 
   #remedy(): Remedy {
     const { controller } = this;
-    const { refusals, isFresh } = this.customer.history;
-    if (refusals === 0) return 'none';
+    const { trouble, isFresh } = this.customer;
+    if (trouble === 0) return 'none';
     // Setting the device up again would only bring the same ArcotID once more.
     if (isFresh) return controller.attribute('recovery-url') ? 'recover' : 'askForHelp';
     if (!controller.attribute('roaming-url')) return 'none';
-    return refusals >= REFUSALS_OF_STALE_ARCOTID ? 'setUp' : 'offerSetUp';
+    return trouble === IN_DOUBT || trouble >= REFUSALS_OF_STALE_ARCOTID ? 'setUp' : 'offerSetUp';
   }
 
   #refusalText(): TextName {
     const remedy = this.#remedy();
-    const isFirst = this.customer.history.refusals === 1;
-    if (remedy === 'recover') return isFirst ? 'refusedRecover' : 'refusedRecoverAgain';
-    if (remedy === 'askForHelp') return isFirst ? 'refusedHelp' : 'refusedHelpAgain';
-    return remedy === 'setUp' ? 'loginRefusedAgain' : 'loginRefused';
+    const canRecover = this.controller.attribute('recovery-url');
+    if (remedy === 'offerSetUp') return 'loginRefused';
+    if (remedy === 'setUp') return canRecover ? 'loginRefusedAgainRecover' : 'loginRefusedAgain';
+    const isFirst = this.customer.trouble === 1;
+    if (canRecover) return isFirst ? 'refusedRecover' : 'refusedRecoverAgain';
+    return isFirst ? 'refusedHelp' : 'refusedHelpAgain';
   }
 }

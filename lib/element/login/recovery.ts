@@ -1,13 +1,9 @@
 // Recovering an account: the customer gives their name, proves who they are, and chooses a password.
-import { ArcotIDError, type Question, recover } from '../../browser';
-import {
-  isCancellation,
-  isRefusedByAuthMinder,
-  mayHaveTakenEffect,
-  isRefusedNewPassword,
-} from '../base/errors';
+import { type Question, recover } from '../../browser';
+import { isCancellation, mayHaveTakenEffect, isRefusedNewPassword } from '../base/errors';
 import { NewPasswordFields } from '../base/new-password';
 import type { Task } from '../base/tasks';
+import { IN_DOUBT } from '../base/trouble';
 import type { Journey } from './journey';
 import { ProofFields, questionsAt } from './proofs';
 
@@ -32,7 +28,7 @@ export function showRecoveryStart(journey: Journey): void {
       controller.showProblem('cannotRecover', userName);
       return;
     }
-    if (needsCode) await codes.ask(task, url);
+    if (needsCode) await codes.askUnlessSent(task, url);
     showRecovery(journey, url, questions, needsCode);
   });
   userName.input.focus();
@@ -74,7 +70,7 @@ function showRecovery(
         newPassword.send(task, () => recover({ ...options, ...given })),
       );
       if (!passed) {
-        warnOfRepeatedRequest(journey);
+        offerSetUpLater(journey);
         return;
       }
     } catch (error) {
@@ -90,7 +86,8 @@ function showRecovery(
 function showFailedChange(journey: Journey, error: unknown, { chosen }: NewPasswordFields): void {
   const { controller, customer, codes } = journey;
   if (mayHaveTakenEffect(error)) {
-    customer.suspectStaleArcotID('likely');
+    customer.trouble = IN_DOUBT;
+    customer.isFresh = false;
     codes.markUsed();
     journey.showLogin().first.focus();
     if (error.outcome === 'unknown') controller.showProblem('recoverUnknown');
@@ -103,14 +100,16 @@ function showFailedChange(journey: Journey, error: unknown, { chosen }: NewPassw
 
   controller.showError(error, isRefusedNewPassword(error) ? chosen : undefined);
   if (codes.isOutOfTries) controller.addToProblem('codeUsedUp');
-  const isTurnedAway = error instanceof ArcotIDError && [403, 429].includes(error.status ?? 0);
-  if (isTurnedAway || isRefusedByAuthMinder(error)) warnOfRepeatedRequest(journey);
+  offerSetUpLater(journey);
 }
 
-/** A refused recovery may be the browser's second copy of one that has succeeded. Nobody can tell. */
-function warnOfRepeatedRequest({ controller, customer }: Journey): void {
-  customer.suspectStaleArcotID('possible');
-  controller.addToProblem('recoverMayBeDone');
+/**
+ * A refused recovery may be the browser's repetition of one that has succeeded. That is too rare to
+ * speak of, but the login's step then has the button that mends it.
+ */
+function offerSetUpLater({ customer }: Journey): void {
+  customer.trouble ||= 1;
+  customer.isFresh = false;
 }
 
 /** If the login fails, the customer must still learn that the new password is in force. */

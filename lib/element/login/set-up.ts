@@ -33,7 +33,7 @@ async function showSetUp(
 ): Promise<void> {
   const { controller, customer, codes } = journey;
   const { url, questions, offersCodes } = setUp;
-  if (by === 'code') await codes.ask(task, url);
+  if (by === 'code') await codes.askUnlessSent(task, url);
 
   const form = controller.newForm();
   form.onEmptied = () => (setUp.password = '');

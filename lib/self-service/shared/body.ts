@@ -47,7 +47,7 @@ export function readCode(value: unknown): string {
     .normalize('NFKC')
     .replace(/\p{Nd}/gu, asciiDigit)
     .replace(/[\s\p{Cf}]/gu, '')
-    .replace(/(?<=\d)\p{Pd}(?=\d)/gu, '');
+    .replace(/(?<=\d)\p{Pd}(?=\d)|^\p{P}+|\p{P}+$/gu, '');
   return /^[\da-z]{4,}$/i.test(bare) ? bare : readText(value, '"otp"');
 }
 

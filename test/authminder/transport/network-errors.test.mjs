@@ -100,3 +100,20 @@ describe('a proxy that fails', () => {
     assert.match(await messageFor(behind, { agent }), /proxy .*HTTP 407.*password/);
   });
 });
+
+describe('a reply that Node cannot parse', () => {
+  for (const [name, reply, advice] of [
+    ['another protocol', 'SSH-2.0-OpenSSH\r\n', /not HTTP.*scheme and port/],
+    [
+      'a control byte in a cookie',
+      'HTTP/1.1 200 OK\r\nSet-Cookie: a=\x01\r\n\r\n',
+      /malformed headers/,
+    ],
+  ]) {
+    it(`for ${name} is refused, with its own advice`, async () => {
+      const server = createServer((socket) => socket.once('data', () => socket.end(reply)));
+      const client = clientFor({ endpoint: `http://127.0.0.1:${await listen(server)}/` });
+      await assert.rejects(client.getChallenge(), { code: 'bad_response', message: advice });
+    });
+  }
+});

@@ -55,7 +55,7 @@ describeWithEachClient('<arcotid-login>, by keyboard and', (openPage, scripts) =
 
     await page.clock.fastForward(30_000);
     await site.press('Send another code');
-    await site.sees('status', 'sending another code');
+    await site.sees('status', 'If another code arrives');
     assert.equal(asked(), 2);
     await site.submit({ Code: site.code().replace(/^.../, '$& ') });
     await site.isLoggedInAs(user);

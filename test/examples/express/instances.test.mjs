@@ -110,7 +110,7 @@ describe('the example', () => {
     const ends = (await Promise.all(pages.map(textOf))).map(next);
     assert.equal((await browser.post(pages[0], await browser.signed(pages[0]))).status, 200);
     assert.match(await textOf(ends[0]), /You have paid 25\.00 to Shop/);
-    assert.match(await textOf(ends[1]), /not been made yet.*Inn/s);
+    assert.match(await textOf(ends[1]), /waiting for confirmation.*Inn/s);
   });
 
   it('ends an idle session that is kept in the process', async () => {

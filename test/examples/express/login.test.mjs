@@ -167,7 +167,7 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
     for (const password of ['zebra-1', 'zebra-2', 'zebra-3', user.password]) {
       await person.page.reload();
       await person.logIn(password);
-      await person.alert('We could not log you in.');
+      await person.alert(/We could not log you in|did not work either/);
     }
     assert.equal(verifications(server), 5);
   });
@@ -209,6 +209,21 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
     const person = await visit(await startExampleApp({ scripts: [temporaryFile('')] }));
     await person.logIn();
     await person.alert('did not load');
+  });
+
+  it('leads from the classic form to the set-up, after a change on another device', async () => {
+    const { person, server, url } = await returningUser();
+    await server.resetPassword({ userName: 'alice', password: 'zebra-new' });
+    await person.page.goto(`${url}/classic`);
+    await person.logIn('zebra-new');
+    await person.alert('on another device');
+    await person.page.waitForLoadState();
+    await person.press('Set up this device again');
+    await person.page.waitForURL('**/login*');
+    await person.logIn('zebra-new');
+    await person.answer('rex');
+    await person.heading('Welcome, alice');
+    assert.equal(verifications(server), 3);
   });
 
   it('logs in through the classic form, after no ArcotID, an outage, a wrong password and a long wait', async () => {

@@ -97,7 +97,7 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
     await phone.logIn('first password');
     await phone.sees('paragraph', `as ${userName}`);
     await phone.press('button', 'Send me a code instead');
-    await phone.sees('paragraph', 'sending you a code');
+    await phone.sees('paragraph', 'look for a message with your code');
     await phone.submit({ Code: await latestCode() });
     await phone.sees('heading', `Welcome, ${userName}`);
 
@@ -168,6 +168,42 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
     await page.goto(confirmation);
     await sees('heading', 'Already paid');
   });
+
+  it('keeps a payment through the end of a session and a lost reply, and offers no Cancel once it is sent', async () => {
+    const { server, device, userName } = await start(user);
+    const { page, logIn, submit, sees, press } = await device();
+    await logIn(user.password);
+    await submit({ 'First <b>pet</b>?': 'rex' });
+    await press('link', 'Make a payment');
+    await submit({ Payee: 'Shop', Amount: '25,50' });
+    await sees('definition', userName);
+    const [confirmation, cancel] = [page.url(), page.getByRole('link', { name: 'Cancel' })];
+
+    await page.context().clearCookies({ name: 'session' });
+    await submit({ Password: user.password });
+    await press('button', 'Reload this page');
+    await logIn(user.password);
+    await sees('button', 'Pay 25.50');
+    await press('link', 'Cancel');
+    await sees('listitem', '25.50 to Shop: waiting for confirmation');
+    await press('link', '25.50 to Shop');
+    await cancel.waitFor();
+
+    await page.route(confirmation, async (route) => {
+      if (!route.request().postData()?.includes('signedChallenge')) return route.continue();
+      await cancel.waitFor({ state: 'hidden' });
+      await route.fetch();
+      await route.abort();
+    });
+    await submit({ Password: user.password });
+    await sees('alert', 'could not find out');
+    assert.equal(await cancel.isVisible(), false);
+    await page.context().clearCookies({ name: 'session' });
+    await page.goto(new URL('/', confirmation).href);
+    await logIn(user.password);
+    await sees('listitem', '25.50 to Shop: paid');
+    assert.equal(server.calls.VerifyArcotIDSignedChallenge, 4);
+  });
 });
 
 describe("the example's invitations", () => {
@@ -176,12 +212,7 @@ describe("the example's invitations", () => {
     const app = await startExampleApp({ users: [{ userName: 'dave', password: null }] });
     const expired = invitationPath('dave', 'test');
     advance(4 * 86_400_000);
-    for (const path of [
-      invitationPath('dave', 'other secret'),
-      expired,
-      '/invitation/x',
-      '/enrol',
-    ]) {
+    for (const path of [invitationPath('dave', 'other secret'), expired, '/invitation/x']) {
       const browser = app.browser();
       await browser
         .get(path)

@@ -222,6 +222,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
       const browser = site.browser();
       await browser.logIn();
       await until(async () => (await browser.send.post('/login')).status === 429);
+      assert.ok(Number((await browser.send.post('/login')).headers.get('Retry-After')) > 30);
       for (let count = 0; count < 2; count++) {
         const { headers } = await browser.send('/logout', { method: 'POST' });
         assert.deepEqual([headers.get('Location'), await browser.isLoggedIn()], ['/login', false]);
@@ -238,7 +239,9 @@ for (const [name, kind] of Object.entries(SERVERS)) {
       assert.equal((await fetch(site.urls[1], stolen)).status, 302);
 
       await site.redisServer.stop('SIGTERM');
-      await second.send('/logout', { method: 'POST' });
+      const { headers } = await second.send('/logout', { method: 'POST' });
+      assert.equal(headers.get('Location'), '/login');
+      assert.equal((await second.send('/login')).status, 200);
       await site.redisServer.startAgain();
       await site.isServing(site.urls[1]);
       assert.equal(await second.isLoggedIn(), false);

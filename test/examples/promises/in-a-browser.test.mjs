@@ -55,6 +55,13 @@ for (const [name, kind] of Object.entries(SERVERS)) {
         await first.sees('heading', 'carol');
       });
 
+      it("says what to do if the elements' script does not load", async () => {
+        const { first } = await start();
+        await first.page.route('**/element.js', (route) => route.abort());
+        await first.page.reload();
+        await first.sees('paragraph', 'please reload this page');
+      });
+
       for (const [other, ownHost, otherHost, header] of [
         ['another site', 'localhost', '127.0.0.1', 'cross-site'],
         ['a sibling subdomain', 'www.bank.localhost', 'blog.bank.localhost', 'same-site'],

@@ -63,6 +63,10 @@ export async function startSite(kind, users = [carol], env = {}) {
 
   const site = {
     ...{ server, redisServer, redis, instances, urls },
+    async startAgain(index) {
+      const env = { ...settings, PORT: new URL(urls[index]).port };
+      instances[index] = await startNode([kind.file], kind.ready, { env });
+    },
     tamper: (call) => pass(call),
     invite: (userName) => kind.invite(redis, userName),
     messages: async () =>
