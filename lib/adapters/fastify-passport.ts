@@ -132,10 +132,17 @@ function redirectAfterLogIn(
       await nextTurn();
       offerRedirectForThisTurn(req, options, destination);
     }
-    // The login has succeeded. `fail` only makes Passport send the redirect that we have just offered.
-    // The browser gets this 500 only if Passport does not send that redirect.
-    actions.fail('', 500);
+    sendOfferedRedirect(actions);
   };
+}
+
+/**
+ * Passport sends a failureRedirect only when a strategy fails. So we report a failure, although the user
+ * is logged in. It has no `WWW-Authenticate` text, and its status shows only if no redirect is sent.
+ */
+function sendOfferedRedirect(actions: PassportActions): void {
+  const [noHeader, statusWithoutRedirect] = ['', 500];
+  actions.fail(noHeader, statusWithoutRedirect);
 }
 
 function destinationAfterLogIn({ session }: FastifyRequest, options: RouteOptions): unknown {

@@ -11,13 +11,13 @@ import {
   type NewPasswordOptions,
 } from './shared/new-password';
 import { rejected } from './shared/refusal';
-import { createRoute, type SelfServiceRoute } from './shared/route';
+import { createRoute, type SelfServiceRoute, type Success } from './shared/route';
 import {
   dependenciesOf,
   type StrategyOrClient,
   strategyOrClientRules,
 } from './shared/strategy-or-client';
-import type { RouteRequest } from './shared/request';
+import type { CallingRequest } from './shared/request';
 
 interface Invitee {
   userName: string;
@@ -51,7 +51,7 @@ export function enrolment<Req extends object = Request>(
   const { user: userOf } = options;
 
   /** Asks the application who is enrolling, and checks that they may. */
-  async function invitee(request: RouteRequest<Req>): Promise<Invitee> {
+  async function invitee(request: CallingRequest<Req>): Promise<Invitee> {
     const found = await userOf(request.req);
     if (!found) throw rejected('not_invited');
     const { userName, orgName = request.call.orgName } = found;
@@ -63,30 +63,34 @@ export function enrolment<Req extends object = Request>(
     return { userName, orgName };
   }
 
+  async function offerQuestions(request: CallingRequest<Req>): Promise<Success> {
+    const { orgName } = await invitee(request);
+    const { questions, minQuestions, maxQuestions } = await request.client.fetchQnAConfiguration({
+      ...request.call,
+      orgName,
+      fetchQuestions: true,
+    });
+    return { body: { questions, minQuestions, maxQuestions } };
+  }
+
   return createRoute(dependenciesOf(options), options, 'enrol', async (request) => {
     if (!request.hasAny('password', 'qna')) {
-      request.action = 'questions';
-      await request.prepareCalls();
-      const { orgName } = await invitee(request);
-      const { questions, minQuestions, maxQuestions } = await request.client.fetchQnAConfiguration({
-        ...request.call,
-        orgName,
-        fetchQuestions: true,
-      });
-      return { body: { questions, minQuestions, maxQuestions } };
+      request.noteAction('questions');
+      return request.callAuthMinder(offerQuestions);
     }
 
     const qnaInput = request.hasAny('qna') ? { qna: readQna(request.field('qna')) } : undefined;
     const arcotIDInput = await readNewPassword(request, options);
-    await request.prepareCalls();
-    const user = await invitee(request);
-    return setNewPassword(request, options, {
-      method: 'createCredential',
-      user,
-      arcotIDInput,
-      qnaInput,
-      refusal: REFUSAL,
-    });
+    return request.callAuthMinder(async (calling) =>
+      setNewPassword(calling, options, {
+        action: 'enrol',
+        method: 'createCredential',
+        user: await invitee(calling),
+        arcotIDInput,
+        qnaInput,
+        refusal: REFUSAL,
+      }),
+    );
   });
 }
 

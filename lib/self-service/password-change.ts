@@ -34,12 +34,12 @@ export function passwordChange<Req extends object = Request>(
 
   return createRoute(dependencies, options, 'change_password', async (request) => {
     if (!request.hasAny('signedChallenge', 'password')) {
-      request.action = 'challenge';
+      request.noteAction('challenge');
       return { body: await login.issueChallenge(request.req, loginOptions) };
     }
 
     badRequestUnless(request.hasAny('signedChallenge'), '"signedChallenge" is missing.');
-    request.hasProof = true;
+    request.noteClaimedNames();
     const arcotIDInput = await readNewPassword(request, options).catch((error: unknown) => {
       // A browser sends a POST again if its connection drops. `checkPassword` may throw just because
       // the earlier POST has succeeded, and has ended the session.
@@ -51,20 +51,26 @@ export function passwordChange<Req extends object = Request>(
       request.body,
       loginOptions,
     );
-    // The change carries the same organization and transaction ID as the verification.
-    request.call = call ?? {};
-    if (profile) request.noteUser(profile);
-    if (verdict.kind === 'failure' || !profile) throw refusalOf(request.req, verdict);
+    // Without `call`, the login has refused before it asked AuthMinder.
+    if (!call) throw refusalOf(request.req, verdict);
 
-    // Only a reissue is known to renew an ArcotID that expires soon, or is in its grace period.
-    const isDue = profile.expiry !== undefined;
-    if (isDue) request.action = 'renew';
-    const user = await request.checkAllowed(profile);
-    return setNewPassword(request, options, {
-      method: isDue ? 'reissueCredential' : 'resetCredential',
-      user,
-      arcotIDInput,
-      loginStamp: profile.loginStamp,
+    // The change carries the same organization and transaction ID as the verification.
+    return request.callAuthMinderWith(call, async (calling) => {
+      request.noteClaimedNames(call.orgName);
+      if (profile) request.noteUser(profile);
+      if (verdict.kind === 'failure' || !profile) throw refusalOf(request.req, verdict);
+
+      // Only a reissue is known to renew an ArcotID that expires soon, or is in its grace period.
+      const isDue = profile.expiry !== undefined;
+      const action = isDue ? 'renew' : 'change_password';
+      request.noteAction(action);
+      return setNewPassword(calling, options, {
+        action,
+        method: isDue ? 'reissueCredential' : 'resetCredential',
+        user: await request.checkAllowed(profile),
+        arcotIDInput,
+        loginStamp: profile.loginStamp,
+      });
     });
   });
 }

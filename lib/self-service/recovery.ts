@@ -51,7 +51,6 @@ export function recovery<Req extends object = Request>(
     sendOtp && kinds.includes('otp') ? '"sendOtp"' : undefined,
   );
   const settings = { action: 'recover', kinds: [...kinds], sendOtp, allowCode } as const;
-  const { client } = dependencies;
   if (kinds.includes('otp')) registerCodeRoute(dependencies, 'recovery', options);
 
   return createRoute(dependencies, options, 'recover', async (request) => {
@@ -61,13 +60,13 @@ export function recovery<Req extends object = Request>(
 
     const proofs = settings.kinds.map((kind) => readProof(request, settings, kind));
     const arcotIDInput = await readNewPassword(request, options);
-    return withProvenUser(request, settings, proofs, async (user) => {
+    return withProvenUser(request, settings, proofs, async (calling, user) => {
       const theArcotID = {
-        ...request.call,
+        ...calling.call,
         ...user,
         arcotIDInput: { profileName: arcotIDInput.profileName },
       };
-      const { arcotIDOutput: before } = await client
+      const { arcotIDOutput: before } = await calling.client
         .fetchCredential(theArcotID)
         .catch(refuseIfRejected);
       if (!before) throw rejected('no_arcotid');
@@ -77,7 +76,8 @@ export function recovery<Req extends object = Request>(
       const isExpired =
         before.status === STATUS.expired || Number(before.validityEndTime) < Date.now();
 
-      return setNewPassword(request, options, {
+      return setNewPassword(calling, options, {
+        action: 'recover',
         method: isExpired ? 'reissueCredential' : 'resetCredential',
         user,
         arcotIDInput,

@@ -55,10 +55,8 @@ export function roaming<Req extends object = Request>(
       'Send "otp" or "answers", not both.',
     );
     const proof = readProof(request, settings, request.hasAny('otp') ? 'otp' : 'questions');
-    return withProvenUser(request, settings, [proof], async (user) => {
-      const { arcotID } = await request.client
-        .getArcotID({ ...request.call, ...user })
-        .catch(refuseIfRejected);
+    return withProvenUser(request, settings, [proof], async ({ client, call }, user) => {
+      const { arcotID } = await client.getArcotID({ ...call, ...user }).catch(refuseIfRejected);
       return { body: { arcotID, ...user } };
     });
   });

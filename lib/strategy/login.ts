@@ -195,9 +195,9 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
       };
     }
 
-    // If the session has ended or changed its user meanwhile, we refuse a user who was logged in. In a
-    // step-up the user always was, even if the application does not set `req.user`. A visitor's login
-    // goes on, so that two tabs can log in at once, although the first replaces their session.
+    // Another tab may have logged out, or logged in, while we waited. A step-up or a logged-in user is
+    // then refused, so that no payment is confirmed after a logout. A visitor is not, so that two tabs
+    // can log in at once.
     const isStepUp = userName !== undefined || purpose !== undefined;
     const reliesOnEarlierLogin = Boolean((req as { user?: unknown }).user ?? isStepUp);
     if (reliesOnEarlierLogin && hasLoginChanged(req)) {

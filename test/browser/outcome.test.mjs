@@ -6,7 +6,7 @@ import { textFor } from 'passport-arcotid/element';
 import { ArcotClient } from 'passport-arcotid/testing';
 import { onExpress, onFastify } from '../outcomes/applications.mjs';
 import { JOURNEYS, NEW, OLD } from '../outcomes/journeys.mjs';
-import { startSite } from '../outcomes/site.mjs';
+import { startGateways } from '../outcomes/site.mjs';
 import { startApp } from '../support/app.mjs';
 import { alice, rejection } from '../support/servers.mjs';
 import { fetchWithCookies } from '../support/tabs.mjs';
@@ -14,7 +14,7 @@ import { fetchWithCookies } from '../support/tabs.mjs';
 for (const [framework, application] of Object.entries({ Express: onExpress, Fastify: onFastify })) {
   describe(`under ${framework}, an error's outcome`, () => {
     it("is 'unchanged' for a wrong password, a wrong code and a refused new password", async () => {
-      const { at, bank } = await startSite(application, JOURNEYS['a step-up']);
+      const { at, bank } = await startGateways(application, JOURNEYS['a step-up']);
       const answers = [{ id: '1', answer: 'tom' }];
       for (const [name, path, options, reason] of [
         ['login', '/pay', { password: 'wrong' }, 'rejected'],
@@ -35,7 +35,7 @@ describe("an error's outcome", () => {
   it("is 'changed' whichever way the client fails to store a new ArcotID", async () => {
     for (const ImportArcotID of [() => false, () => assert.fail('The storage is full')]) {
       const journey = JOURNEYS['a password change'];
-      const site = await startSite(onExpress, journey);
+      const site = await startGateways(onExpress, journey);
       site.at('').client.ImportArcotID = ImportArcotID;
       const error = await rejection(journey.run(site));
       assert.deepEqual([error.outcome, site.bank.log.includes('changed')], ['changed', true]);

@@ -145,7 +145,10 @@ describeWithRedis("the manual's whole server, as two instances,", () => {
     app.server.misbehave({ fault: { responseCode: 1000 } });
     assert.deepEqual(await (await post('/login')).json(), { code: 'server_error' });
     const headers = { 'Content-Type': 'application/json' };
-    assert.equal((await send('/recover', { method: 'POST', headers, body: '{zebra' })).status, 400);
+    assert.equal(
+      (await send('/recover', { method: 'POST', headers, body: '{"password":zebra}' })).status,
+      400,
+    );
     await until(() => /internal error/.test(app.instances[0].output()));
     assert.doesNotMatch(app.instances[0].output(), /zebra/);
 

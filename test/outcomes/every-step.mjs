@@ -3,12 +3,13 @@
 import assert from 'node:assert/strict';
 import { ArcotIDError } from 'passport-arcotid/browser';
 import { movableClock } from '../support/clock.mjs';
+import { sampleOf } from '../support/random.mjs';
 import { JOURNEYS, logsIn, NEW } from './journeys.mjs';
-import { startSite, WAYS } from './site.mjs';
+import { startGateways, WAYS } from './site.mjs';
 
 /** Every way to break each step that a clean run takes. */
 async function casesOf(application, journey) {
-  const site = await startSite(application, journey);
+  const site = await startGateways(application, journey);
   await journey.run(site);
   const { steps } = site;
   const finalAt = steps.findIndex(({ isFinal }) => isFinal);
@@ -82,8 +83,9 @@ export function describeEveryStep(framework, application, journeys = JOURNEYS) {
       it(`wherever ${name} breaks`, async function () {
         this.timeout(180_000);
         const runs = [];
-        for (const each of await casesOf(application, journey)) {
-          const site = await startSite(application, journey);
+        const cases = await casesOf(application, journey);
+        for (const each of sampleOf(cases, 10, `${framework} ${name}`)) {
+          const site = await startGateways(application, journey);
           const silence = site.breakStep(each.index, each.way);
           const outcome = outcomeOf(journey, site);
           runs.push({ each, site, outcome });

@@ -70,7 +70,7 @@ async function forwardToApplication(url, { url: path, headers, body }) {
   return { status: reply.statusCode, headers: reply.headers, body: await text(reply) };
 }
 
-export async function startSite(application, journey) {
+export async function startGateways(application, journey) {
   const user = newUser({ password: OLD, questions: { 'Pet?': 'rex' }, ...journey.user });
   const { userName } = user;
   const server = await developmentServer({ users: [user] });

@@ -2,6 +2,8 @@ import assert from 'node:assert/strict';
 import { EventEmitter } from 'node:events';
 import { get } from 'node:http';
 import { serve, startApp } from '../support/app.mjs';
+import { afterTest } from '../support/cleanup.mjs';
+import { shortenTimer } from '../support/clock.mjs';
 import { collectWarnings, until } from '../support/events.mjs';
 import { alice } from '../support/servers.mjs';
 
@@ -166,6 +168,7 @@ describe('verify, inside a wrapper that hides its parameters,', () => {
   });
 
   it('ends in an error if it returns an event emitter, and never calls done', async () => {
+    afterTest(shortenTimer(10_000));
     const { status, body } = await logInWith(wrapped(() => new EventEmitter()));
     assert.equal(status, 500);
     assert.match(body.error, /Declare its parameters/);

@@ -7,7 +7,7 @@ import { QueueByKey } from '../../common/queue-by-key';
 import { type Names, spellingKey } from '../../guards/user-key';
 import { isAbout } from '../shared/names';
 import { Refusal, rejected } from '../shared/refusal';
-import type { RouteRequest } from '../shared/request';
+import type { CallingRequest } from '../shared/request';
 import {
   type CodeRecord,
   digest,
@@ -39,7 +39,7 @@ const DECOY_ID = recordId('none');
 
 /** Nothing if the route has no store, because it was given a client in place of a strategy. */
 export function boundCodeOf<Req extends object>(
-  request: RouteRequest<Req>,
+  request: CallingRequest<Req>,
   action: string,
   userName: string,
 ): BoundCode<Req> | undefined {
@@ -52,7 +52,7 @@ export class BoundCode<Req extends object> {
   readonly #id: string;
 
   constructor(
-    private readonly request: RouteRequest<Req>,
+    private readonly request: CallingRequest<Req>,
     private readonly store: ChallengeStore,
     action: string,
     /** The user as the request names them, which proves nothing. */
@@ -74,7 +74,7 @@ export class BoundCode<Req extends object> {
   /**
    * Records that `recipient` was sent a code. If nobody was, it writes a decoy record. Otherwise the
    * response's Set-Cookie header would show whether the user exists. The response to a later wrong
-   * guess still shows that, as docs/self-service.md says.
+   * guess still shows that, as docs/security.md says.
    */
   async saveNewRecord(recipient: User | undefined): Promise<void> {
     const id = recipient ? this.#id : DECOY_ID;

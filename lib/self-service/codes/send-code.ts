@@ -9,7 +9,7 @@ import { belongsTo } from '../../web/call-options';
 import { userMayReplace } from '../shared/credential-status';
 import { isAbout } from '../shared/names';
 import type { HiddenFailure } from '../shared/refusal';
-import type { RouteRequest } from '../shared/request';
+import type { CallingRequest } from '../shared/request';
 import { type BoundCode, boundCodeOf } from './bound-code';
 
 /** Who a code is for, and what it will let them do. */
@@ -37,7 +37,7 @@ interface CodeOrder<Req> extends CodeOptions<Req>, Pick<CodeRequest, 'action'> {
 
 /** Has a code made and delivered, if the user may have one. If none was sent, gives the reason. */
 export async function sendCode<Req extends object>(
-  request: RouteRequest<Req>,
+  request: CallingRequest<Req>,
   order: CodeOrder<Req>,
 ): Promise<HiddenFailure | undefined> {
   const boundCode = boundCodeOf(request, order.action, order.userName);
@@ -53,7 +53,7 @@ export async function sendCode<Req extends object>(
  * the limit must count all the spellings that its directory accepts as one user.
  */
 async function findRecipient<Req extends object>(
-  request: RouteRequest<Req>,
+  request: CallingRequest<Req>,
   userName: string,
 ): Promise<{ user?: User; failure?: HiddenFailure }> {
   let credentials;
@@ -85,7 +85,7 @@ function mayReplaceCode(code: CredentialOutput | undefined): boolean {
 
 /** The limits come first, since a new code lifts a lock. */
 async function sendWithinLimits<Req extends object>(
-  request: RouteRequest<Req>,
+  request: CallingRequest<Req>,
   order: CodeOrder<Req>,
   user: User,
   boundCode: BoundCode<Req> | undefined,
@@ -109,7 +109,7 @@ async function sendWithinLimits<Req extends object>(
 }
 
 async function makeAndDeliver<Req extends object>(
-  { req, client, call }: RouteRequest<Req>,
+  { req, client, call }: CallingRequest<Req>,
   { action, sendOtp }: CodeOrder<Req>,
   user: User,
   counted: CountedCode,

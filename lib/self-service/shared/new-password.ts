@@ -10,6 +10,7 @@ import { readPassword } from './body';
 import { isAbout } from './names';
 import { Refusal, type RefusalDetails } from './refusal';
 import {
+  type CallingRequest,
   type ChangeAction,
   ROUTE_RULES,
   type RouteRequest,
@@ -61,6 +62,7 @@ export async function readNewPassword<Req extends object>(
 }
 
 interface Change extends Pick<CredentialRequest, 'arcotIDInput' | 'qnaInput'> {
+  action: ChangeAction;
   method: 'createCredential' | 'resetCredential' | 'reissueCredential';
   user: Pick<CredentialRequest, 'userName' | 'orgName'>;
   /** For AuthMinder's refusal, on a route where the password need not be the cause. */
@@ -79,13 +81,13 @@ const changes = new QueueByKey(60_000);
 
 /** Sets the password, once, tells the application, and answers with the new ArcotID. */
 export function setNewPassword<Req extends object>(
-  request: RouteRequest<Req>,
+  request: CallingRequest<Req>,
   { beforeChange, onChange }: NewPasswordOptions<Req>,
   change: Change,
 ): Promise<Success> {
   // The hooks get the names as the authentication service spells them, as at a login. The issuance service's may differ.
   const { userName, orgName = DEFAULT_ORG } = change.user;
-  const planned = { userName, orgName, action: request.action as ChangeAction };
+  const planned = { userName, orgName, action: change.action };
   const tell = (what: PasswordChanged): Promise<void> =>
     tellApplication(request.req, onChange, what);
 
@@ -119,7 +121,7 @@ type ChangeResult = Confirmation | { doubt: unknown };
 
 /** Sends the change. With `sharedState`, no earlier login of the user outlives it. */
 async function sendAndEndLogins<Req extends object>(
-  request: RouteRequest<Req>,
+  request: CallingRequest<Req>,
   change: Change,
 ): Promise<ChangeResult> {
   const { logins } = request;
@@ -145,7 +147,7 @@ async function sendAndEndLogins<Req extends object>(
 
 /** Throws only if the change has certainly not been made. */
 async function sendChange<Req extends object>(
-  request: RouteRequest<Req>,
+  request: CallingRequest<Req>,
   { method, user, refusal = { detail: 'change_refused' }, arcotIDInput, qnaInput }: Change,
 ): Promise<ChangeResult> {
   let reply;
@@ -165,7 +167,7 @@ async function sendChange<Req extends object>(
 
 /** Unlocks the new ArcotID if that is wanted, and fetches it unless AuthMinder's yes had it. */
 async function download<Req extends object>(
-  { client, call }: RouteRequest<Req>,
+  { client, call }: CallingRequest<Req>,
   { user, unlock, arcotIDInput }: Change,
   { owner, arcotID }: Confirmation,
 ): Promise<Success> {

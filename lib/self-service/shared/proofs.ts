@@ -8,7 +8,7 @@ import type { CodeRecord } from '../codes/code-record';
 import { type CodeOptions, type CodeRequest, sendCode } from '../codes/send-code';
 import { badRequestUnless, readAnswers, readCode, readUserName } from './body';
 import { refuseIfRejected, rejected } from './refusal';
-import type { RouteRequest } from './request';
+import type { CallingRequest, RouteRequest } from './request';
 import type { Success } from './route';
 
 export type ProofKind = 'otp' | 'questions';
@@ -44,9 +44,10 @@ async function serveCodeRequest<Req extends object>(
     'This route sends no codes: it has no "sendOtp", or takes none.',
   );
   badRequestUnless(request.field('send') === 'otp', `"send" must be 'otp'.`);
-  request.action = 'send_otp';
-  await request.prepareCalls();
-  const hiddenFailure = await sendCode(request, { userName, action, sendOtp, allowCode });
+  request.noteAction('send_otp');
+  const hiddenFailure = await request.callAuthMinder((calling) =>
+    sendCode(calling, { userName, action, sendOtp, allowCode }),
+  );
   // The header always has the whole pause. The time that is really left would show that the user exists.
   return {
     status: 202,
@@ -62,11 +63,10 @@ async function serveQuestionsRequest<Req extends object>(
   userName: string,
 ): Promise<Success> {
   badRequestUnless(kinds.includes('questions'), 'This route asks no questions: it wants "otp".');
-  request.action = 'questions';
-  await request.prepareCalls();
-  const { qna } = await request.client
-    .getQuestions({ ...request.call, userName, fetchAnswers: false })
-    .catch(refuseIfRejected);
+  request.noteAction('questions');
+  const { qna } = await request.callAuthMinder(({ client, call }) =>
+    client.getQuestions({ ...call, userName, fetchAnswers: false }).catch(refuseIfRejected),
+  );
   if (qna.length === 0) throw rejected('no_questions');
   const questions = qna.map(({ questionID, question }) => ({ id: questionID, text: question }));
   return { body: { questions } };
@@ -78,7 +78,7 @@ export function readProof<Req extends object>(
   { kinds, otpKind }: ProofSettings<Req>,
   kind: ProofKind,
 ): Proof {
-  request.hasProof = true;
+  request.noteClaimedNames();
   const fieldName = kind === 'otp' ? 'otp' : 'answers';
   badRequestUnless(kinds.includes(kind), `This route takes no "${fieldName}".`);
   badRequestUnless(
@@ -97,21 +97,22 @@ export function readProof<Req extends object>(
  * Verifies the proofs, and runs `work` for the user whom they prove. `work` is passed in because a
  * bound code is used up only if that succeeds too.
  */
-export async function withProvenUser<Req extends object>(
+export function withProvenUser<Req extends object>(
   request: RouteRequest<Req>,
   { sendOtp, action }: ProofSettings<Req>,
   proofs: Proof[],
-  work: (user: User) => Promise<Success>,
+  work: (request: CallingRequest<Req>, user: User) => Promise<Success>,
 ): Promise<Success> {
-  await request.prepareCalls();
+  return request.callAuthMinder(async (calling) => {
+    calling.noteClaimedNames(calling.call.orgName);
+    // A route has a record only of the codes that it sends itself.
+    const code = proofs.find((proof) => proof.kind === 'otp');
+    const boundCode = code && sendOtp && boundCodeOf(calling, action, code.userName);
+    if (!boundCode) return work(calling, await verifyAll(calling, proofs));
 
-  // A route has a record only of the codes that it sends itself.
-  const code = proofs.find((proof) => proof.kind === 'otp');
-  const boundCode = code && sendOtp && boundCodeOf(request, action, code.userName);
-  if (!boundCode) return work(await verifyAll(request, proofs));
-
-  return boundCode.attempt(async (record) => {
-    return work(await verifyAll(request, proofs, { boundCode, record }));
+    return boundCode.attempt(async (record) =>
+      work(calling, await verifyAll(calling, proofs, { boundCode, record })),
+    );
   });
 }
 
@@ -123,7 +124,7 @@ interface CodeAttempt<Req extends object> {
 
 /** Gives the user whom AuthMinder names for every proof. The name in the request never counts. */
 async function verifyAll<Req extends object>(
-  request: RouteRequest<Req>,
+  request: CallingRequest<Req>,
   proofs: Proof[],
   codeAttempt?: CodeAttempt<Req>,
 ): Promise<User> {
@@ -141,7 +142,7 @@ async function verifyAll<Req extends object>(
 }
 
 function verifyOne<Req extends object>(
-  { client, call }: RouteRequest<Req>,
+  { client, call }: CallingRequest<Req>,
   proof: Proof,
   codeAttempt?: CodeAttempt<Req>,
 ): Promise<User> {

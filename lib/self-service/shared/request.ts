@@ -1,15 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import { field } from '../../adapters/request-body';
-import { recordSessionBeforeWait } from '../../adapters/sessions';
+import { recordSessionBeforeWait, refreshSession } from '../../adapters/sessions';
 import type { AuthMinderClient } from '../../authminder/client';
 import type { User } from '../../authminder/types';
 import type { ChallengeStore } from '../../challenges/store';
-import { PendingEvent, type Transaction } from '../../common/events';
+import type { PendingEvent, Transaction } from '../../common/events';
 import { FUNCTION } from '../../common/options';
 import { type CodeLimit, processCodeLimit } from '../../guards/code-limit';
 import type { Logins } from '../../guards/logins';
 import { CALL_RULES, type CallOptions, type CallValues, callValues } from '../../web/call-options';
-import type { ClaimedNames } from '../../web/claimed-names';
+import { type ClaimedNames, claimedNames } from '../../web/claimed-names';
 import { type RefusalCause, rejected } from './refusal';
 import type { RouteDependencies } from './strategy-or-client';
 
@@ -35,33 +35,28 @@ export interface CredentialEvent extends Transaction, ClaimedNames {
   orgName?: string;
 }
 
-/** One request to a self-service route, with all that the route needs to serve it. */
-export class RouteRequest<Req extends object> {
-  readonly client: AuthMinderClient;
-  /** Absent if the route was given a client in place of a strategy. */
-  readonly store?: ChallengeStore;
-  /** Absent without `sharedState`. */
-  readonly logins?: Logins;
-  readonly codeLimit: CodeLimit;
-  readonly event = new PendingEvent<CredentialEvent>('credential');
-  body: Record<string, unknown> = {};
-  /** What each call to AuthMinder carries. `prepareCalls` sets it, and `passwordChange` takes it from its login. */
-  call: CallValues = {};
-  /** Whether the request carries a proof. Only then is its `userName` logged: at an earlier step, it may be a password in the wrong field. */
-  hasProof = false;
+interface RequestParts<Req> {
+  /** The framework's own request. */
+  req: Req;
+  body: Record<string, unknown>;
+  event: PendingEvent<CredentialEvent>;
+  dependencies: RouteDependencies<Req>;
+  options: SelfServiceOptions<Req>;
+}
 
-  constructor(
-    /** The framework's own request. */
-    readonly req: Req,
-    private readonly dependencies: RouteDependencies<Req>,
-    private readonly options: SelfServiceOptions<Req>,
-    /** For the event. It starts as the route's main action. A handler may set another, such as `questions`. */
-    public action: CredentialEvent['action'],
-  ) {
-    this.client = dependencies.client;
-    this.store = dependencies.store;
-    this.logins = dependencies.guards?.logins;
-    this.codeLimit = dependencies.guards?.codeLimit ?? processCodeLimit;
+/**
+ * One request to a self-service route, with all that the route needs to serve it. It never changes.
+ * The methods that begin with `note` only add to its event, which no step reads.
+ */
+export class RouteRequest<Req extends object> {
+  readonly req: Req;
+  readonly body: Record<string, unknown>;
+  readonly #parts: RequestParts<Req>;
+
+  constructor(parts: RequestParts<Req>) {
+    this.req = parts.req;
+    this.body = parts.body;
+    this.#parts = parts;
   }
 
   field(name: string): unknown {
@@ -72,25 +67,74 @@ export class RouteRequest<Req extends object> {
     return names.some((name) => this.field(name) !== undefined);
   }
 
-  /** Call this after the body has passed its checks, and before the first call to AuthMinder. */
-  async prepareCalls(): Promise<void> {
-    const { defaults = {} } = this.dependencies;
-    const values = await callValues(this.req, defaults, this.options, { isForNamedUser: true });
-    this.call = { ...values, clientTxnId: values.clientTxnId ?? randomUUID() };
+  /** Runs the part of a route that calls AuthMinder. Check the body first, so that a bad one costs no call. */
+  async callAuthMinder<T>(work: (request: CallingRequest<Req>) => Promise<T>): Promise<T> {
+    const { dependencies, options } = this.#parts;
+    const { defaults = {} } = dependencies;
+    const values = await callValues(this.req, defaults, options, { isForNamedUser: true });
+    const call = { ...values, clientTxnId: values.clientTxnId ?? randomUUID() };
+    return this.callAuthMinderWith(call, work);
+  }
+
+  /** The same, for calls that carry on a transaction. */
+  async callAuthMinderWith<T>(
+    call: CallValues,
+    work: (request: CallingRequest<Req>) => Promise<T>,
+  ): Promise<T> {
+    this.#parts.event.add({ clientTxnId: call.clientTxnId });
     await recordSessionBeforeWait(this.req);
+    try {
+      return await work(new CallingRequest(this.#parts, call));
+    } finally {
+      // The session may have changed during the wait. An error of its store must not cost the user a new ArcotID.
+      await refreshSession(this.req).catch(() => undefined);
+    }
+  }
+
+  /** For a step other than the route's main one, such as `questions`. */
+  noteAction(action: CredentialEvent['action']): void {
+    this.#parts.event.add({ action });
+  }
+
+  /** Only for a request that has a proof. At an earlier step, its `userName` may be a password in the wrong field. */
+  noteClaimedNames(orgName?: string): void {
+    this.#parts.event.add(claimedNames(this.body, { orgName }));
   }
 
   /** Puts the user's names into the event, and gives just those names. It proves nothing. */
   noteUser({ userName, orgName }: User): User {
-    this.event.add({ userName, orgName });
+    this.#parts.event.add({ userName, orgName });
     return { userName, orgName };
   }
 
   /** Asks the application's `allow`. Every route does, before it changes or hands out a credential. */
   async checkAllowed(proven: User): Promise<User> {
     const user = this.noteUser(proven);
-    const { allow = () => true } = this.options;
+    const { allow = () => true } = this.#parts.options;
     if (!(await allow(this.req, { ...user }))) throw rejected('allow');
     return user;
+  }
+}
+
+/** A request that has got as far as calling AuthMinder. */
+export class CallingRequest<Req extends object> extends RouteRequest<Req> {
+  readonly client: AuthMinderClient;
+  /** Absent if the route was given a client in place of a strategy. */
+  readonly store?: ChallengeStore;
+  /** Absent without `sharedState`. */
+  readonly logins?: Logins;
+  readonly codeLimit: CodeLimit;
+
+  constructor(
+    parts: RequestParts<Req>,
+    /** What each call to AuthMinder carries. */
+    readonly call: CallValues,
+  ) {
+    super(parts);
+    const { client, store, guards } = parts.dependencies;
+    this.client = client;
+    this.store = store;
+    this.logins = guards?.logins;
+    this.codeLimit = guards?.codeLimit ?? processCodeLimit;
   }
 }

@@ -1,9 +1,8 @@
 // How every self-service route takes a request and answers it.
 import { bodyOf } from '../../adapters/request-body';
-import { refreshSession } from '../../adapters/sessions';
 import { AuthMinderError } from '../../authminder/errors';
+import { PendingEvent } from '../../common/events';
 import { asError } from '../../web/as-error';
-import { claimedNames } from '../../web/claimed-names';
 import { forbidCaching, type PlainResponse, sendJson } from '../../web/json';
 import { announceOutcome, announceWork } from '../../web/outcome-header';
 import { refuseFormFromOtherSite } from './body';
@@ -45,32 +44,33 @@ export function createRoute<Req extends object>(
   }
 
   async function serve(req: Req): Promise<RouteAnswer> {
-    const request = new RouteRequest(req, dependencies, options, mainAction);
+    const event = new PendingEvent<CredentialEvent>('credential', { action: mainAction });
     const noStore = { 'Cache-Control': 'no-store' };
     try {
       announceWork(req);
       refuseFormFromOtherSite(req);
-      request.body = await bodyOf(req);
+      const request = new RouteRequest({
+        req,
+        body: await bodyOf(req),
+        event,
+        dependencies,
+        options,
+      });
       const { status = 200, headers, body, hiddenFailure } = await handle(request);
-      publish(request, hiddenFailure ? 'failure' : 'success', hiddenFailure);
+      publish(event, hiddenFailure ? 'failure' : 'success', hiddenFailure);
       announceOutcome(req, 'passed');
       return { status, headers: { ...noStore, ...headers }, body };
     } catch (error) {
       if (!(error instanceof Refusal)) {
-        publish(request, 'error', error instanceof AuthMinderError ? error : undefined);
+        publish(event, 'error', error instanceof AuthMinderError ? error : undefined);
         // Once a change may have been made, every failure is the Refusal `outcome_unknown`.
         announceOutcome(req, 'unchanged');
         throw asError(error);
       }
       const { status, headers, body } = error;
-      publish(request, status < 500 ? 'failure' : 'error', error);
+      publish(event, status < 500 ? 'failure' : 'error', error);
       announceOutcome(req, error.code === 'outcome_unknown' ? 'unknown' : 'unchanged');
       return { status, headers: { ...noStore, ...headers }, body };
-    } finally {
-      // `call` is filled only if AuthMinder was called, and then the session may be out of date.
-      // An error of the session store is dropped here. It must not cost the user a new ArcotID.
-      const mayHaveWaited = request.call.clientTxnId !== undefined;
-      if (mayHaveWaited) await refreshSession(req).catch(() => undefined);
     }
   }
 
@@ -87,13 +87,12 @@ export function createRoute<Req extends object>(
   return Object.assign(middleware, { answer });
 }
 
-function publish<Req extends object>(
-  { event, action, call, body, hasProof }: RouteRequest<Req>,
+function publish(
+  event: PendingEvent<CredentialEvent>,
   outcome: CredentialEvent['outcome'],
   failure: { code: string; because?: RefusalCause; cause?: unknown } | undefined,
 ): void {
-  if (hasProof) event.add(claimedNames(body, { orgName: call.orgName }));
-  const ending = { action, outcome, code: failure?.code, refusedBecause: failure?.because };
+  const ending = { outcome, code: failure?.code, refusedBecause: failure?.because };
   const withCodes = [failure, failure?.cause].find((each) => each instanceof AuthMinderError);
-  event.publish({ ...ending, clientTxnId: call.clientTxnId }, withCodes);
+  event.publish(ending, withCodes);
 }

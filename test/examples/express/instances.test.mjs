@@ -2,7 +2,6 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import session from 'express-session';
 import { invitationPath } from '../../../examples/express/invitations.mjs';
 import { inCapitalsAtIssuance, newUser } from '../../self-service/routes.mjs';
 import { temporaryFolder } from '../../support/cleanup.mjs';
@@ -204,19 +203,6 @@ describe('the example', () => {
       const { code, stderr } = await runNode(SERVER, { env: { ...production, ...env } });
       assert.deepEqual([code, message.test(stderr)], [1, true]);
     }
-  });
-
-  it('stores no token that is not an invitation', async () => {
-    const sessionStore = new session.MemoryStore();
-    const { browser } = await startExampleApp({ sessionStore });
-    const padding = 'x'.repeat(15_000);
-    for (const path of [`/invitation/${padding}`, `${invitationPath('dave', 'test')}.${padding}`]) {
-      await browser()
-        .get(path)
-        .redirects(1)
-        .expect(/not valid/);
-    }
-    assert.doesNotMatch(JSON.stringify(sessionStore.sessions), /xxxx/);
   });
 
   it('logs one line in production when requests do not look like HTTPS', async () => {

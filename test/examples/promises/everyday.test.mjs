@@ -5,9 +5,10 @@ import { Agent, get } from 'node:http';
 import { connect } from 'node:net';
 import { changePassword, enrol, requestOtp } from 'passport-arcotid/browser';
 import { afterTest } from '../../support/cleanup.mjs';
+import { withShortenedTimer } from '../../support/clock.mjs';
 import { until } from '../../support/events.mjs';
 import { describeWithRedis } from '../../support/redis.mjs';
-import { carol, NEW, OLD, SERVERS, startSite } from './servers.mjs';
+import { carol, NEW, OLD, SERVERS, startInstances } from './servers.mjs';
 
 const change = ({ at }, url) =>
   changePassword(at('/password', { password: OLD, newPassword: NEW }, url));
@@ -36,7 +37,7 @@ function holding(site, operation) {
 for (const [name, kind] of Object.entries(SERVERS)) {
   describeWithRedis(`${name}, as two instances,`, () => {
     it('keeps all sessions after a change which AuthMinder refuses, or cannot make', async () => {
-      const site = await startSite(kind);
+      const site = await startInstances(kind);
       const [owner, phone] = [site.browser(), site.browser()];
       await Promise.all([owner.logIn(), phone.logIn()]);
       for (const responseCode of [5707, 1000]) {
@@ -50,7 +51,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it("does not let a thief's change, verified before the owner's, overwrite that", async () => {
-      const site = await startSite(kind);
+      const site = await startInstances(kind);
       const [thief, owner] = [site.browser(), site.browser()];
       await Promise.all([thief.logIn(), owner.logIn()]);
       let release;
@@ -69,7 +70,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
 
     it("changes no other user's password in a session, even with that user's ArcotID", async () => {
       const dave = { ...carol, userName: 'dave' };
-      const site = await startSite(kind, [carol, dave]);
+      const site = await startInstances(kind, [carol, dave]);
       const [own, other] = [site.browser(), site.browser(dave)];
       await own.logIn();
       const options = { password: OLD, newPassword: NEW, fetch: own.send };
@@ -80,7 +81,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it('believes Sec-Fetch-Site before Origin', async () => {
-      const { urls } = await startSite(kind);
+      const { urls } = await startInstances(kind);
       const statusWith = async (site, Origin) => {
         const headers = { 'Sec-Fetch-Site': site, ...(Origin && { Origin }) };
         return (await fetch(`${urls[0]}/login`, { method: 'POST', headers })).status;
@@ -93,7 +94,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it("does not say 'unchanged' of an error that comes after the strategy has passed a request", async () => {
-      const site = await startSite(kind);
+      const site = await startInstances(kind);
       // Passport replaces the session at a login, which Redis then refuses.
       site.tamper = async (call, pass) => {
         if (call.operation.startsWith('Verify')) await site.redis.aclSetUser('default', '-del');
@@ -104,7 +105,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it('refuses a login that comes while AuthMinder is changing the password', async () => {
-      const site = await startSite(kind);
+      const site = await startInstances(kind);
       const [thief, owner] = [site.browser(), site.browser()];
       await owner.logIn();
       const hold = holding(site, 'ResetCredential');
@@ -117,7 +118,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it('says "may have been" of a change that is not confirmed, and keeps the invitation', async () => {
-      const site = await startSite(kind, [carol, invited('erin')]);
+      const site = await startInstances(kind, [carol, invited('erin')]);
       const [owner, erin, path] = [
         site.browser(),
         site.browser(invited('erin')),
@@ -142,7 +143,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it("enrols the user whom a form shows, in any session, and tells only that user's page", async () => {
-      const site = await startSite(kind, [carol, invited('ann'), invited('bob')]);
+      const site = await startInstances(kind, [carol, invited('ann'), invited('bob')]);
       const browser = site.browser();
       await browser.logIn();
       const form = await browser.page(await site.invite('ann'));
@@ -161,7 +162,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it('logs nobody out for an invitation whose user has an ArcotID already', async () => {
-      const site = await startSite(kind);
+      const site = await startInstances(kind);
       const owner = site.browser();
       await owner.logIn();
       const again = enrol(site.browser().at(await site.invite('carol'), { password: NEW }));
@@ -171,7 +172,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
 
     it('ends the session of "erin" when an invitation for "Erin" is used', async () => {
       const erin = { ...carol, userName: 'erin' };
-      const site = await startSite(kind, [erin]);
+      const site = await startInstances(kind, [erin]);
       const browser = site.browser();
       await browser.logIn();
       // The development server cannot delete a credential, so a reset stands for the new one.
@@ -184,7 +185,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it("stores nothing for a visitor's GET, and sets no cookie", async () => {
-      const site = await startSite(kind, [invited('ann')]);
+      const site = await startInstances(kind, [invited('ann')]);
       const [visitor, invitation] = [site.browser(), await site.invite('ann')];
       const keys = await site.redis.keys('*');
       for (const path of [
@@ -202,7 +203,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it('ends a session with the browser, or after 30 idle minutes', async () => {
-      const site = await startSite(kind);
+      const site = await startInstances(kind);
       const { headers } = await fetch(`${site.urls[0]}/login`, { method: 'POST' });
       assert.match(headers.get('Set-Cookie'), /^[^;]+; Path=\/; HttpOnly; SameSite=Lax$/);
       const browser = site.browser();
@@ -218,7 +219,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it('logs out twice, and from an address that is over its limit', async () => {
-      const site = await startSite(kind);
+      const site = await startInstances(kind);
       const browser = site.browser();
       await browser.logIn();
       await until(async () => (await browser.send.post('/login')).status === 429);
@@ -230,7 +231,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it('logs this browser out while Redis is down, and ends a stolen copy of the cookie otherwise', async () => {
-      const site = await startSite(kind);
+      const site = await startInstances(kind);
       const [first, second] = [site.browser(), site.browser()];
       await Promise.all([first.logIn(), second.logIn()]);
       const stolen = { redirect: 'manual', headers: { Cookie: first.send.cookie() } };
@@ -248,7 +249,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it('counts only the codes that are sent, under any spelling, and names the limit on the page', async () => {
-      const site = await startSite(kind);
+      const site = await startInstances(kind);
       // This AuthMinder repeats the request's spelling.
       site.tamper = async (call, pass) => {
         const [reply, asked] = [await pass(call), /userName[^>]*>(\w+)/.exec(call.body)[1]];
@@ -269,7 +270,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it('answers 503 while Redis is frozen or down, says that nothing has changed, and recovers', async () => {
-      const site = await startSite(kind);
+      const site = await startInstances(kind);
       const owner = site.browser();
       await owner.logIn();
       for (const [harm, mend] of [
@@ -294,7 +295,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it('ends at SIGTERM although ten clients keep their connections busy, and one is silent', async () => {
-      const { urls, instances } = await startSite(kind);
+      const { urls, instances } = await startInstances(kind);
       const agent = new Agent({ keepAlive: true });
       const silent = connect(new URL(urls[0]).port, '127.0.0.1').on('error', () => {});
       afterTest(() => (agent.destroy(), silent.destroy()));
@@ -313,7 +314,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it('ends at once at SIGTERM after pipelined requests', async () => {
-      const { urls, instances, server } = await startSite(kind);
+      const { urls, instances, server } = await startInstances(kind);
       const socket = connect(new URL(urls[0]).port, '127.0.0.1').on('error', () => {});
       server.misbehave({ delay: 300, times: 5 });
       socket.write('POST /login HTTP/1.1\r\nHost: a\r\nContent-Length: 0\r\n\r\n'.repeat(5));
@@ -323,7 +324,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it('limits an address to which a gateway adds a new port each time', async () => {
-      const { urls } = await startSite(kind);
+      const { urls } = await startInstances(kind);
       for (const address of ['192.0.2.1', '[2001:db8::1]']) {
         const statuses = [];
         for (let port = 1000; port <= 1060; port++) {
@@ -335,7 +336,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it('ends at its deadline although a request never finishes', async () => {
-      const { urls, instances } = await startSite(kind);
+      const { urls, instances } = await startInstances(kind, [carol], withShortenedTimer(20_000));
       const socket = connect(new URL(urls[0]).port, '127.0.0.1').on('error', () => {});
       afterTest(() => socket.destroy());
       socket.write(

@@ -7,7 +7,7 @@ import { changePassword, recover, requestOtp } from 'passport-arcotid/browser';
 import { until } from '../../support/events.mjs';
 import { seeded } from '../../support/random.mjs';
 import { describeWithRedis } from '../../support/redis.mjs';
-import { answers, NEW, OLD, SERVERS, startSite } from './servers.mjs';
+import { answers, NEW, OLD, SERVERS, startInstances } from './servers.mjs';
 
 /** `calls` are those of a clean run. The request with the new password begins at `finalAt`. */
 const JOURNEYS = {
@@ -71,7 +71,7 @@ async function letChangeLapse({ redis }) {
 }
 
 async function runCase({ kind, journey, index, fault, hangsUp }) {
-  const site = await startSite(kind);
+  const site = await startInstances(kind);
   const [thief, owner] = [site.browser(), site.browser()];
   await Promise.all([thief.logIn(OLD, site.urls[1]), owner.logIn()]);
   assert.deepEqual([await thief.isLoggedIn(), await owner.isLoggedIn()], [true, true]);
@@ -136,7 +136,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     const { pick } = seeded(name);
     for (const [journeyName, journey] of Object.entries(JOURNEYS)) {
       it(`in ${journeyName} that nothing interrupts`, async () => {
-        const site = await startSite(kind);
+        const site = await startInstances(kind);
         const [owner, calls] = [site.browser(), []];
         await owner.logIn();
         site.tamper = (call, pass) => (calls.push(call.operation), pass(call));

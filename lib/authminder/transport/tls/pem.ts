@@ -88,6 +88,7 @@ function decode(content: Content): string {
  * A "#" comments out its whole line, with every literal `\n` in it. The exception is a text without any
  * real line break that starts with a caption, as in `# Root CA\n-----BEGIN…`. That is a whole file in
  * one variable. In `# -----BEGIN…\nMIIB…` the comment has swallowed a certificate, so the line is dropped.
+ * A "#" after other text hides only the certificate that follows it, so a bundle's second one stays trusted.
  */
 function withoutCommentLines(text: string): string {
   const startsWithCaption = /^(#|;|\/\/|REM\b)[^\\]*(\\+[rn])+(?!\\|[A-Za-z\d+/]{20})/.test(
