@@ -36,7 +36,7 @@ export function shutDownOnSignals(server: Server, strategy: Strategy): void {
   async function shutDown(): Promise<void> {
     setTimeout(() => process.exit(1), DEADLINE);
     await quietMoment();
-    setInterval(closeUnusedConnections, 250);
+    setInterval(closeUnusedConnections, 1000);
     // HTTP's own `close` would cut idle connections at once, while the proxy may be sending on one.
     await once(TcpServer.prototype.close.call(server), 'close');
     // A route goes on after its browser has left.

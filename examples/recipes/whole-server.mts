@@ -274,7 +274,7 @@ async function shutDown(): Promise<void> {
     server.closeIdleConnections();
     // Node does not count a connection as idle before its first request.
     for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
-  }, 250);
+  }, 1000);
   // HTTP's own `close` would cut idle connections at once, while the proxy may be sending on one.
   await once(TcpServer.prototype.close.call(server), 'close');
   await strategy.idle();

@@ -3,7 +3,7 @@
 import assert from 'node:assert/strict';
 import { ArcotIDError } from 'passport-arcotid/browser';
 import { movableClock } from '../support/clock.mjs';
-import { sampleOf } from '../support/random.mjs';
+import { sampleOf } from '../support/sample.mjs';
 import { JOURNEYS, logsIn, NEW } from './journeys.mjs';
 import { startGateways, WAYS } from './site.mjs';
 

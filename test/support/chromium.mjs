@@ -7,6 +7,8 @@ export const executablePath = NEEDS.chromium.path;
 /** No page can reach beyond loopback, whatever script it runs. Names under .test and .localhost lead there too. */
 export const ARGS = [
   '--disable-quic',
+  '--disable-gpu',
+  '--disable-software-rasterizer',
   '--host-resolver-rules=MAP *.test 127.0.0.1, MAP *.localhost 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost',
 ];
 

@@ -4,8 +4,9 @@ import { MemoryChallengeStore, SessionChallengeStore } from 'passport-arcotid';
 import { seeded } from '../../support/random.mjs';
 import { alice } from '../../support/servers.mjs';
 import { carol, onExpress, startGated } from './apps.mjs';
+import { runLength } from '../../support/sample.mjs';
 
-const STEPS = 640;
+const STEPS = runLength({ sample: 320, whole: 640 });
 const TABS = 4;
 
 /** A store that takes 0 to 2 ms for each command. */
@@ -131,7 +132,7 @@ describe('tabs that log in, log out, confirm and write while others wait for Aut
         assert.deepEqual(await app.stateOf(cookie), expected(session));
       }
       for (const [kind, count] of Object.entries(seen)) assert.ok(count > 0, kind);
-      assert.ok(Object.values(seen).reduce((sum, count) => sum + count) >= 500);
+      assert.ok(Object.values(seen).reduce((sum, count) => sum + count) >= (STEPS * 500) / 640);
     });
   }
 });

@@ -8,7 +8,7 @@ import { describeWithNginx } from '../../support/nginx.mjs';
 import { seeded } from '../../support/random.mjs';
 import { describeWithRedis, REDIS_CLIENTS, startRedis } from '../../support/redis.mjs';
 import { startManualsNginx } from '../nginx.mjs';
-import { carol, OLD, SERVERS, startInstances } from './servers.mjs';
+import { carol, itFor, OLD, SERVERS, startInstances } from './servers.mjs';
 
 /** The one address of a managed Redis. New connections go to `target`. `silence` mutes those that are open. */
 async function managedAddress(target) {
@@ -25,6 +25,7 @@ async function managedAddress(target) {
 }
 
 for (const [name, kind] of Object.entries(SERVERS)) {
+  const it = itFor(name);
   describeWithRedis(`${name}, as it is deployed,`, () => {
     describeWithNginx("behind the manual's nginx,", () => {
       it('fails no login across a rolling restart of both instances', async () => {

@@ -8,7 +8,7 @@ import { afterTest } from '../../support/cleanup.mjs';
 import { withShortenedTimer } from '../../support/clock.mjs';
 import { until } from '../../support/events.mjs';
 import { describeWithRedis } from '../../support/redis.mjs';
-import { carol, NEW, OLD, SERVERS, startInstances } from './servers.mjs';
+import { carol, itFor, NEW, OLD, SERVERS, startInstances } from './servers.mjs';
 
 const change = ({ at }, url) =>
   changePassword(at('/password', { password: OLD, newPassword: NEW }, url));
@@ -35,6 +35,7 @@ function holding(site, operation) {
 }
 
 for (const [name, kind] of Object.entries(SERVERS)) {
+  const it = itFor(name);
   describeWithRedis(`${name}, as two instances,`, () => {
     it('keeps all sessions after a change which AuthMinder refuses, or cannot make', async () => {
       const site = await startInstances(kind);

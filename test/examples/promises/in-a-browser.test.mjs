@@ -6,11 +6,12 @@ import { twice } from '../../element/tags.mjs';
 import { serve } from '../../support/app.mjs';
 import { describeInChromium } from '../../support/chromium.mjs';
 import { describeWithRedis } from '../../support/redis.mjs';
-import { NEW, OLD, SERVERS, startInstances } from './servers.mjs';
+import { itFor, NEW, OLD, SERVERS, startInstances } from './servers.mjs';
 
 const logOut = (page) => page.getByRole('button', { name: 'Log out', exact: true }).click();
 
 for (const [name, kind] of Object.entries(SERVERS)) {
+  const it = itFor(name);
   describeWithRedis(`${name},`, () => {
     describeInChromium('in a browser,', (openPage) => {
       async function start(host = '127.0.0.1') {

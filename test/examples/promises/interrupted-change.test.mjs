@@ -1,5 +1,5 @@
 // Harms Redis or an instance at each SOAP call of a password change and of a recovery, and looks at
-// the result from the other instance. `npm run test:servers` runs every case, and `npm test` a sample.
+// the result from the other instance. `npm run test:servers` runs every case, and others a sample.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -7,7 +7,8 @@ import { changePassword, recover, requestOtp } from 'passport-arcotid/browser';
 import { until } from '../../support/events.mjs';
 import { seeded } from '../../support/random.mjs';
 import { describeWithRedis } from '../../support/redis.mjs';
-import { answers, NEW, OLD, SERVERS, startInstances } from './servers.mjs';
+import { runLength } from '../../support/sample.mjs';
+import { answers, itFor, NEW, OLD, SERVERS, startInstances } from './servers.mjs';
 
 /** `calls` are those of a clean run. The request with the new password begins at `finalAt`. */
 const JOURNEYS = {
@@ -132,6 +133,7 @@ async function runCase({ kind, journey, index, fault, hangsUp }) {
 }
 
 for (const [name, kind] of Object.entries(SERVERS)) {
+  const it = itFor(name);
   describeWithRedis(`${name} keeps its promises`, () => {
     const { pick } = seeded(name);
     for (const [journeyName, journey] of Object.entries(JOURNEYS)) {
@@ -154,7 +156,9 @@ for (const [name, kind] of Object.entries(SERVERS)) {
           pick(all.filter(isAtChange)),
           pick(all.filter((each) => !isAtChange(each))),
         ];
-        for (const each of process.env.EVERY_CASE ? all : sample) {
+        for (const each of process.env.EVERY_CASE
+          ? all
+          : sample.slice(0, runLength({ sample: 1, whole: 2 }))) {
           const browser = each.hangsUp ? 'has hung up' : 'waits';
           it(`if ${faultName} at call ${each.index + 1} of ${journeyName}, ${each.call}, and the browser ${browser}`, () =>
             runCase(each));

@@ -8,6 +8,7 @@ import { temporaryFolder } from '../../support/cleanup.mjs';
 import { until } from '../../support/events.mjs';
 import { startNode } from '../../support/process.mjs';
 import { REDIS_CLIENTS, startRedis } from '../../support/redis.mjs';
+import { everyFourthIt } from '../../support/sample.mjs';
 import { developmentServer, forwardTo, scriptedServer } from '../../support/servers.mjs';
 import { fetchWithCookies } from '../../support/tabs.mjs';
 
@@ -102,3 +103,6 @@ export async function startInstances(kind, users = [carol], env = {}) {
   };
   return site;
 }
+
+/** Every test runs on the whole server, and a sample on the example. */
+export const itFor = (name) => (name === 'the example' ? everyFourthIt(name) : it);

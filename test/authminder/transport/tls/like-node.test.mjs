@@ -6,6 +6,7 @@ import { issue, LOOPBACK } from '../../../support/certificates.mjs';
 import { afterTest, listen } from '../../../support/cleanup.mjs';
 import { startProxy } from '../../../support/proxies.mjs';
 import { challengeReply } from '../../../support/replies.mjs';
+import { sampleOf } from '../../../support/sample.mjs';
 import { clientFor } from '../../../support/servers.mjs';
 
 const servername = 'auth.test';
@@ -103,7 +104,7 @@ describe('a server is accepted exactly when plain Node accepts it,', () => {
         const verdicts = new Set();
         let resumed = 0;
         for (const [leaf, sent, trusted] of CHAINS) {
-          for (const order of ordersOf(sent)) {
+          for (const order of sampleOf(ordersOf(sent), 2, `${maxVersion} ${name} ${sent}`)) {
             const server = await startServer([leaf, ...order], maxVersion);
             for (const names of trusted) {
               const tls = { ca: pem(names.split(' ')), servername };
