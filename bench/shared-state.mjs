@@ -9,7 +9,7 @@ import { logIn } from './login.mjs';
 import { measure, percentile, repeat } from './measure.mjs';
 import { check, table } from './report.mjs';
 
-const [ROUNDS, PER_ROUND] = [5, 500];
+const [ROUNDS, PER_ROUND] = [25, 100];
 
 /** Each gives the state, and the client's method through which all its round trips go. */
 const DATABASES = {
@@ -25,6 +25,39 @@ const DATABASES = {
   },
 };
 
+/** A database with that many users, and the two kinds of work that are measured on it. */
+async function fill(open, endpoint, size) {
+  const { sharedState, client, method } = await open();
+  const [strategy, stamps] = [new Strategy({ endpoint, sharedState }), []];
+  let [users, next] = [0, 0];
+  const addUser = async () => stamps.push(await strategy.stampFor({ userName: `${users++}` }));
+  await repeat(addUser, size, 16);
+
+  const ask = async () => assert.ok(await strategy.isCurrent(stamps[(next += 7919) % size]));
+  const site = { size, strategy, works: [() => logIn(strategy), ask], roundTrips: 0 };
+  const send = client[method].bind(client);
+  client[method] = (...args) => (site.roundTrips++, send(...args));
+  return site;
+}
+
+/** The sites take turns, because the machine's speed drifts. One request at a time, so that none queues. */
+async function costsOf(sites, workIndex) {
+  for (const site of sites) {
+    await repeat(site.works[workIndex], PER_ROUND, 1);
+    site.roundTrips = 0;
+  }
+  const times = sites.map(() => []);
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [index, { works }] of sites.entries()) {
+      times[index].push((await measure(works[workIndex], PER_ROUND, 1)).p50);
+    }
+  }
+  return sites.map(({ roundTrips }, index) => ({
+    trips: roundTrips / ROUNDS / PER_ROUND,
+    time: percentile(times[index], 50),
+  }));
+}
+
 export async function state({ endpoint }) {
   if (!NEEDS.redis.path || !NEEDS.postgres.path) {
     check(false, 'The part "state" needs Redis and PostgreSQL');
@@ -32,35 +65,17 @@ export async function state({ endpoint }) {
   }
   const [rows, ratios] = [[], []];
   for (const [name, open] of Object.entries(DATABASES)) {
-    const { sharedState, client, method } = await open();
-    const send = client[method].bind(client);
-    let [roundTrips, users] = [0, 0];
-    client[method] = (...args) => (roundTrips++, send(...args));
-    const strategy = new Strategy({ endpoint, sharedState });
-    const stamps = [];
-
-    /** One at a time, so that the time is that of waiting, and not of queueing. */
-    async function cost(work) {
-      await repeat(work, PER_ROUND, 1);
-      const [before, times] = [roundTrips, []];
-      for (let round = 0; round < ROUNDS; round++) {
-        times.push((await measure(work, PER_ROUND, 1)).p50);
-      }
-      return { trips: (roundTrips - before) / ROUNDS / PER_ROUND, time: percentile(times, 50) };
+    const sites = [await fill(open, endpoint, 1000), await fill(open, endpoint, 100_000)];
+    const costs = [await costsOf(sites, 0), await costsOf(sites, 1)];
+    for (const [index, { size, strategy }] of sites.entries()) {
+      rows.push([
+        name,
+        size,
+        ...costs.flatMap((each) => [each[index].trips, each[index].time.toFixed(2)]),
+      ]);
+      await strategy.client.close();
     }
-    const results = [];
-    for (const size of [1000, 100_000]) {
-      const addUser = async () => stamps.push(await strategy.stampFor({ userName: `${users++}` }));
-      await repeat(addUser, size - users, 16);
-      let next = 0;
-      const ask = async () => assert.ok(await strategy.isCurrent(stamps[(next += 7919) % size]));
-      const costs = [await cost(() => logIn(strategy)), await cost(ask)];
-      results.push(costs);
-      rows.push([name, size, ...costs.flatMap(({ trips, time }) => [trips, time.toFixed(2)])]);
-    }
-    const [few, many] = results;
-    ratios.push([name, Math.max(...many.map(({ time }, index) => time / few[index].time))]);
-    await strategy.client.close();
+    ratios.push([name, Math.max(...costs.map(([few, many]) => many.time / few.time))]);
     await mochaHooks.afterEach();
   }
   table(['Database', 'Users', 'Login: round trips', 'ms', 'isCurrent: round trips', 'ms'], rows);

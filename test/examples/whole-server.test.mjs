@@ -142,13 +142,13 @@ describeWithRedis("the manual's whole server, as two instances,", () => {
   it('logs an outage but no body, and sets its cookie only over HTTPS unless told otherwise', async () => {
     const app = await start([alice]);
     const { send, post } = browserAt(app.urls[0]);
-    app.server.misbehave({ fault: { responseCode: 1000 } });
-    assert.deepEqual(await (await post('/login')).json(), { code: 'server_error' });
     const headers = { 'Content-Type': 'application/json' };
     assert.equal(
       (await send('/recover', { method: 'POST', headers, body: '{"password":zebra}' })).status,
       400,
     );
+    app.server.misbehave({ fault: { responseCode: 1000 } });
+    assert.deepEqual(await (await post('/login')).json(), { code: 'server_error' });
     await until(() => /internal error/.test(app.instances[0].output()));
     assert.doesNotMatch(app.instances[0].output(), /zebra/);
 

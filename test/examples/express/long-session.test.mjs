@@ -1,7 +1,6 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { RedisStore } from 'connect-redis';
-import { RedisChallengeStore } from 'passport-arcotid';
 import { describeWithRedis, REDIS_CLIENTS, startRedis } from '../../support/redis.mjs';
 import { startExampleApp, user } from '../express-app.mjs';
 
@@ -10,7 +9,6 @@ describeWithRedis('the example, with Redis,', () => {
     const client = await REDIS_CLIENTS['node-redis']((await startRedis()).url);
     const app = await startExampleApp({
       sessionStore: new RedisStore({ client }),
-      challengeStore: new RedisChallengeStore(client),
       idleTimeout: 3000,
     });
     const browser = app.browser();
@@ -29,6 +27,6 @@ describeWithRedis('the example, with Redis,', () => {
       await browser.get(location).expect(200);
     }
     await sign(location, () => browser.get('/').expect(200));
-    assert.match((await browser.get('/?done=payment').expect(200)).text, /25\.00/);
+    assert.match((await browser.get('/').expect(200)).text, /25\.00 to Shop<\/a>:\s+paid/);
   });
 });

@@ -194,7 +194,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
         '/',
         '/password',
         '/payments',
-        '/enrol',
+        '/payments/1',
         invitation,
         '/nowhere',
       ]) {
