@@ -15,7 +15,10 @@ export async function sharedThroughRedis(url: string): Promise<Shared> {
   await Promise.race([client.connect(), sleep(10_000, undefined, { ref: false })]);
   if (!client.isReady) throw new Error('Redis did not answer.');
 
-  /** After a fail-over, the old primary may stay connected as a replica, or go silent. A write shows both. */
+  /**
+   * After a fail-over, the old primary may stay connected as a replica, or go silent. A test write
+   * fails in either case, and we then reconnect.
+   */
   async function replaceBadConnection(): Promise<void> {
     if (client.isReady && (await client.unlink('probe').catch(() => -1)) < 0) {
       client.destroy();

@@ -24,7 +24,10 @@ export function shutDownOnSignals(server: Server, strategy: Strategy): void {
     for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
   }
 
-  /** Closing resets the connections that wait to be accepted. So we wait for a turn of the event loop that has nothing to do. */
+  /**
+   * Closing the listener drops the connections that Node has not yet accepted. So we first wait for an
+   * idle turn of the event loop: one that accepts none, and takes under 0.2 ms.
+   */
   async function quietMoment(): Promise<void> {
     for (let turns = 0; turns < 1000; turns++) {
       const [openBefore, start] = [sockets.size, performance.now()];

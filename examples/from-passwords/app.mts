@@ -75,7 +75,7 @@ export function createRoutes(settings: Settings): Router & { strategy: Strategy 
   async function byPassword(login: string, password: string): Promise<Express.User | false> {
     const customer = await users.byLogin(login);
     if (!customer || customer.isFrozen || customer.arcotIDName) return false;
-    // The stamp comes first, so that an ending of her logins during the check ends this one too.
+    // We get the stamp first. If her logins are ended while we check the password, this one ends too.
     const loginStamp = await strategy.stampFor({ userName: customer.login });
     return (await users.hasPassword(customer, password)) && { ...customer, loginStamp };
   }

@@ -77,9 +77,9 @@ export function accountPage({ login, arcotIDName }: Customer): string {
   );
 }
 
-/** AuthMinder refuses a password that breaks its rules, and a customer whom it does not know, alike. */
+/** AuthMinder refuses a weak password, an unknown customer and a second enrolment alike. */
 const enrolRefused =
-  'We could not create your ArcotID, and your old password still works. Please choose another password. If that fails too, contact us.';
+  'That was not accepted, and your old password still works. If you have already chosen a password for your ArcotID, reload this page. If not, choose another, or contact us.';
 
 export const enrolPage = ({ id, login }: Customer, next: string): string =>
   page(

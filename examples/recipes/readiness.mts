@@ -3,7 +3,7 @@ import type { AuthMinderClient, AuthMinderError } from 'passport-arcotid';
 
 export function readiness(client: AuthMinderClient, orgName: string): RequestHandler {
   // A challenge names no organization, so we ask the issuance service about it. A login does not
-  // need that service, so only its refusal counts, and its silence is not waited for.
+  // need that service, so we fail only if it refuses, and wait one second at most.
   async function checkOrganization(): Promise<void> {
     try {
       await client.fetchQnAConfiguration({ orgName, signal: AbortSignal.timeout(1000) });

@@ -32,7 +32,10 @@ const redis = createClient({
 await Promise.race([redis.connect(), sleep(10_000)]);
 if (!redis.isReady) throw new Error('Redis did not answer.');
 
-/** After a fail-over, the old primary may stay connected as a replica, or go silent. A write shows both. */
+/**
+ * After a fail-over, the old primary may stay connected as a replica, or go silent. A test write
+ * fails in either case, and we then reconnect.
+ */
 async function replaceBadConnection(): Promise<void> {
   if (redis.isReady && (await redis.unlink('probe').catch(() => -1)) < 0) {
     redis.destroy();
@@ -190,7 +193,7 @@ const page = (title: string, content: string): string => `<!doctype html>
 const texts = {
   passwordHint: 'At least 10 characters.',
   codeHint:
-    'If {userName} is your user name, look for a message with your code. We send at most 10 a day, and 5 for one network, so you may have to call us or try tomorrow.',
+    'If {userName} is your user name, look for a message with your code. We send at most 10 a day, and fewer in a short time. If none arrives, try later or tomorrow, or call us.',
 };
 
 /** With `login-url`, an element logs in again after a new password. The text shows until its script has loaded. */
@@ -257,7 +260,10 @@ console.log(`Listening on port ${(server.address() as AddressInfo).port}`);
 const sockets = new Set<Socket>();
 server.on('connection', (socket) => sockets.add(socket.on('close', () => sockets.delete(socket))));
 
-/** Closing resets the connections that wait to be accepted. So we wait for a turn of the event loop that has nothing to do. */
+/**
+ * Closing the listener drops the connections that Node has not yet accepted. So we first wait for an
+ * idle turn of the event loop: one that accepts none, and takes under 0.2 ms.
+ */
 async function quietMoment(): Promise<void> {
   for (let turns = 0; turns < 1000; turns++) {
     const [openBefore, start] = [sockets.size, performance.now()];

@@ -29,8 +29,8 @@ export async function sendNewPassword(
   options: ChangeOptions & ImportOptions,
   data: object,
 ): Promise<Owner> {
-  // This is for a reply that states no outcome: that of middleware, or the refusal of a route from
-  // before routes stated theirs. 408 is left out, because timeout middleware does not stop the route.
+  // This is for a reply without ArcotID-Outcome, which middleware does not set and a gateway may strip.
+  // 408 is left out, because timeout middleware does not stop the route.
   // After a signed challenge, only the route's own refusal is proof: middleware may be turning away a
   // repeated POST, and ArcotID-Challenge marks the route's refusal of one.
   const provesUnchanged = ({ status, headers }: Reply, reason = ''): boolean =>

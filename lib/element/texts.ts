@@ -5,8 +5,9 @@ const REFUSED = 'We could not log you in.';
 const REFUSED_AGAIN = 'That did not work either.';
 const IF_CHANGED = 'If you have changed your password on another device,';
 const IF_RIGHT = 'If your password is right, your account may be locked or expired, so please';
-const STALE_OR_LOCKED = `${IF_CHANGED} set up this one again. If not, your account may be locked, so please`;
-const IF_STALE_SESSION = `${IF_CHANGED} log out and set up this one again. ${IF_RIGHT} contact us.`;
+const STALE_OR_LOCKED = `${IF_CHANGED} set up this device again. Otherwise, if your password is right, your account may be locked, so please`;
+const IF_STALE_SESSION = `${IF_CHANGED} log out and set up this device again. ${IF_RIGHT} contact us.`;
+const RECOVER = 'recover it with “Forgot your password?”.';
 const CHECK_NAME = 'If none arrives, go back and check your user name.';
 const LIMITED = 'We send only a limited number, so you may have to try later.';
 
@@ -68,20 +69,21 @@ const WORDS = {
   loggedIn: 'You are logged in.',
   codeResent: `If another code arrives, use that one. ${CHECK_NAME} ${LIMITED}`,
   deviceReady: 'This device is now set up. Please enter your password.',
+  // The first is said beside a later failure, and the second when all has gone well.
   passwordSet: 'Your new password is in force.',
   passwordSaved: 'Your password has been set.',
   confirmed: 'You have confirmed it.',
 
-  loginRefused: `${REFUSED} ${IF_CHANGED} set up this one again. If not, check your password, since repeated failures lock your account.`,
+  loginRefused: `${REFUSED} ${IF_CHANGED} set up this device again. If not, check your password, since repeated failures lock your account.`,
   loginRefusedAgain: `${REFUSED_AGAIN} ${STALE_OR_LOCKED} contact us.`,
-  loginRefusedAgainRecover: `${REFUSED_AGAIN} ${STALE_OR_LOCKED} recover it.`,
-  refusedBefore: `Your last try here was refused. ${IF_CHANGED} set up this one again.`,
-  refusedRecover: `${REFUSED} ${IF_RIGHT} recover it.`,
-  refusedRecoverAgain: `${REFUSED_AGAIN} ${IF_RIGHT} recover it.`,
+  loginRefusedAgainRecover: `${REFUSED_AGAIN} ${STALE_OR_LOCKED} ${RECOVER}`,
+  refusedBefore: `Your last try here was refused. ${IF_CHANGED} set up this device again.`,
+  refusedRecover: `${REFUSED} ${IF_RIGHT} ${RECOVER}`,
+  refusedRecoverAgain: `${REFUSED_AGAIN} ${IF_RIGHT} ${RECOVER}`,
   refusedHelp: `${REFUSED} ${IF_RIGHT} contact us.`,
   refusedHelpAgain: `${REFUSED_AGAIN} ${IF_RIGHT} contact us.`,
   answersRefused:
-    'Those answers were not accepted. Repeated failures lock your account. If you are sure of them, please contact us.',
+    'Those answers were not accepted. Repeated failures lock your questions. If you are sure of them, please contact us.',
   codeRefused: 'That code was not accepted, or has expired. Please check it, or ask for another.',
   codeUsedUp: 'That code has been tried too often. Ask for a new code.',
   proofsRefused:

@@ -22,7 +22,7 @@ export interface CodeLimitOptions {
 interface Rules {
   perDay: number;
   perAddress: number;
-  /** What becomes of a code that AuthMinder has not made, and of one that it may have but that was not sent. */
+  /** The status that a code gets if it was not made, or not sent. `sending` keeps it counting in full. */
   afterFailure: { notMade: Status; notSent: Status };
 }
 

@@ -126,7 +126,7 @@ export class Logins {
     throw unavailable("Other changes of this user's password are under way.");
   }
 
-  /** It writes even if the record does not have this change, so that a late opening finds a new revision. */
+  /** Always writes, so that a delayed write from `#openChange` fails its compare-and-swap. */
   async #closeChange(id: string, changeId: string, wasMade: boolean): Promise<void> {
     await this.#update(id, (record, now) => {
       const change = record.change?.id === changeId ? undefined : record.change;

@@ -40,7 +40,8 @@ export class Records<T extends object> {
     let lastTry: { value: string; record: T } | undefined;
     for (let tries = 0; tries < MAX_TRIES; tries++) {
       const { value: stored, now } = await this.state.read(key);
-      // After a reconnection, a client may send a write again, and report that the second has failed.
+      // A client that reconnects may repeat our write, and report a failure although the first
+      // succeeded. If our value is stored, we are done.
       if (lastTry && lastTry.value === stored) return lastTry.record;
 
       const current = parseRecord(stored) as T | undefined;

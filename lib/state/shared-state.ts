@@ -1,6 +1,6 @@
 /**
  * A database in which all instances of an application keep what they must agree on. It holds texts
- * under keys, and knows nothing of what they mean. Keys and values are under 100 and 20,000 characters.
+ * under keys, and knows nothing of what they mean. Keys and values are under 256 and 20,000 characters.
  */
 export interface SharedState {
   /** Must see every write that has finished, so it must not ask a replica. */

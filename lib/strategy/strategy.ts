@@ -30,7 +30,7 @@ declare module '@fastify/passport/dist/authentication-route' {
 /** ArcotID login for Passport. `Req` is your framework's request type. */
 export class Strategy<Req extends { headers: object } = Request> extends PassportStrategy {
   name = 'arcotid';
-  /** The client in use: share it with the self-service routes, and close it on shutdown. */
+  /** The client in use, for calls of your own. Give the self-service routes the strategy itself. */
   readonly client: AuthMinderClient;
   // This cannot be a #private field. Passport calls a strategy through Object.create(strategy), and
   // reading a #private field from such an object throws.

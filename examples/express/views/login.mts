@@ -6,7 +6,7 @@ import { configOf, elementPage, loading, page } from './layout.mjs';
 import { passwordHint } from './self-service.mjs';
 
 const codeHint =
-  'If {userName} is your user name, look for a message with your code. We send at most 5 an hour, 10 a day, and 5 a day for one network, so you may have to call us or try tomorrow.';
+  'If {userName} is your user name, look for a message with your code. We send at most 10 a day, and fewer in a short time. If none arrives, try later or tomorrow, or call us.';
 
 /** The element follows `next` only within this site. */
 export function loginPage(req: Request): string {

@@ -1,4 +1,4 @@
-// What this device remembers of a user's ArcotID, so that a reload forgets no refusal. It is no secret.
+// The note of trouble that this device keeps beside a user's ArcotID, so that a reload forgets no refusal.
 import { hasArcotID, isRemembered } from '../../browser';
 import { noteKey, removeNote } from '../../browser/trouble-note';
 
@@ -10,7 +10,7 @@ export type Trouble = number;
 export const IN_DOUBT = -1;
 
 /** After so many refusals, setting the device up again is offered before another try. */
-export const REFUSALS_OF_STALE_ARCOTID = 2;
+export const REFUSALS_BEFORE_SET_UP = 2;
 
 export function readTrouble(userName: string): Trouble {
   try {
@@ -35,7 +35,7 @@ export function writeTrouble(userName: string, trouble: Trouble): void {
 }
 
 export function afterRefusal(trouble: Trouble): Trouble {
-  return trouble === IN_DOUBT ? REFUSALS_OF_STALE_ARCOTID : trouble + 1;
+  return trouble === IN_DOUBT ? REFUSALS_BEFORE_SET_UP : trouble + 1;
 }
 
 export function noteRefusal(userName: string): void {

@@ -27,7 +27,7 @@ export class Codes {
 
   constructor(private readonly controller: Controller) {}
 
-  /** A new code would void the one that the customer may be holding. */
+  /** Asks for a code unless one is still usable, since a new one would void that. */
   async askUnlessSent(task: Task, url: string): Promise<void> {
     const latest = this.#forThisUser;
     const isLive = latest?.url === url && Date.now() < latest.againAt + WORTH_ENTERING_FOR;
@@ -71,7 +71,7 @@ export class Codes {
   }
 
   /**
-   * For the code of that route. Digits read from left to right, also in a page that does not.
+   * The field for that route's code. It runs left to right, even in a right-to-left page.
    * `isKnownUser` is false if no questions came, and then nothing shows that the name is right.
    */
   field(form: Form, url: string, isKnownUser: boolean): Field {
@@ -112,9 +112,11 @@ export class Codes {
     const { controller } = this;
     if (this.#latest?.url !== url) return controller.text('codeWait');
     if (isKnownUser) return controller.text('codeHint');
-    // A site's own hint may not lead back to the name. We add that sentence, unless the site is translated.
+    // A site's own hint might not tell her to check her name. We add that advice, but not in English on
+    // a translated site. A site that has replaced even "Back" counts as translated.
     const { codeHint, codeHintCheckName, back, checkName } = controller.element.texts ?? {};
-    const lacksAdvice = codeHint && !codeHintCheckName && (checkName ?? !back);
+    const isTranslated = Boolean(back);
+    const lacksAdvice = codeHint && !codeHintCheckName && (checkName ?? !isTranslated);
     return `${controller.text('codeHintCheckName')}${lacksAdvice ? ` ${controller.text('checkName')}` : ''}`;
   }
 

@@ -11,6 +11,8 @@ export class Customer {
   #wantsRemembering?: boolean;
   /** Whether the ArcotID was downloaded since this page loaded. If so, it cannot be stale. */
   isFresh = false;
+  /** Whether a recovery has failed in this page. The login's step then offers the set-up. */
+  hasTriedRecovery = false;
   /** For a browser that cannot keep the note, and for a device that has no ArcotID yet. */
   #troubleInThisPage: Trouble = 0;
 

@@ -7,7 +7,7 @@ import { focusIfInView } from '../base/dom';
 import { isCancellation, isMissingArcotID, isRefusal } from '../base/errors';
 import type { Field } from '../base/form';
 import type { Task } from '../base/tasks';
-import { IN_DOUBT, readTrouble, REFUSALS_OF_STALE_ARCOTID } from '../base/trouble';
+import { IN_DOUBT, readTrouble, REFUSALS_BEFORE_SET_UP } from '../base/trouble';
 import type { TextName } from '../texts';
 import { Codes } from './codes';
 import { Customer } from './customer';
@@ -65,7 +65,7 @@ class LoginJourney implements Journey {
     setUpAgain.addEventListener('keydown', ({ key, ctrlKey, metaKey }) => {
       if (/^\S$/u.test(key) && !ctrlKey && !metaKey) password.input.focus();
     });
-    // After a reload, only the name shows whether there was trouble. She learns it before another try.
+    // The device keeps its note of trouble by user name, so we can warn her only once she has typed that.
     userName.input.addEventListener('input', () => {
       if (remedy !== 'none' || !controller.attribute('roaming-url')) return;
       const trouble = readTrouble(userName.input.value);
@@ -84,7 +84,7 @@ class LoginJourney implements Journey {
     ];
     form.show('logInTitle', parts, async (task) => {
       customer.readUserName(userName);
-      // The name has only now shown that this device's ArcotID may be out of date. A try would be wasted.
+      // A new password may have replaced this ArcotID. Before she spends a try, we offer the set-up.
       if (customer.trouble === IN_DOUBT && remedy !== this.#remedy()) {
         this.showLogin().first.focus();
         controller.showProblem('recoverMayBeDone');
@@ -153,12 +153,12 @@ class LoginJourney implements Journey {
 
   #remedy(): Remedy {
     const { controller } = this;
-    const { trouble, isFresh } = this.customer;
-    if (trouble === 0) return 'none';
+    const { trouble, isFresh, hasTriedRecovery } = this.customer;
+    if (trouble === 0 && (isFresh || !hasTriedRecovery)) return 'none';
     // Setting the device up again would only bring the same ArcotID once more.
     if (isFresh) return controller.attribute('recovery-url') ? 'recover' : 'askForHelp';
     if (!controller.attribute('roaming-url')) return 'none';
-    return trouble === IN_DOUBT || trouble >= REFUSALS_OF_STALE_ARCOTID ? 'setUp' : 'offerSetUp';
+    return trouble === IN_DOUBT || trouble >= REFUSALS_BEFORE_SET_UP ? 'setUp' : 'offerSetUp';
   }
 
   #refusalText(): TextName {

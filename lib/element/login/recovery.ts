@@ -104,11 +104,11 @@ function showFailedChange(journey: Journey, error: unknown, { chosen }: NewPassw
 }
 
 /**
- * A refused recovery may be the browser's repetition of one that has succeeded. That is too rare to
- * speak of, but the login's step then has the button that mends it.
+ * A refused recovery may be the browser's repetition of one that has succeeded. We show no message for
+ * this rare case, but the login's form will offer "Set up this device again".
  */
 function offerSetUpLater({ customer }: Journey): void {
-  customer.trouble ||= 1;
+  customer.hasTriedRecovery = true;
   customer.isFresh = false;
 }
 

@@ -140,7 +140,7 @@ async function sendAndEndLogins<Req extends object>(
     await open.notMade();
     throw error;
   });
-  // In doubt, AuthMinder may still be at work. So the change stays open until it lapses.
+  // If the reply was lost, AuthMinder may still make the change. So it stays open until it lapses.
   if (!('doubt' in result)) await open.made();
   return result;
 }

@@ -76,7 +76,7 @@ export class RouteRequest<Req extends object> {
     return this.callAuthMinderWith(call, work);
   }
 
-  /** The same, for calls that carry on a transaction. */
+  /** The same, for calls that reuse an earlier call's transaction ID. */
   async callAuthMinderWith<T>(
     call: CallValues,
     work: (request: CallingRequest<Req>) => Promise<T>,

@@ -130,6 +130,7 @@ describeWithEachClient('a customer whose password is right,', (openPage, scripts
     await site.submit({ Code: site.outbox[0].otp, ...twice('long'.repeat(50)) });
     await site.sees('alert', 'too long');
     assert.equal(await alertOf(site), defaultTexts.not_accepted);
+    assert.deepEqual(await notesOf(site), { lasting: [], cookies: [] });
   });
 
   it('can enter the code that she has after a reload, however late, and with its full stop', async () => {
