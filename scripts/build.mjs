@@ -46,7 +46,8 @@ const INTERNAL_NAMES = `controller customer tasks journey typedUserName required
   showProgress showStatus showProblem showError showLogin addToProblem offerRemedy emptySecrets onEmptied
   onRefresh textField answerField passwordField userNameField rememberField backButton resendButton
   knownUser readUserName isCancelled isWaitingToStart isCommitted needsVisibleForm runInstead formWasHidden
-  isDetached untilTaskEnds askUnlessSent isOutOfTries receivedArcotID continueToLogin offersCodes`;
+  isDetached untilTaskEnds askUnlessSent isOutOfTries receivedArcotID continueToLogin offersCodes
+  downloadedAt hasTriedRecovery`;
 const mangleProps = RegExp(`^(${INTERNAL_NAMES.split(/\s+/).join('|')})$`);
 
 for (const folder of ['browser', 'element']) {

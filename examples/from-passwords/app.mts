@@ -129,7 +129,7 @@ export function createRoutes(settings: Settings): Router & { strategy: Strategy 
     if ((await users.byLogin(login))?.arcotIDName) {
       return pages.arcotIDPage(login, nextOf(req), hasTried ? pages.HAS_MOVED : '');
     }
-    return pages.passwordPage(login, nextOf(req), hasTried ? 'We could not log you in.' : '');
+    return pages.passwordPage(login, nextOf(req), hasTried ? pages.WAS_REFUSED : '');
   }
   router.post('/login', (req, res, next) => {
     loginForm(req, false).then((page) => res.send(page), next);

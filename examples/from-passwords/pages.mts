@@ -39,7 +39,9 @@ export const LOGIN_SCRIPT = `// This page may answer a POST, which Back or a rel
   // The customer need not type her name a second time.
   const element = document.querySelector('arcotid-login');
   if (element) {
-    element.querySelector('[autocomplete=username]').value = element.dataset.login;
+    const name = element.querySelector('[autocomplete=username]');
+    name.value = element.dataset.login;
+    name.dispatchEvent(new Event('input'));
     element.querySelector('[autocomplete=current-password]').focus();
   }`;
 
@@ -55,6 +57,7 @@ export const passwordPage = (login: string, next: string, problem = ''): string 
     </form>${startAgain(next)}`,
   );
 
+export const WAS_REFUSED = 'We could not log you in. Please check your user name and password.';
 export const HAS_MOVED =
   'You now have an ArcotID. Please log in with the password that you chose for it.';
 export const IS_HALFWAY =
@@ -65,7 +68,7 @@ export const arcotIDPage = (login: string, next: string, news: string): string =
     'Log in',
     `<p>${news}</p>
     <arcotid-login login-url="/login/arcotid" roaming-url="/device" codes recovery-url="/recover"
-      next="${escape(next)}" data-login="${escape(login)}">${LOADING}</arcotid-login>${startAgain(next)}`,
+      next="${escape(next)}" data-login="${escape(login)}" texts="${texts}">${LOADING}</arcotid-login>${startAgain(next)}`,
   );
 
 export function accountPage({ login, arcotIDName }: Customer): string {
@@ -77,15 +80,22 @@ export function accountPage({ login, arcotIDName }: Customer): string {
   );
 }
 
-/** AuthMinder refuses a weak password, an unknown customer and a second enrolment alike. */
-const enrolRefused =
-  'That was not accepted, and your old password still works. If you have already chosen a password for your ArcotID, reload this page. If not, choose another, or contact us.';
+const texts = escape(
+  JSON.stringify({
+    passwordHint: 'At least 10 characters.',
+    // AuthMinder refuses a weak password, an unknown customer and a second enrolment alike.
+    enrolRefused:
+      'That was not accepted, and your old password still works. If you have already chosen a password for your ArcotID, reload this page. If not, choose another, or contact us.',
+    enrolUnknown:
+      'We could not confirm that your ArcotID was created. Your old password still works. Please continue, to see how it stands.',
+  }),
+);
 
 export const enrolPage = ({ id, login }: Customer, next: string): string =>
   page(
     'Create your ArcotID',
     `<arcotid-enrol url="/enrol/${id}" user-name="${escape(login)}" login-url="/login/arcotid"
-      next="${escape(withNext('/enrol', next))}" texts="${escape(JSON.stringify({ enrolRefused }))}"
+      next="${escape(withNext('/enrol', next))}" texts="${texts}"
       >${LOADING}</arcotid-enrol>`,
   );
 

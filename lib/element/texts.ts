@@ -93,7 +93,7 @@ const WORDS = {
   recoverUnknown:
     'We could not confirm the change. Set up this device again, and try your new password. If that is refused, recover your account once more.',
   recoverMayBeDone:
-    'Your new password may already be in force. Set up this device again, and try it.',
+    'Your new password may already be in force. Set up this device again, and try it. If that is refused, the old one still holds.',
   passwordsDiffer: 'The two passwords differ.',
   samePassword: 'That is your current password. Please choose a different one.',
 

@@ -142,6 +142,9 @@ describeInChromium('a customer who moves from her password', (openPage) => {
     await anne.submit({ Password: 'wrong' });
     await anne.submit({ 'Pet?': 'rex' });
     await anne.sees('alert', 'could not log you in');
+    await anne.page.goto(url);
+    await anne.submit({ 'User name': 'anne' });
+    await anne.sees('alert', 'Your last try here was refused');
     rows[0].isFrozen = true;
     await anne.submit({ Password: NEW });
     await anne.sees('alert', 'Your account is frozen.');

@@ -10,7 +10,8 @@ const codeHint =
 
 /** The element follows `next` only within this site. */
 export function loginPage(req: Request): string {
-  const content = html`<arcotid-login
+  const lead = html`<p class="lead">Log in here, and we will set up this device again.</p>`;
+  const content = html`${'setUp' in req.query && lead}<arcotid-login
       login-url="/login"
       roaming-url="/arcotid"
       ${configOf(req).send && html`codes recovery-url="/recover" recovery-proofs="otp questions"`}
@@ -27,9 +28,13 @@ export function classicPage(req: Request, { challenge, orgName }: IssuedChalleng
   const why =
     refused === 'unknown_challenge' || refused === 'logins_ended' ? refused : 'loginRefused';
   const problem = refused !== undefined && defaultTexts[why];
-  const setUpAgain = html`<button id="setUpAgain" type="button" class="secondary">
-    ${defaultTexts.setUpAgain}
-  </button>`;
+  const remedies = html`<button id="setUpAgain" type="button" class="secondary">
+      ${defaultTexts.setUpAgain}
+    </button>
+    <p class="hint">
+      If your password is right and has not changed, your account may be locked. Please
+      ${configOf(req).send ? 'recover it with the link below' : 'contact us'}.
+    </p>`;
   const content = html`<form id="classic" method="post" action="/classic">
       <p class="lead">The challenge came with this page, and the form posts its signature.</p>
       <input type="hidden" id="challenge" value="${challenge}" />
@@ -55,11 +60,11 @@ export function classicPage(req: Request, { challenge, orgName }: IssuedChalleng
         ${Boolean(userName) && 'autofocus'}
       />
       <button>Log in</button>
-      ${problem === defaultTexts.loginRefused && setUpAgain}
+      ${problem === defaultTexts.loginRefused && remedies}
       <p class="aside">
         <a href="/login">Set up a new device${configOf(req).send && ', or recover your account'}</a>
       </p>
     </form>
-    <form id="toLogin" action="/login"></form>`;
+    <form id="toLogin" action="/login"><input type="hidden" name="setUp" /></form>`;
   return page(req, { title: 'Classic login', script: 'classic.mjs', problem, content });
 }

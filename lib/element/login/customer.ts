@@ -4,13 +4,16 @@ import type { Controller } from '../base/controller';
 import type { Field, Form } from '../base/form';
 import { afterRefusal, readTrouble, type Trouble, writeTrouble } from '../base/trouble';
 
+/** About the least time that a recovery on another device takes. */
+const FRESH_FOR = 60_000;
+
 export class Customer {
   /** The names as AuthMinder spells them, once it has handed out the ArcotID. */
   owner?: Owner;
   /** What the customer has chosen in the box "Remember this device", if they have touched it. */
   #wantsRemembering?: boolean;
-  /** Whether the ArcotID was downloaded since this page loaded. If so, it cannot be stale. */
-  isFresh = false;
+  /** When this page downloaded the ArcotID. It is 0 if it did not, or if a change may have followed. */
+  downloadedAt = 0;
   /** Whether a recovery has failed in this page. The login's step then offers the set-up. */
   hasTriedRecovery = false;
   /** For a browser that cannot keep the note, and for a device that has no ArcotID yet. */
@@ -29,6 +32,11 @@ export class Customer {
     writeTrouble(this.controller.userName, trouble);
   }
 
+  /** Whether the ArcotID is too new to be stale. After a third refusal we no longer count on that. */
+  get isFresh(): boolean {
+    return Date.now() < this.downloadedAt + FRESH_FOR && this.trouble < 3;
+  }
+
   wasRefused(): void {
     this.trouble = afterRefusal(this.trouble);
   }
@@ -36,7 +44,7 @@ export class Customer {
   receivedArcotID(owner: Owner): void {
     this.owner = owner;
     this.trouble = 0;
-    this.isFresh = true;
+    this.downloadedAt = Date.now();
   }
 
   userNameField(form: Form): Field {
@@ -51,7 +59,7 @@ export class Customer {
     if (userName !== this.controller.userName) {
       this.owner = this.#wantsRemembering = undefined;
       this.#troubleInThisPage = 0;
-      this.isFresh = false;
+      this.downloadedAt = 0;
     }
     this.controller.typedUserName = userName;
   }

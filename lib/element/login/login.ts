@@ -145,7 +145,7 @@ class LoginJourney implements Journey {
       return;
     }
     customer.trouble = 0;
-    customer.isFresh = false;
+    customer.downloadedAt = 0;
     this.codes.markUsed();
     controller.showStatus('loggedIn');
     if (!controller.finish(user)) this.showLogin();

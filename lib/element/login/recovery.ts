@@ -87,7 +87,7 @@ function showFailedChange(journey: Journey, error: unknown, { chosen }: NewPassw
   const { controller, customer, codes } = journey;
   if (mayHaveTakenEffect(error)) {
     customer.trouble = IN_DOUBT;
-    customer.isFresh = false;
+    customer.downloadedAt = 0;
     codes.markUsed();
     journey.showLogin().first.focus();
     if (error.outcome === 'unknown') controller.showProblem('recoverUnknown');
@@ -109,7 +109,7 @@ function showFailedChange(journey: Journey, error: unknown, { chosen }: NewPassw
  */
 function offerSetUpLater({ customer }: Journey): void {
   customer.hasTriedRecovery = true;
-  customer.isFresh = false;
+  customer.downloadedAt = 0;
 }
 
 /** If the login fails, the customer must still learn that the new password is in force. */

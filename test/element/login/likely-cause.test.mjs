@@ -65,6 +65,28 @@ describeWithEachClient('a customer whose password is right,', (openPage, scripts
     });
   }
 
+  for (const [pause, tries] of [
+    [120_000, 1],
+    [0, 2],
+  ]) {
+    it(`${pause / 1000} s after a download and a recovery elsewhere, is led to the set-up by try ${tries}`, async () => {
+      const site = await start({ storage: null });
+      const { userName } = site.user;
+      await site.page.clock.install();
+      await site.submit({ 'User name': userName, Password: 'forgotten' });
+      await site.submit({ [PET]: 'rex' });
+      await site.sees('alert', 'recover it');
+      await site.server.resetPassword({ userName, password: 'zebra-new' });
+      await site.page.clock.fastForward(pause);
+      for (let count = 1; count <= tries; count++) {
+        await site.submit({ Password: 'zebra-new' });
+        await until(() => site.logins() === 1 + count);
+      }
+      await site.sees('alert', 'on another device');
+      await site.focused(site.button('Set up this device again'));
+    });
+  }
+
   for (const [tag, attributes, advice] of [
     ['arcotid-login', '', 'recover it'],
     ['arcotid-login', 'recovery-url=""', 'contact us'],
