@@ -1,5 +1,6 @@
 // What a help desk does for one customer. Call these only behind your own check of the staff member.
 import { randomBytes } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import {
   AuthMinderError,
   type CredentialEvent,
@@ -66,33 +67,52 @@ export async function unlock(strategy: Strategy, customer: Customer): Promise<vo
   if (questions === 'locked') await client.enableCredential({ userName, orgName, qnaInput: {} });
 }
 
-export async function voidLostDevice(strategy: Strategy, customer: Customer): Promise<void> {
-  const { userName, orgName, profileName } = customer;
-  await strategy.endLogins(customer);
-  // A reset may revive an ArcotID that an administrator has disabled.
-  const { arcotID } = await statusOf(strategy, customer);
-  if (!['active', 'locked', 'expired'].includes(arcotID)) {
-    throw new Error('This customer is barred, or has no ArcotID.');
+/**
+ * Ends her logins before and after `work`. A thief's password change could undo that work, so we wait
+ * for one that is under way, and repeat the work if one overlaps it. Any change makes a stamp not current.
+ */
+async function withLoginsEnded<T>(
+  strategy: Strategy,
+  customer: Customer,
+  work: () => Promise<T>,
+): Promise<T> {
+  for (let tries = 0; tries < 60; tries++) {
+    await strategy.endLogins(customer);
+    const stamp = await strategy.stampFor(customer);
+    if (await strategy.isCurrent(stamp)) {
+      try {
+        const result = await work();
+        if (await strategy.isCurrent(stamp)) return result;
+      } finally {
+        await strategy.endLogins(customer);
+      }
+    }
+    await sleep(500);
   }
-  try {
+  throw new Error("Someone keeps changing this customer's password.");
+}
+
+export function voidLostDevice(strategy: Strategy, customer: Customer): Promise<void> {
+  const { userName, orgName, profileName } = customer;
+  return withLoginsEnded(strategy, customer, async () => {
+    // A reset may revive an ArcotID that an administrator has disabled.
+    const { arcotID } = await statusOf(strategy, customer);
+    if (!['active', 'locked', 'expired'].includes(arcotID)) {
+      throw new Error('This customer is barred, or has no ArcotID.');
+    }
     // Nobody learns these 16 characters. The first four satisfy a profile that demands each kind.
     const password = `Aa1!${randomBytes(9).toString('base64url')}`;
     const arcotIDInput = { password, profileName };
     await strategy.client.resetCredential({ userName, orgName, arcotIDInput });
-  } finally {
-    // The lost device may have logged in again meanwhile.
-    await strategy.endLogins(customer);
-  }
+  });
 }
 
 /** Gives false if AuthMinder has no ArcotID for that name. Her logins end either way. */
-export async function bar(strategy: Strategy, customer: Customer): Promise<boolean> {
+export function bar(strategy: Strategy, customer: Customer): Promise<boolean> {
   const { userName, orgName, profileName } = customer;
-  try {
+  return withLoginsEnded(strategy, customer, async () => {
     if ((await statusOf(strategy, customer)).arcotID === 'none') return false;
     await strategy.client.disableCredential({ userName, orgName, arcotIDInput: { profileName } });
     return true;
-  } finally {
-    await strategy.endLogins(customer);
-  }
+  });
 }

@@ -29,7 +29,6 @@ export async function createApp(
   const strategy = new Strategy<FastifyRequest>({ endpoint, sharedState });
   passport.use(strategy);
   passport.registerUserSerializer(async (user) => user);
-  passport.registerUserDeserializer(async (user) => user);
 
   await app.register(cookie).register(session, {
     secret,
@@ -40,14 +39,23 @@ export async function createApp(
     rolling: false,
   });
   await app.register(passport.initialize()).register(passport.secureSession());
-  // Not in the deserializer: if that rejects, as in an outage, @fastify/passport logs the user out.
+  // The hook asks, because a deserializer that rejects, as in an outage, logs the user out.
+  const ended = new WeakSet<FastifyRequest>();
   app.addHook('preValidation', async (req) => {
     const user = req.user as Pick<Profile, 'loginStamp'> | null;
-    if (user && !(await strategy.isCurrent(user.loginStamp))) req.user = undefined;
+    if (!user || (await strategy.isCurrent(user.loginStamp))) return;
+    req.user = undefined;
+    ended.add(req);
   });
+  // A route may load the user again, with `passport.authenticate('session')`.
+  passport.registerUserDeserializer(async (user, req) => !ended.has(req) && user);
 
   app.post('/login', { preValidation: passport.authenticate('arcotid') }, async (req) => req.user);
-  app.get('/me', async (req) => req.user ?? {});
+  app.get(
+    '/me',
+    { preValidation: passport.authenticate('session') },
+    async (req) => req.user ?? {},
+  );
   app.post('/logout', async (req) => {
     await req.logOut();
     return {};

@@ -7,7 +7,12 @@ import { check, FUNCTION, OBJECT, required } from '../common/options';
 import { warnOnce } from '../common/warnings';
 import type { Names } from '../guards/user-key';
 import { asError } from '../web/as-error';
-import { type Guards, LOGIN_FOR_ROUTES, type LoginForRoutes } from '../web/login-for-routes';
+import {
+  clientsWithGuards,
+  type Guards,
+  LOGIN_FOR_ROUTES,
+  type LoginForRoutes,
+} from '../web/login-for-routes';
 import { safeUnderFastify } from '../adapters/fastify-passport';
 import { Login } from './login';
 import { type RouteOptions, type StrategyOptions, strategySettings } from './options';
@@ -19,9 +24,14 @@ declare module 'passport' {
   interface AuthenticateOptions extends RouteOptions {}
 }
 
-// The same for @fastify/passport 4. In an application without that package, TypeScript ignores it.
+// The same for @fastify/passport 4 and 3. In an application without that version, TypeScript ignores it.
 /* eslint-disable @typescript-eslint/no-empty-object-type, @typescript-eslint/ban-ts-comment -- see each */
 declare module '@fastify/passport/dist/authentication-route' {
+  /** @ts-ignore -- Fastify need not be installed */
+  interface AuthenticateOptions extends RouteOptions<import('fastify').FastifyRequest> {}
+}
+// @ts-ignore -- this package is built with version 4
+declare module '@fastify/passport/dist/AuthenticationRoute' {
   /** @ts-ignore -- Fastify need not be installed */
   interface AuthenticateOptions extends RouteOptions<import('fastify').FastifyRequest> {}
 }
@@ -50,6 +60,7 @@ export class Strategy<Req extends { headers: object } = Request> extends Passpor
     check('verify', verify, FUNCTION);
     const settings = strategySettings(options);
     this.client = settings.client;
+    if (settings.guards) clientsWithGuards.add(settings.client);
     this.login = new Login(settings, admitWith(verify, options.passReqToCallback ?? false));
   }
 

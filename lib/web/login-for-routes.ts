@@ -10,6 +10,9 @@ import type { CallOptions, CallValues } from './call-options';
 /** The key of a strategy's `LoginForRoutes`. */
 export const LOGIN_FOR_ROUTES = Symbol('loginForRoutes');
 
+/** The clients of the strategies that have a `sharedState`. A route that gets only such a client loses its guards. */
+export const clientsWithGuards = new WeakSet<object>();
+
 type OptionsWithPurpose<Req> = CallOptions<Req> & { purpose: string };
 
 /** Why we refused a login, where AuthMinder did not. */

@@ -4,6 +4,7 @@ import { createPrivateKey, generateKeyPairSync } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { Agent } from 'node:https';
 import { mock } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
 import express from 'express';
 import { MemoryState } from 'passport-arcotid';
 import {
@@ -158,6 +159,33 @@ describe("the help desk's recipes", () => {
       assert.deepEqual(await areLoggedIn(), [false, true]);
     }
   });
+
+  for (const [recipe, operation] of [
+    [bar, 'DisableCredential'],
+    [voidLostDevice, 'ResetCredential'],
+  ]) {
+    for (const begins of ['before', 'during']) {
+      it(`let no thief's change undo ${recipe.name}, if it is sent ${begins} that`, async () => {
+        let [change, isHeld] = [undefined, false];
+        async function sendChange() {
+          const body = { signedChallenge: await signed(anne), password: 'the thief' };
+          change = post('/password', body).then((reply) => reply);
+          await until(() => isHeld);
+        }
+        async function tamper(call, pass) {
+          if (call.body.includes('the thief')) {
+            isHeld = true;
+            await sleep(700);
+          } else if (call.operation === operation && !change) await sendChange();
+          return pass(call);
+        }
+        const { anne, strategy, post, signed, logsIn } = await start({}, tamper);
+        if (begins === 'before') await sendChange();
+        await recipe(strategy, anne);
+        assert.deepEqual([(await change).status, await logsIn(anne, 'the thief')], [200, false]);
+      });
+    }
+  }
 
   it("refuse a thief's password change that was verified before they void the device", async () => {
     const { anne, strategy, server, post, signed } = await start();

@@ -97,14 +97,15 @@ export function readProof<Req extends object>(
  * Verifies the proofs, and runs `work` for the user whom they prove. `work` is passed in because a
  * bound code is used up only if that succeeds too.
  */
-export function withProvenUser<Req extends object>(
+export async function withProvenUser<Req extends object>(
   request: RouteRequest<Req>,
   { sendOtp, action }: ProofSettings<Req>,
   proofs: Proof[],
   work: (request: CallingRequest<Req>, user: User) => Promise<Success>,
 ): Promise<Success> {
-  return request.callAuthMinder(async (calling) => {
-    calling.noteClaimedNames(calling.call.orgName);
+  const call = await request.newCallValues();
+  request.noteClaimedNames(call.orgName);
+  return request.callAuthMinderWith(call, async (calling) => {
     // A route has a record only of the codes that it sends itself.
     const code = proofs.find((proof) => proof.kind === 'otp');
     const boundCode = code && sendOtp && boundCodeOf(calling, action, code.userName);

@@ -67,16 +67,20 @@ export class RouteRequest<Req extends object> {
     return names.some((name) => this.field(name) !== undefined);
   }
 
-  /** Runs the part of a route that calls AuthMinder. Check the body first, so that a bad one costs no call. */
-  async callAuthMinder<T>(work: (request: CallingRequest<Req>) => Promise<T>): Promise<T> {
+  /** Asks the options what this request's calls to AuthMinder are to carry. */
+  async newCallValues(): Promise<CallValues> {
     const { dependencies, options } = this.#parts;
     const { defaults = {} } = dependencies;
     const values = await callValues(this.req, defaults, options, { isForNamedUser: true });
-    const call = { ...values, clientTxnId: values.clientTxnId ?? randomUUID() };
-    return this.callAuthMinderWith(call, work);
+    return { ...values, clientTxnId: values.clientTxnId ?? randomUUID() };
   }
 
-  /** The same, for calls that reuse an earlier call's transaction ID. */
+  /** Runs the part of a route that calls AuthMinder. Check the body first, so that a bad one costs no call. */
+  async callAuthMinder<T>(work: (request: CallingRequest<Req>) => Promise<T>): Promise<T> {
+    return this.callAuthMinderWith(await this.newCallValues(), work);
+  }
+
+  /** The same, for a step that already has the values for its calls. */
   async callAuthMinderWith<T>(
     call: CallValues,
     work: (request: CallingRequest<Req>) => Promise<T>,

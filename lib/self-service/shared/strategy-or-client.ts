@@ -2,7 +2,9 @@
 import type { AuthMinderClient } from '../../authminder/client';
 import { isObject } from '../../common/objects';
 import { rule, type Rule, withMethods } from '../../common/options';
+import { warnOnce } from '../../common/warnings';
 import {
+  clientsWithGuards,
   LOGIN_FOR_ROUTES,
   type LoginForRoutes,
   type StrategyParts,
@@ -16,7 +18,7 @@ export interface StrategyLike<Req> {
 export interface StrategyOrClient<Req> {
   /** Your `Strategy`. The route takes its client, `orgName`, `additionalInput`, store and `sharedState`. */
   strategy?: StrategyLike<Req> | undefined;
-  /** In place of `strategy`. Codes are then not tied to a browser or an action. */
+  /** In place of `strategy`. The route then binds no code, and uses no `sharedState`. */
   client?: AuthMinderClient | undefined;
 }
 
@@ -37,7 +39,10 @@ export function dependenciesOf<Req>(
   { strategy, client }: StrategyOrClient<Req>,
   storeNeededBy?: string,
 ): RouteDependencies<Req> {
-  if (client && !strategy) return { client };
+  if (client && !strategy) {
+    if (clientsWithGuards.has(client)) warnOfLostGuards(client);
+    return { client };
+  }
   if (client || !strategy) throw new TypeError('Give either "strategy" or "client".');
 
   const parts = strategy[LOGIN_FOR_ROUTES].parts();
@@ -45,4 +50,13 @@ export function dependenciesOf<Req>(
     throw new TypeError(`${storeNeededBy} needs a strategy with "bindChallenge".`);
   }
   return { client: strategy.client, ...parts };
+}
+
+function warnOfLostGuards(client: AuthMinderClient): void {
+  warnOnce(
+    client,
+    'ARCOTID_ROUTE_WITHOUT_STATE',
+    'A route has the client of a strategy with "sharedState", but not that strategy. So it ends no ' +
+      'logins, and has no daily limit on codes. Give it "strategy" in place of "client".',
+  );
 }

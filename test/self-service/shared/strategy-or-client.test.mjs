@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
-import { recovery, roaming, Strategy } from 'passport-arcotid';
+import { MemoryState, recovery, roaming, Strategy } from 'passport-arcotid';
+import { collectWarnings, until } from '../../support/events.mjs';
 import { clientFor } from '../../support/servers.mjs';
 import { newUser, startRoutes } from '../routes.mjs';
 
@@ -29,5 +30,21 @@ describe('a route with a strategy', () => {
     assert.throws(() => roaming({ strategy, sendOtp() {} }), /"bindChallenge"/);
     assert.throws(() => recovery({ strategy, proofs: ['otp'], sendOtp() {} }), /"bindChallenge"/);
     roaming({ strategy, otp: 'oath' });
+  });
+});
+
+describe("a route with only a strategy's client", () => {
+  it('gives a warning if that strategy has a sharedState, and not otherwise', async () => {
+    const warnings = collectWarnings();
+    const endpoint = 'http://127.0.0.1:1/';
+    const guarded = () => new Strategy({ endpoint, sharedState: new MemoryState() });
+    recovery({ client: new Strategy({ endpoint }).client, proofs: ['questions'] });
+    recovery({ strategy: guarded(), proofs: ['questions'] });
+    recovery({ client: guarded().client, proofs: ['questions'] });
+    await until(() => warnings.length > 0);
+    assert.deepEqual(
+      warnings.map(({ code }) => code),
+      ['ARCOTID_ROUTE_WITHOUT_STATE'],
+    );
   });
 });
