@@ -32,7 +32,11 @@ const AREAS = {
   },
   guards: {
     files: ['guards/*', 'state/{records,memory,custom}', 'challenges/stores/state'],
-    tests: [/^state\/(memory|options)/, /^guards\/network/, /^self-service\/(codes|shared\/names)/],
+    tests: [
+      /^state\/(memory|options)/,
+      /^guards\/(network|edges)/,
+      /^self-service\/(codes|shared\/names)/,
+    ],
   },
   sessions: {
     files: ['adapters/sessions/*'],

@@ -8,7 +8,7 @@ import { describeWithNginx } from '../../support/nginx.mjs';
 import { seeded } from '../../support/random.mjs';
 import { describeWithRedis, REDIS_CLIENTS, startRedis } from '../../support/redis.mjs';
 import { startManualsNginx } from '../nginx.mjs';
-import { carol, itFor, OLD, SERVERS, startInstances } from './servers.mjs';
+import { carol, itFor, OLD, SERVERS, startSampleServers } from './servers.mjs';
 
 /** The one address of a managed Redis. New connections go to `target`. `silence` mutes those that are open. */
 async function managedAddress(target) {
@@ -29,7 +29,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
   describeWithRedis(`${name}, as it is deployed,`, () => {
     describeWithNginx("behind the manual's nginx,", () => {
       it('fails no login across a rolling restart of both instances', async () => {
-        const site = await startInstances(kind);
+        const site = await startSampleServers(kind);
         const url = await startManualsNginx(site.urls);
         const [random, failures] = [seeded('rolling restart'), []];
         let [count, isOver] = [0, false];
@@ -59,7 +59,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it("keeps an idle connection for longer than a balancer's 60 seconds, and answers OPTIONS", async () => {
-      const { urls } = await startInstances(kind);
+      const { urls } = await startSampleServers(kind);
       const headers = { Origin: 'https://other.test' };
       const reply = await fetch(`${urls[0]}/login`, { method: 'OPTIONS', headers });
       assert.deepEqual(
@@ -72,7 +72,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
       it(`logs users in again after a fail-over in which the old Redis ${fate}`, async () => {
         const [old, next] = [await startRedis(), await startRedis()];
         const address = await managedAddress(old);
-        const site = await startInstances(kind, [carol], { REDIS_URL: address.url });
+        const site = await startSampleServers(kind, [carol], { REDIS_URL: address.url });
         await site.browser().logIn();
 
         address.target = next;

@@ -8,7 +8,7 @@ import { afterTest } from '../../support/cleanup.mjs';
 import { withShortenedTimer } from '../../support/clock.mjs';
 import { until } from '../../support/events.mjs';
 import { describeWithRedis } from '../../support/redis.mjs';
-import { carol, itFor, NEW, OLD, SERVERS, startInstances } from './servers.mjs';
+import { carol, itFor, NEW, OLD, SERVERS, startSampleServers } from './servers.mjs';
 
 const change = ({ at }, url) =>
   changePassword(at('/password', { password: OLD, newPassword: NEW }, url));
@@ -38,7 +38,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
   const it = itFor(name);
   describeWithRedis(`${name}, as two instances,`, () => {
     it('keeps all sessions after a change which AuthMinder refuses, or cannot make', async () => {
-      const site = await startInstances(kind);
+      const site = await startSampleServers(kind);
       const [owner, phone] = [site.browser(), site.browser()];
       await Promise.all([owner.logIn(), phone.logIn()]);
       for (const responseCode of [5707, 1000]) {
@@ -52,7 +52,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it("does not let a thief's change, verified before the owner's, overwrite that", async () => {
-      const site = await startInstances(kind);
+      const site = await startSampleServers(kind);
       const [thief, owner] = [site.browser(), site.browser()];
       await Promise.all([thief.logIn(), owner.logIn()]);
       let release;
@@ -71,7 +71,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
 
     it("changes no other user's password in a session, even with that user's ArcotID", async () => {
       const dave = { ...carol, userName: 'dave' };
-      const site = await startInstances(kind, [carol, dave]);
+      const site = await startSampleServers(kind, [carol, dave]);
       const [own, other] = [site.browser(), site.browser(dave)];
       await own.logIn();
       const options = { password: OLD, newPassword: NEW, fetch: own.send };
@@ -82,7 +82,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it('believes Sec-Fetch-Site before Origin', async () => {
-      const { urls } = await startInstances(kind);
+      const { urls } = await startSampleServers(kind);
       const statusWith = async (site, Origin) => {
         const headers = { 'Sec-Fetch-Site': site, ...(Origin && { Origin }) };
         return (await fetch(`${urls[0]}/login`, { method: 'POST', headers })).status;
@@ -95,7 +95,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it("does not say 'unchanged' of an error that comes after the strategy has passed a request", async () => {
-      const site = await startInstances(kind);
+      const site = await startSampleServers(kind);
       // Passport replaces the session at a login, which Redis then refuses.
       site.tamper = async (call, pass) => {
         if (call.operation.startsWith('Verify')) await site.redis.aclSetUser('default', '-del');
@@ -106,7 +106,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it('refuses a login that comes while AuthMinder is changing the password', async () => {
-      const site = await startInstances(kind);
+      const site = await startSampleServers(kind);
       const [thief, owner] = [site.browser(), site.browser()];
       await owner.logIn();
       const hold = holding(site, 'ResetCredential');
@@ -119,7 +119,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it('says "may have been" of a change that is not confirmed, and keeps the invitation', async () => {
-      const site = await startInstances(kind, [carol, invited('erin')]);
+      const site = await startSampleServers(kind, [carol, invited('erin')]);
       const [owner, erin, path] = [
         site.browser(),
         site.browser(invited('erin')),
@@ -144,7 +144,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it("enrols the user whom a form shows, in any session, and tells only that user's page", async () => {
-      const site = await startInstances(kind, [carol, invited('ann'), invited('bob')]);
+      const site = await startSampleServers(kind, [carol, invited('ann'), invited('bob')]);
       const browser = site.browser();
       await browser.logIn();
       const form = await browser.page(await site.invite('ann'));
@@ -163,7 +163,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it('logs nobody out for an invitation whose user has an ArcotID already', async () => {
-      const site = await startInstances(kind);
+      const site = await startSampleServers(kind);
       const owner = site.browser();
       await owner.logIn();
       const again = enrol(site.browser().at(await site.invite('carol'), { password: NEW }));
@@ -173,7 +173,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
 
     it('ends the session of "erin" when an invitation for "Erin" is used', async () => {
       const erin = { ...carol, userName: 'erin' };
-      const site = await startInstances(kind, [erin]);
+      const site = await startSampleServers(kind, [erin]);
       const browser = site.browser();
       await browser.logIn();
       // The development server cannot delete a credential, so a reset stands for the new one.
@@ -186,7 +186,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it("stores nothing for a visitor's GET, and sets no cookie", async () => {
-      const site = await startInstances(kind, [invited('ann')]);
+      const site = await startSampleServers(kind, [invited('ann')]);
       const [visitor, invitation] = [site.browser(), await site.invite('ann')];
       const keys = await site.redis.keys('*');
       for (const path of [
@@ -204,7 +204,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it('ends a session with the browser, or after 30 idle minutes', async () => {
-      const site = await startInstances(kind);
+      const site = await startSampleServers(kind);
       const { headers } = await fetch(`${site.urls[0]}/login`, { method: 'POST' });
       assert.match(headers.get('Set-Cookie'), /^[^;]+; Path=\/; HttpOnly; SameSite=Lax$/);
       const browser = site.browser();
@@ -220,7 +220,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it('logs out twice, and from an address that is over its limit', async () => {
-      const site = await startInstances(kind);
+      const site = await startSampleServers(kind);
       const browser = site.browser();
       await browser.logIn();
       await until(async () => (await browser.send.post('/login')).status === 429);
@@ -232,7 +232,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it('logs this browser out while Redis is down, and ends a stolen copy of the cookie otherwise', async () => {
-      const site = await startInstances(kind);
+      const site = await startSampleServers(kind);
       const [first, second] = [site.browser(), site.browser()];
       await Promise.all([first.logIn(), second.logIn()]);
       const stolen = { redirect: 'manual', headers: { Cookie: first.send.cookie() } };
@@ -250,7 +250,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it('counts only the codes that are sent, under any spelling, and names the limit on the page', async () => {
-      const site = await startInstances(kind);
+      const site = await startSampleServers(kind);
       // This AuthMinder repeats the request's spelling.
       site.tamper = async (call, pass) => {
         const [reply, asked] = [await pass(call), /userName[^>]*>(\w+)/.exec(call.body)[1]];
@@ -271,7 +271,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it('answers 503 while Redis is frozen or down, says that nothing has changed, and recovers', async () => {
-      const site = await startInstances(kind);
+      const site = await startSampleServers(kind);
       const owner = site.browser();
       await owner.logIn();
       for (const [harm, mend] of [
@@ -296,7 +296,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it('ends at SIGTERM although ten clients keep their connections busy, and one is silent', async () => {
-      const { urls, instances } = await startInstances(kind);
+      const { urls, instances } = await startSampleServers(kind);
       const agent = new Agent({ keepAlive: true });
       const silent = connect(new URL(urls[0]).port, '127.0.0.1').on('error', () => {});
       afterTest(() => (agent.destroy(), silent.destroy()));
@@ -315,7 +315,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it('ends at once at SIGTERM after pipelined requests', async () => {
-      const { urls, instances, server } = await startInstances(kind);
+      const { urls, instances, server } = await startSampleServers(kind);
       const socket = connect(new URL(urls[0]).port, '127.0.0.1').on('error', () => {});
       server.misbehave({ delay: 300, times: 5 });
       socket.write('POST /login HTTP/1.1\r\nHost: a\r\nContent-Length: 0\r\n\r\n'.repeat(5));
@@ -325,7 +325,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it('limits an address to which a gateway adds a new port each time', async () => {
-      const { urls } = await startInstances(kind);
+      const { urls } = await startSampleServers(kind);
       for (const address of ['192.0.2.1', '[2001:db8::1]']) {
         const statuses = [];
         for (let port = 1000; port <= 1060; port++) {
@@ -337,7 +337,11 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     });
 
     it('ends at its deadline although a request never finishes', async () => {
-      const { urls, instances } = await startInstances(kind, [carol], withShortenedTimer(20_000));
+      const { urls, instances } = await startSampleServers(
+        kind,
+        [carol],
+        withShortenedTimer(20_000),
+      );
       const socket = connect(new URL(urls[0]).port, '127.0.0.1').on('error', () => {});
       afterTest(() => socket.destroy());
       socket.write(

@@ -6,7 +6,7 @@ import { twice } from '../../element/tags.mjs';
 import { serve } from '../../support/app.mjs';
 import { describeInChromium } from '../../support/chromium.mjs';
 import { describeWithRedis } from '../../support/redis.mjs';
-import { itFor, NEW, OLD, SERVERS, startInstances } from './servers.mjs';
+import { itFor, NEW, OLD, SERVERS, startSampleServers } from './servers.mjs';
 
 const logOut = (page) => page.getByRole('button', { name: 'Log out', exact: true }).click();
 
@@ -15,7 +15,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
   describeWithRedis(`${name},`, () => {
     describeInChromium('in a browser,', (openPage) => {
       async function start(host = '127.0.0.1') {
-        const site = await startInstances(kind);
+        const site = await startSampleServers(kind);
         const url = site.urls[0].replace('127.0.0.1', host);
         const first = await customer(await openPage(), `${url}/login`);
         const newTab = async (address) => customer(await first.page.context().newPage(), address);

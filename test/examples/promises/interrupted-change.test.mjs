@@ -8,7 +8,7 @@ import { until } from '../../support/events.mjs';
 import { seeded } from '../../support/random.mjs';
 import { describeWithRedis } from '../../support/redis.mjs';
 import { runLength } from '../../support/sample.mjs';
-import { answers, itFor, NEW, OLD, SERVERS, startInstances } from './servers.mjs';
+import { answers, itFor, NEW, OLD, SERVERS, startSampleServers } from './servers.mjs';
 
 /** `calls` are those of a clean run. The request with the new password begins at `finalAt`. */
 const JOURNEYS = {
@@ -72,7 +72,7 @@ async function letChangeLapse({ redis }) {
 }
 
 async function runCase({ kind, journey, index, fault, hangsUp }) {
-  const site = await startInstances(kind);
+  const site = await startSampleServers(kind);
   const [thief, owner] = [site.browser(), site.browser()];
   await Promise.all([thief.logIn(OLD, site.urls[1]), owner.logIn()]);
   assert.deepEqual([await thief.isLoggedIn(), await owner.isLoggedIn()], [true, true]);
@@ -138,7 +138,7 @@ for (const [name, kind] of Object.entries(SERVERS)) {
     const { pick } = seeded(name);
     for (const [journeyName, journey] of Object.entries(JOURNEYS)) {
       it(`in ${journeyName} that nothing interrupts`, async () => {
-        const site = await startInstances(kind);
+        const site = await startSampleServers(kind);
         const [owner, calls] = [site.browser(), []];
         await owner.logIn();
         site.tamper = (call, pass) => (calls.push(call.operation), pass(call));

@@ -47,7 +47,7 @@ export const SERVERS = {
 };
 
 /** Set `site.tamper` to stand between the instances and AuthMinder. */
-export async function startInstances(kind, users = [carol], env = {}) {
+export async function startSampleServers(kind, users = [carol], env = {}) {
   const [server, folder] = [await developmentServer({ users }), temporaryFolder()];
   const redisServer = await startRedis('--appendonly', 'yes');
   const pass = forwardTo(server);

@@ -1,0 +1,87 @@
+// Moments that are too short to reach through HTTP. The state's clock stands still unless a test moves it.
+import assert from 'node:assert/strict';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { MemoryState, Strategy } from 'passport-arcotid';
+
+const ann = { userName: 'ann', orgName: 'ACME' };
+
+function start() {
+  const memory = new MemoryState();
+  const state = {
+    now: 1_000_000,
+    write: (pass) => pass(),
+    read: async (key) => ({ ...(await memory.read(key)), now: state.now }),
+    compareAndSwap: (...args) => state.write(() => memory.compareAndSwap(...args)),
+  };
+  const strategy = new Strategy({ endpoint: 'http://127.0.0.1:1', sharedState: state });
+  const { guards, store } = strategy.login.parts();
+  return { state, store, ...guards };
+}
+
+describe('the guards, at their edges,', () => {
+  it("refuse a login that began in the same tick of the database's clock as an ending", async () => {
+    const { logins, state } = start();
+    await logins.end(ann);
+    assert.equal(await logins.stampIfNotEnded(ann, performance.now() + 0.5), undefined);
+    state.now += 1000;
+    assert.ok(await logins.stampIfNotEnded(ann, performance.now()));
+  });
+
+  it('keep a change open although one that has lapsed is closed late', async () => {
+    const { logins, state } = start();
+    const lapsed = await logins.beginChange(ann);
+    state.now += 60_000;
+    const open = await logins.beginChange(ann);
+    const stamp = await logins.stampFor(ann);
+    await lapsed.notMade();
+    assert.equal(await logins.isCurrent(stamp), false);
+    await open.notMade();
+    assert.equal(await logins.isCurrent(stamp), true);
+  });
+
+  it('let no change be sent whose record took so long that it could lapse too soon', async () => {
+    const { logins, state } = start();
+    state.write = (pass) => ((state.write = (next) => next()), sleep(2100).then(pass));
+    await assert.rejects(logins.beginChange(ann), { status: 503 });
+  });
+
+  it('give a code although a client repeats the write, and reports that it has failed', async () => {
+    const { codeLimit, state } = start();
+    state.write = (pass) => pass().then(pass);
+    assert.ok(await codeLimit.reserve(ann, 'network'));
+  });
+
+  it("do not take another request's write for their own", async () => {
+    const { codeLimit } = start();
+    const codes = await Promise.all(['a', 'b'].map((network) => codeLimit.reserve(ann, network)));
+    assert.equal(codes.filter(Boolean).length, 1);
+  });
+
+  it('call a code undelivered from when AuthMinder may have it until it is sent, or old', async () => {
+    const { codeLimit, state } = start();
+    const isUndelivered = () => codeLimit.hasUndeliveredCode(ann, 1000);
+    for (const [steps, expected] of [
+      [[], false],
+      [['markSending', 'markNotMade'], false],
+      [['markSending', 'markSent'], false],
+      [['markSending'], true],
+    ]) {
+      state.now += 60_000;
+      const code = await codeLimit.reserve(ann, 'network');
+      for (const step of steps) await code[step]();
+      assert.equal(await isUndelivered(), expected, `${steps}`);
+    }
+    state.now += 1001;
+    assert.equal(await isUndelivered(), false);
+  });
+
+  it("delete the challenge that a session's ninth pushes out", async () => {
+    const [{ store }, req] = [start(), { session: {}, headers: {} }];
+    const pending = { expiresAt: Date.now() + 300_000, clientTxnId: 'txn' };
+    for (let id = 0; id < 9; id++) await store.save(req, `${id}`, pending);
+    assert.deepEqual([await store.take(req, '0'), await store.take(req, '1')].map(Boolean), [
+      false,
+      true,
+    ]);
+  });
+});
