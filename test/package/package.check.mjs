@@ -166,7 +166,12 @@ describe('the package', () => {
     const others = files
       .map(({ path }) => path)
       .filter((path) => !/^(dist\/.*\.(m?js|d\.m?ts|css)|docs\/.*\.(md|png))$/.test(path));
-    assert.deepEqual(others.sort(), ['LICENSE', 'README.md', 'package.json']);
+    assert.deepEqual(others.sort(), [
+      'LICENSE',
+      'README.md',
+      'examples/recipes/whole-server.mts',
+      'package.json',
+    ]);
   });
 
   it('holds every file that its README and its manual link to', () => {
