@@ -192,6 +192,7 @@ describeWithEachClient('a customer whose password is right,', (openPage, scripts
     const script = `document.querySelector('arcotid-login').texts = ${JSON.stringify(texts)}`;
     const site = await start({ script, user: { status: 'locked' } });
     const english = async () => (await site.element.innerText()).replace(/«\w+»|\s/g, '');
+    await site.page.waitForLoadState();
     for (const count of [1, 2]) {
       await site.page.reload();
       await site.field('«userName»').fill(site.user.userName);
