@@ -36,7 +36,7 @@ export async function sharedThroughRedis(url: string): Promise<Shared> {
     records: {
       get: async (key) => (await client.get(key)) ?? undefined,
       async set(key, value, seconds) {
-        const expiration = seconds ? ({ type: 'EX', value: seconds } as const) : undefined;
+        const expiration = { type: 'EX', value: seconds } as const;
         return (await client.set(key, value, { expiration, GET: true })) ?? undefined;
       },
       add: async (key, value) => (await client.set(key, value, { condition: 'NX' })) !== null,

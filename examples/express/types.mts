@@ -19,8 +19,8 @@ export interface Limit {
 
 export interface Records {
   get(key: string): Promise<string | undefined>;
-  /** Gives the value that it replaces. Without `seconds`, the record is kept for ever. */
-  set(key: string, value: string, seconds?: number): Promise<string | undefined>;
+  /** Gives the value that it replaces. */
+  set(key: string, value: string, seconds: number): Promise<string | undefined>;
   /** In one step, and only if the key is new. */
   add(key: string, value: string): Promise<boolean>;
   /** Puts the value at the start of a list. */

@@ -131,9 +131,10 @@ export function createRoutes(settings: Settings): Router & { strategy: Strategy 
     }
     return pages.passwordPage(login, nextOf(req), hasTried ? pages.WAS_REFUSED : '');
   }
-  router.post('/login', (req, res, next) => {
-    loginForm(req, false).then((page) => res.send(page), next);
-  });
+  router.post(
+    '/login',
+    handler(async (req, res) => res.send(await loginForm(req, false))),
+  );
 
   router.post('/login/password', (req, res, next) => {
     passport.authenticate('local', (error: unknown, customer: Customer | false) => {

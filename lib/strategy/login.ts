@@ -176,23 +176,15 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
     );
     if (isRejection(reply)) return { verdict: refuse('rejected', undefined, reply), call };
 
-    const profile: Profile = reply;
-    event.add({
-      userName: profile.userName,
-      orgName: profile.orgName,
-      ...codesOf(profile.transactionDetails),
-    });
+    const codes = codesOf(reply.transactionDetails);
+    event.add({ userName: reply.userName, orgName: reply.orgName, ...codes });
 
     // The organization must be the one that was wanted at the first request, and at this one.
     const isOfOrganization =
       belongsTo(reply, pending?.orgName) && belongsTo(reply, current.orgName);
     if (!isOfOrganization || (userName !== undefined && reply.userName !== userName)) {
       const cause = isOfOrganization ? 'other_user' : 'other_organization';
-      return {
-        verdict: refuse('rejected', cause, codesOf(reply.transactionDetails)),
-        call,
-        profile,
-      };
+      return { verdict: refuse('rejected', cause, codes), call, profile: reply };
     }
 
     // Another tab may have logged out, or logged in, while we waited. A step-up or a logged-in user is
@@ -201,11 +193,11 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
     const isStepUp = userName !== undefined || purpose !== undefined;
     const reliesOnEarlierLogin = Boolean((req as { user?: unknown }).user ?? isStepUp);
     if (reliesOnEarlierLogin && hasLoginChanged(req)) {
-      return { verdict: refuse('unknown_challenge', 'session_ended'), call, profile };
+      return { verdict: refuse('unknown_challenge', 'session_ended'), call, profile: reply };
     }
 
     prepareSessionForLogin(req);
-    return { ...(await this.#stampAndAdmit(req, profile, { startedAt, isStepUp })), call };
+    return { ...(await this.#stampAndAdmit(req, reply, { startedAt, isStepUp })), call };
   }
 
   /** Asks the application's `verify`, unless the user's logins have been ended since `startedAt`. */
