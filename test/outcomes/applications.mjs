@@ -21,7 +21,6 @@ function partsOf(strategy, bank) {
     beforeChange: () => bank.log.push('beforeChange'),
     onChange(req, { outcomeUnknown }) {
       bank.log.push(outcomeUnknown ? 'onChange, unconfirmed' : 'onChange');
-      bank.sessionsHaveEnded = true;
       if (!outcomeUnknown) bank.invitee = undefined;
     },
   };
@@ -30,12 +29,12 @@ function partsOf(strategy, bank) {
       '/device': roaming({ strategy, sendOtp }),
       '/enrol': enrolment({ ...hooks, user: () => bank.invitee }),
       '/password': passwordChange(hooks),
-      '/recover': recovery({ ...hooks, sendOtp, proofs: ['otp', 'questions'] }),
+      '/recover': recovery({ ...hooks, sendOtp }),
     },
-    stepUp: { session: false, purpose: 'pay', userName: (req) => req.user.userName },
+    stepUp: { session: false, purpose: 'pay' },
     /** The status with which a guard turns that request away, if it does. */
     guard({ url, user }) {
-      if (url === '/password' && (!user || bank.sessionsHaveEnded)) return 403;
+      if (url === '/password' && !user) return 403;
       if (url === '/pay' && !user) return 401;
       if (url === '/pay' && bank.payments > 0 && bank.hidesPaid) return 404;
       return undefined;
@@ -60,7 +59,8 @@ function handleError(error, res) {
 function expressApp(strategy, bank, stepUpWith) {
   const { routes, stepUp, guard, pay } = partsOf(strategy, bank);
   const passport = withUsers(new Passport(), strategy);
-  const app = express().set('env', 'test').use(express.json(), sessions(), passport.session());
+  const app = express().set('env', 'test').use(express.json(), sessions());
+  app.use(passport.session(), strategy.session());
   app.use((req, res, next) => {
     bank.timeOut = (status) => handleError({ status }, res);
     return guard(req) ? res.sendStatus(guard(req)) : next();
@@ -89,6 +89,7 @@ export async function onFastify(strategy, bank) {
   passport.registerUserDeserializer(async (user) => user);
   await app.register(fastifyCookie).register(fastifySession, { secret, cookie: { secure: false } });
   await app.register(passport.initialize()).register(passport.secureSession());
+  app.addHook('preValidation', strategy.session());
   app.addHook('preValidation', async (req, reply) => {
     bank.timeOut = (status) => void reply.code(status).send({ code: 'timeout' });
     if (guard(req)) throw Object.assign(new Error('Turned away'), { statusCode: guard(req) });

@@ -3,7 +3,7 @@
 import { once } from 'node:events';
 import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
-import { Strategy } from 'passport-arcotid';
+import { MemoryState, Strategy } from 'passport-arcotid';
 import { ArcotClient } from 'passport-arcotid/testing';
 import { newUser } from '../self-service/routes.mjs';
 import { serve } from '../support/app.mjs';
@@ -99,7 +99,7 @@ export async function startGateways(application, journey) {
       fault: (fault) => (server.misbehave({ operation, fault }), pass()),
     });
   });
-  const strategy = new Strategy({ endpoint, timeout: 3000 });
+  const strategy = new Strategy({ endpoint, timeout: 3000, sharedState: new MemoryState() });
   closing(strategy.client);
   const app = await serve(await application(strategy, bank));
 

@@ -1,4 +1,4 @@
-import { enrolment, passwordChange, recovery, roaming } from 'passport-arcotid';
+import { enrolment, MemoryState, passwordChange, recovery, roaming } from 'passport-arcotid';
 import { startApp } from '../support/app.mjs';
 import { collect } from '../support/events.mjs';
 import {
@@ -11,7 +11,7 @@ import {
 
 let count = 0;
 
-/** The limit on codes is the process's, so no two tests share a name. */
+/** No two tests share a name, so that they can share a database. */
 export const newUser = (more) => ({
   userName: `user${++count}`,
   password: 'zebra-old',
@@ -21,20 +21,12 @@ export const newUser = (more) => ({
 
 /**
  * All four routes, with these options. The header X-Invited stands for an invitation. `tamper`
- * gets each SOAP request and the function that passes it on. With `bound`, the routes get the
- * strategy in place of its client. Earlier middleware may set `req.invited` in place of the header.
+ * gets each SOAP request and the function that passes it on. Earlier middleware may set
+ * `req.invited` in place of the header.
  */
 export async function startRoutes(
   users,
-  {
-    tamper,
-    proofs = ['otp', 'questions'],
-    app: more,
-    roamingOptions,
-    codeOptions,
-    bound,
-    ...options
-  } = {},
+  { tamper, proofs, app: more, roamingOptions, codeOptions, ...options } = {},
 ) {
   const server = await developmentServer({ users, ...more?.serverOptions });
   const pass = forwardTo(server);
@@ -46,13 +38,16 @@ export async function startRoutes(
   const app = await startApp({
     ...more,
     server: { ...server, endpoint: wire.endpoint },
+    options: { sharedState: new MemoryState(), ...more?.options },
     routes(app, passport, strategy) {
-      const source = bound ? { strategy } : { client: strategy.client };
-      const codes = { ...source, sendOtp, ...codeOptions };
+      const codes = { strategy, sendOtp, ...codeOptions };
       const { allow, orgName } = options;
       const user = (req) => req.invited ?? JSON.parse(req.get('X-Invited') ?? 'null');
-      app.post('/arcotid', roaming({ ...codes, allow, orgName, ...roamingOptions }));
-      app.post('/enrol', enrolment({ ...source, user, ...options }));
+      app.post(
+        '/arcotid',
+        roaming({ ...codes, allow, ...(orgName && { orgName }), ...roamingOptions }),
+      );
+      app.post('/enrol', enrolment({ strategy, user, ...options }));
       app.post('/password', passwordChange({ strategy, ...options }));
       app.post('/recover', recovery({ ...codes, proofs, ...options }));
       more?.routes?.(app, passport, strategy);
@@ -66,8 +61,12 @@ export async function startRoutes(
       .set(invited ? { 'X-Invited': JSON.stringify(names(invited)) } : {})
       .send(body);
 
-  const otpOf = async (user) =>
-    (await admin.createCredential({ ...names(user), otpInput: {} })).otpOutput.otp;
+  /** Asks that route for a code, and gives it. */
+  async function otpOf(user, path = '/recover') {
+    const sentBefore = outbox.length;
+    await post(path, send(user.userName)).expect(202);
+    return outbox[sentBefore].otp;
+  }
   async function answersOf(user) {
     const { qna } = await admin.getQuestions({ ...names(user), fetchAnswers: true });
     return qna.map(({ questionID: id, answer }) => ({ id, answer }));

@@ -54,7 +54,7 @@ export const showUser = (req, res) => res.json({ user: req.user, authInfo: req.a
 
 /**
  * An Express app with the strategy on /login, and on /custom with a callback that shows failures.
- * Errors are collected in `errors`.
+ * Errors are collected in `errors`. With `sharedState`, it loads and checks the session's user.
  */
 export async function startApp({
   server,
@@ -73,6 +73,11 @@ export async function startApp({
 
   const app = framework();
   for (const step of middleware) app.use(step);
+  if (options?.sharedState) {
+    const loadUser = passport.session();
+    app.use((req, res, next) => (req.session ? loadUser(req, res, next) : next()));
+    app.use(strategy.session());
+  }
   app.all('/login', passport.authenticate('arcotid', route), showUser);
   app.post('/custom', (req, res, next) => {
     passport.authenticate('arcotid', route, (error, user, info, status) => {
