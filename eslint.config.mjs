@@ -47,7 +47,7 @@ export default defineConfig(
   layer(['lib/common/**'], '^\\.\\./', XML),
   layer(['lib/{strategy,self-service,web}/**'], ABOVE_WEB, XML),
   layer(['lib/self-service/*/**'], ABOVE_WEB, ROUTES, XML),
-  layer(['lib/guards/**'], ABOVE_WEB, folders('web', 'challenges', 'adapters'), XML),
+  layer(['lib/guards/**'], ABOVE_WEB, folders('web', 'challenges'), XML),
   layer(['lib/challenges/**'], ABOVE_WEB, folders('web', 'guards', 'authminder'), XML),
   layer(['lib/state/**'], '^\\.\\./(?!common/)', XML),
   layer(['lib/adapters/**'], ABOVE_ADAPTERS, folders('authminder'), XML),

@@ -9,11 +9,6 @@ export type { Credentials } from './authminder/messages/credentials';
 export type { ClientOptions } from './authminder/options';
 export type * from './authminder/types';
 
-export { MemoryChallengeStore, type MemoryChallengeStoreOptions } from './challenges/stores/memory';
-export { RedisChallengeStore, type RedisChallengeStoreOptions } from './challenges/stores/redis';
-export { SessionChallengeStore } from './challenges/stores/session';
-export type { ChallengeStore, PendingChallenge } from './challenges/store';
-
 export { MemoryState } from './state/memory';
 export { PostgresState, type PostgresStateOptions } from './state/postgres';
 export { RedisState, type RedisStateOptions } from './state/redis';

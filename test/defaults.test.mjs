@@ -10,7 +10,7 @@ import { newUser, startRoutes, startWithUser } from './self-service/routes.mjs';
 import { sessions, startApp, verifications } from './support/app.mjs';
 import { certificates } from './support/certificates.mjs';
 import { closing } from './support/cleanup.mjs';
-import { collectWarnings, until } from './support/events.mjs';
+import { collectWarnings } from './support/events.mjs';
 import { alice, bob, clientFor, developmentServer, rejection } from './support/servers.mjs';
 
 const { enrolment, MemoryState, passwordChange, recovery, roaming, Strategy } = arcotid;
@@ -292,7 +292,6 @@ describe('Under default settings', () => {
         password,
       });
       const { status } = await change;
-      await until(() => page);
       return { status, shown: [await page, await userIn(device)], userName: app.userName };
     }
 

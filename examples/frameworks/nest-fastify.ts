@@ -14,7 +14,7 @@ import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fa
 import type { FastifyRequest } from 'fastify';
 import {
   type IssuedChallenge,
-  MemoryChallengeStore,
+  MemoryState,
   type Profile,
   Strategy,
   type User,
@@ -23,7 +23,7 @@ import {
 @Injectable()
 class ArcotIDStrategy extends PassportStrategy(Strategy<FastifyRequest>) {
   constructor(@Inject('AUTHMINDER_ENDPOINT') endpoint: string) {
-    super({ endpoint, store: new MemoryChallengeStore() });
+    super({ endpoint, sharedState: new MemoryState() });
   }
 
   validate({ userName, orgName }: Profile): User {

@@ -11,12 +11,12 @@ import {
 import { NestFactory } from '@nestjs/core';
 import { AuthGuard, PassportStrategy } from '@nestjs/passport';
 import type { Request } from 'express';
-import { MemoryChallengeStore, type Profile, Strategy } from 'passport-arcotid';
+import { MemoryState, type Profile, Strategy } from 'passport-arcotid';
 
 @Injectable()
 class ArcotIDStrategy extends PassportStrategy(Strategy) {
   constructor(@Inject('AUTHMINDER_ENDPOINT') endpoint: string) {
-    super({ endpoint, store: new MemoryChallengeStore() });
+    super({ endpoint, sharedState: new MemoryState() });
   }
 
   validate({ userName, orgName }: Profile) {

@@ -5,11 +5,7 @@ export class ExpiringMap<Value extends { expiresAt: number }> {
   readonly #entries = new Map<string, Value>();
   #nextSweep = 0;
 
-  /** `onEvict` hears of each entry that is pushed out before its time. */
-  constructor(
-    private readonly max: number,
-    private readonly onEvict?: (value: Value) => void,
-  ) {}
+  constructor(private readonly max: number) {}
 
   get(key: string): Value | undefined {
     const value = this.#entries.get(key);
@@ -40,10 +36,8 @@ export class ExpiringMap<Value extends { expiresAt: number }> {
 
     const keep = full ? this.max - Math.ceil(this.max / 100) : this.max;
     for (const [key, value] of this.#entries) {
-      const live = value.expiresAt > now;
-      if (live && this.#entries.size <= keep) return;
+      if (value.expiresAt > now && this.#entries.size <= keep) return;
       this.#entries.delete(key);
-      if (live) this.onEvict?.(value);
     }
   }
 }

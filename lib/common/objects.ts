@@ -18,5 +18,10 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
 
 /** Sets a property that is not enumerable, so that it is not stored, sent or logged with the rest. */
 export function setHidden(object: object, name: string, value: unknown): void {
-  Object.defineProperty(object, name, { value, configurable: true, writable: true });
+  Object.defineProperty(object, name, {
+    value,
+    enumerable: false,
+    configurable: true,
+    writable: true,
+  });
 }

@@ -5,6 +5,10 @@ export interface Rule {
   test(value: unknown): boolean;
   expected: string;
   required?: boolean;
+  /** For an option that may be left out, but whose default must not apply because a variable is not set. */
+  refusesUndefined?: boolean;
+  /** For an option that no longer exists: what to use. */
+  instead?: string;
 }
 
 /** In milliseconds. Node fires a timer that is longer than this at once. */
@@ -16,6 +20,10 @@ export function rule(expected: string, test: (value: unknown) => boolean): Rule 
 
 export function required(optional: Rule): Rule {
   return { ...optional, required: true };
+}
+
+export function removed(instead: string): Rule {
+  return { ...rule('left out', () => false), instead };
 }
 
 export function orFunction(value: Rule, description = 'a function of the request'): Rule {
@@ -70,12 +78,24 @@ export function bareName(name: string): string {
   return name.replace(/[_-]/g, '').toLowerCase();
 }
 
+export function unsetOption(name: string): TypeError {
+  return new TypeError(
+    `"${name}" is undefined, as it would be from a variable that is not set. Give it a value, or leave it out.`,
+  );
+}
+
 /**
  * For an object that also holds another package's options. Unknown names pass, except one that is
- * a misspelling of one of `names`, such as `username` for `userName`.
+ * a misspelling of one of ours, such as `username` for `userName`.
  */
-export function checkSpelling(options: object, names: readonly string[], prefix = ''): void {
+export function checkNames(options: object, rules: Record<string, Rule>, prefix = ''): void {
+  const names = Object.keys(rules);
   for (const given in options) {
+    const isUnset = Reflect.get(options, given) === undefined;
+    const { refusesUndefined, instead } = rules[given] ?? {};
+    if (isUnset && refusesUndefined) throw unsetOption(prefix + given);
+    if (!isUnset && instead) throw new TypeError(`"${given}" is no longer an option. ${instead}`);
+
     const meant =
       !names.includes(given) && names.find((name) => bareName(name) === bareName(given));
     if (meant) {
@@ -92,10 +112,11 @@ export function checkOptions(options: unknown, rules: Record<string, Rule>, path
   const given = options as Record<string, unknown>;
   const prefix = path ? `${path}.` : '';
 
-  checkSpelling(given, Object.keys(rules), prefix);
+  checkNames(given, rules, prefix);
   for (const name of Object.keys(given)) {
     if (Object.hasOwn(rules, name) || given[name] === undefined) continue;
-    const known = Object.keys(rules).join(', ') || 'none';
+    const names = Object.keys(rules).filter((each) => !rules[each]?.instead);
+    const known = names.join(', ') || 'none';
     throw new TypeError(`"${prefix}${name}" is not an option. The options are: ${known}.`);
   }
   for (const [name, expectation] of Object.entries(rules)) {

@@ -2,7 +2,6 @@
 // lock on wrong ones, so this limit is what stops a guesser.
 import { createHash } from 'node:crypto';
 import { checkOptions, COUNT } from '../common/options';
-import { MemoryState } from '../state/memory';
 import { randomId, Records } from '../state/records';
 import type { SharedState } from '../state/shared-state';
 import { type Names, recordIdOf } from './user-key';
@@ -17,13 +16,6 @@ export interface CodeLimitOptions {
   perDay?: number | undefined;
   /** How many of those one address can ask for, so that a stranger cannot use them all. Default 5. */
   perAddress?: number | undefined;
-}
-
-interface Rules {
-  perDay: number;
-  perAddress: number;
-  /** The status that a code gets if it was not made, or not sent. `sending` keeps it counting in full. */
-  afterFailure: { notMade: Status; notSent: Status };
 }
 
 /** A code is `sending` from the moment that AuthMinder may have it, until `sendOtp` has resolved. */
@@ -47,11 +39,13 @@ export type CountedCode = Record<
 export class CodeLimit {
   /** Each user's codes of the last day, oldest first. */
   readonly #records: Records<{ codes: Code[] }>;
+  readonly #perDay: number;
+  readonly #perAddress: number;
 
-  constructor(
-    state: SharedState,
-    private readonly rules: Rules,
-  ) {
+  constructor(state: SharedState, options: CodeLimitOptions = {}) {
+    checkOptions(options, { perDay: COUNT, perAddress: COUNT }, 'codeLimit');
+    this.#perDay = options.perDay ?? 10;
+    this.#perAddress = options.perAddress ?? 5;
     this.#records = new Records(state, 'codes:v1:', DAY);
   }
 
@@ -66,13 +60,12 @@ export class CodeLimit {
     });
     if (!isReserved) return undefined;
 
-    const { notMade, notSent } = this.rules.afterFailure;
     return {
       cancel: () => this.#setStatus(recordId, id, 'cancelled'),
       markSending: () => this.#setStatus(recordId, id, 'sending'),
       markSent: () => this.#setStatus(recordId, id, 'sent'),
-      markNotMade: () => this.#setStatus(recordId, id, notMade),
-      markNotSent: () => this.#setStatus(recordId, id, notSent),
+      markNotMade: () => this.#setStatus(recordId, id, 'not_made'),
+      markNotSent: () => this.#setStatus(recordId, id, 'not_sent'),
     };
   }
 
@@ -97,8 +90,8 @@ export class CodeLimit {
     return (
       counted.every(({ madeAt }) => madeAt <= now - PAUSE_SECONDS * 1000) &&
       codesOfDay.filter(({ madeAt }) => madeAt > now - HOUR).length < PER_HOUR &&
-      counted.length < this.rules.perDay &&
-      counted.filter((code) => code.network === network).length < this.rules.perAddress
+      counted.length < this.#perDay &&
+      counted.filter((code) => code.network === network).length < this.#perAddress
     );
   }
 
@@ -109,20 +102,3 @@ export class CodeLimit {
     });
   }
 }
-
-export function sharedCodeLimit(state: SharedState, options: CodeLimitOptions = {}): CodeLimit {
-  checkOptions(options, { perDay: COUNT, perAddress: COUNT }, 'codeLimit');
-  const { perDay = 10, perAddress = 5 } = options;
-  const afterFailure = { notMade: 'not_made', notSent: 'not_sent' } as const;
-  return new CodeLimit(state, { perDay, perAddress, afterFailure });
-}
-
-/**
- * For all routes of this process that have no `sharedState`. It has only the pause and the hour's limit.
- * A code counts for both if AuthMinder may have made it, and otherwise for neither.
- */
-export const processCodeLimit = new CodeLimit(new MemoryState(), {
-  perDay: Infinity,
-  perAddress: Infinity,
-  afterFailure: { notMade: 'cancelled', notSent: 'sending' },
-});

@@ -4,7 +4,7 @@ import type { UnderWay } from '../common/under-way';
 import { warn } from '../common/warnings';
 import { randomId, Records } from '../state/records';
 import type { SharedState } from '../state/shared-state';
-import { unavailable } from '../state/unavailable';
+import { unavailable } from '../common/unavailable';
 import { type Names, recordIdOf } from './user-key';
 
 /** All times are on the database's clock. */
@@ -13,12 +13,14 @@ interface LoginRecord {
   stamp: string;
   /** When the stamp was last replaced. */
   endedAt: number;
-  /** A change of password that AuthMinder may be making. Meanwhile no login is current. */
+  /** A change of password that AuthMinder may be making. Meanwhile nobody gets a stamp, and `isCurrent` waits. */
   change?: { id: string; until: number };
 }
 
-/** A change that may now be sent. If its outcome stays unknown, call neither method, and it lapses. */
+/** A change that may now be sent. Call one method, when its outcome is known or has been given up. */
 export interface OpenChange {
+  /** Ends the logins at once. AuthMinder may yet make the change, so it stays open until it lapses. */
+  mayBeMade(): Promise<void>;
   made(): Promise<void>;
   notMade(): Promise<void>;
 }
@@ -47,11 +49,16 @@ export class Logins {
     this.#longestChange = TIME_TO_BEGIN + authMinderTimeout;
   }
 
+  /** While a change is open, this waits for its outcome, so that a change that is refused ends no session. */
   async isCurrent(loginStamp: unknown): Promise<boolean> {
     const id = typeof loginStamp === 'string' && LOGIN_STAMP.exec(loginStamp)?.[1];
     if (!id) return false;
-    const { record } = await this.#records.read(id);
-    return record !== undefined && !record.change && loginStampOf(id, record) === loginStamp;
+    return this.#waitingForChanges(async () => {
+      const { record: stored, now } = await this.#records.read(id);
+      const record = asOf(stored, now);
+      if (loginStampOf(id, record) !== loginStamp) return false;
+      return record.change ? 'wait' : true;
+    });
   }
 
   async stampFor(user: Names): Promise<string> {
@@ -63,18 +70,25 @@ export class Logins {
    * The stamp for a login whose verification began at `startedAt`, a value of `performance.now()`.
    * Gives nothing if AuthMinder may have verified it with a password that has been replaced since.
    */
-  async stampIfNotEnded(user: Names, startedAt: number): Promise<string | undefined> {
+  async stampIfNotEnded(
+    user: Names,
+    startedAt: number,
+    { isNewLogin }: { isNewLogin: boolean },
+  ): Promise<string | undefined> {
     const id = recordIdOf(user);
+    let loginStamp: string | undefined;
     // A slow reply of the database makes the verification look older than it is. That can refuse a
     // login that began just after an ending, so we measure up to three times.
-    for (let tries = 0; tries < 3; tries++) {
-      const record = await this.#update(id, (record, now) => {
-        const wasEndedMeanwhile = now - record.endedAt < performance.now() - startedAt;
-        return wasEndedMeanwhile || record.change ? undefined : record;
+    for (let tries = 0; tries < 3 && !loginStamp; tries++) {
+      await this.#records.update(id, (stored, now) => {
+        const record = asOf(stored, now);
+        const isRefused = record.change !== undefined || hasEndedSince(startedAt, record, now);
+        loginStamp = isRefused ? undefined : loginStampOf(id, record);
+        // Writing renews the record's lifetime, which a step-up has no need of.
+        return !isRefused && (isNewLogin || record !== stored) ? record : undefined;
       });
-      if (record) return loginStampOf(id, record);
     }
-    return undefined;
+    return loginStamp;
   }
 
   async end(user: Names): Promise<void> {
@@ -82,7 +96,7 @@ export class Logins {
     await untilNextTick();
   }
 
-  /** For after an enrolment, which no failure here can undo. */
+  /** For after a change, which no failure here can undo. */
   endWithoutFailing(user: Names): Promise<void> {
     return this.#keepTrying(() => this.end(user));
   }
@@ -102,12 +116,15 @@ export class Logins {
       void close(false);
       throw error;
     }
-    return { made: () => close(true), notMade: () => close(false) };
+    return {
+      made: () => close(true),
+      notMade: () => close(false),
+      mayBeMade: () => this.endWithoutFailing(user),
+    };
   }
 
-  async #openChange(id: string, changeId: string, loginStamp?: string): Promise<boolean> {
-    const deadline = performance.now() + 2 * this.#longestChange;
-    while (performance.now() < deadline) {
+  #openChange(id: string, changeId: string, loginStamp?: string): Promise<boolean> {
+    return this.#waitingForChanges(async () => {
       const startedAt = performance.now();
       let obstacle: 'ended' | 'another change' | undefined;
       await this.#update(id, (record, now) => {
@@ -116,11 +133,18 @@ export class Logins {
         if (obstacle) return undefined;
         return { ...record, change: { id: changeId, until: now + this.#longestChange } };
       });
-      if (obstacle === 'ended') return false;
-      if (obstacle === undefined) {
-        if (performance.now() - startedAt < TIME_TO_BEGIN) return true;
-        throw unavailable('The shared state took too long to record a change of password.');
-      }
+      if (obstacle) return obstacle === 'ended' ? false : 'wait';
+      if (performance.now() - startedAt < TIME_TO_BEGIN) return true;
+      throw unavailable('The shared state took too long to record a change of password.');
+    });
+  }
+
+  /** Repeats `attempt` for as long as it meets an open change, but not for ever. */
+  async #waitingForChanges(attempt: () => Promise<boolean | 'wait'>): Promise<boolean> {
+    const deadline = performance.now() + 2 * this.#longestChange;
+    while (performance.now() < deadline) {
+      const result = await attempt();
+      if (result !== 'wait') return result;
       await sleep(PAUSE);
     }
     throw unavailable("Other changes of this user's password are under way.");
@@ -161,6 +185,13 @@ function asOf(stored: LoginRecord | undefined, now: number): LoginRecord {
   if (!stored?.stamp) return { stamp: randomId(), endedAt: 0 };
   const { change } = stored;
   return change && change.until <= now ? { stamp: randomId(), endedAt: change.until } : stored;
+}
+
+/** `startedAt` is a value of `performance.now()`. Each span is measured on one clock, so no two clocks are compared. */
+function hasEndedSince(startedAt: number, { endedAt }: LoginRecord, now: number): boolean {
+  const timeSinceEnding = now - endedAt;
+  const timeSinceStart = performance.now() - startedAt;
+  return timeSinceEnding < timeSinceStart;
 }
 
 /** The time is rounded up, so that no login from before the ending can seem to be from after it. */

@@ -1,8 +1,9 @@
 import type { Request } from 'express';
-import { DEFAULT_ORG, EXACT_NAME, FILLED_TEXT } from '../authminder/messages/values';
-import type { QuestionAndAnswer } from '../authminder/types';
+import { EXACT_NAME, FILLED_TEXT } from '../authminder/messages/values';
+import type { QuestionAndAnswer, User } from '../authminder/types';
 import { check, checkOptions, FUNCTION, required } from '../common/options';
 import { belongsTo } from '../web/call-options';
+import { guardsOf } from '../web/login-for-routes';
 import { readAnswers } from './shared/body';
 import {
   setNewPassword,
@@ -12,11 +13,7 @@ import {
 } from './shared/new-password';
 import { rejected } from './shared/refusal';
 import { createRoute, type SelfServiceRoute, type Success } from './shared/route';
-import {
-  dependenciesOf,
-  type StrategyOrClient,
-  strategyOrClientRules,
-} from './shared/strategy-or-client';
+import { partsOf } from './shared/strategy-option';
 import type { CallingRequest } from './shared/request';
 
 interface Invitee {
@@ -25,15 +22,13 @@ interface Invitee {
 }
 type MaybeInvitee = Invitee | false | null | undefined;
 
-export interface EnrolmentOptions<Req = Request>
-  extends NewPasswordOptions<Req>, StrategyOrClient<Req> {
+export interface EnrolmentOptions<Req = Request> extends NewPasswordOptions<Req> {
   /** Whom your application has identified, by an invitation for instance. This is the only guard. */
   user: (req: Req) => MaybeInvitee | Promise<MaybeInvitee>;
 }
 
 const RULES = {
   ...NEW_PASSWORD_RULES,
-  ...strategyOrClientRules('createCredential'),
   user: required(FUNCTION),
 };
 
@@ -48,19 +43,19 @@ export function enrolment<Req extends object = Request>(
   options: EnrolmentOptions<Req>,
 ): SelfServiceRoute<Req> {
   checkOptions(options, RULES);
+  guardsOf(partsOf(options), 'enrolment');
   const { user: userOf } = options;
 
   /** Asks the application who is enrolling, and checks that they may. */
-  async function invitee(request: CallingRequest<Req>): Promise<Invitee> {
+  async function invitee(request: CallingRequest<Req>): Promise<User> {
     const found = await userOf(request.req);
     if (!found) throw rejected('not_invited');
     const { userName, orgName = request.call.orgName } = found;
     check('user(req).userName', userName, required(FILLED_TEXT));
     check('user(req).orgName', orgName, EXACT_NAME);
-    const user = { userName, orgName: orgName ?? DEFAULT_ORG };
+    const user = { userName, orgName };
     if (!belongsTo(user, request.call.orgName)) throw rejected('other_organization');
-    await request.checkAllowed(user);
-    return { userName, orgName };
+    return request.checkAllowed(user);
   }
 
   async function offerQuestions(request: CallingRequest<Req>): Promise<Success> {
@@ -73,7 +68,7 @@ export function enrolment<Req extends object = Request>(
     return { body: { questions, minQuestions, maxQuestions } };
   }
 
-  return createRoute(dependenciesOf(options), options, 'enrol', async (request) => {
+  return createRoute(options, 'enrol', async (request) => {
     if (!request.hasAny('password', 'qna')) {
       request.noteAction('questions');
       return request.callAuthMinder(offerQuestions);

@@ -1,6 +1,6 @@
 import type { Request } from 'express';
-import { checkOptions, required } from '../common/options';
-import { LOGIN_FOR_ROUTES, type LoginResult } from '../web/login-for-routes';
+import { checkOptions } from '../common/options';
+import { guardsOf, LOGIN_FOR_ROUTES, type LoginResult } from '../web/login-for-routes';
 import { announceOutcome } from '../web/outcome-header';
 import { badRequestUnless } from './shared/body';
 import {
@@ -11,14 +11,9 @@ import {
 } from './shared/new-password';
 import { Refusal } from './shared/refusal';
 import { createRoute, type SelfServiceRoute } from './shared/route';
-import { dependenciesOf, STRATEGY, type StrategyLike } from './shared/strategy-or-client';
 
-export interface PasswordChangeOptions<Req = Request> extends NewPasswordOptions<Req> {
-  /** Your `Strategy`. Its options and its `verify` hold here as in a login. */
-  strategy: StrategyLike<Req>;
-}
-
-const RULES = { ...NEW_PASSWORD_RULES, strategy: required(STRATEGY) };
+/** The strategy's options and its `verify` hold here as in a login. */
+export type PasswordChangeOptions<Req = Request> = NewPasswordOptions<Req>;
 
 /** With this purpose, a challenge that was signed for a login cannot change a password, nor the reverse. */
 const PURPOSE = 'passport-arcotid:password-change';
@@ -27,15 +22,18 @@ const PURPOSE = 'passport-arcotid:password-change';
 export function passwordChange<Req extends object = Request>(
   options: PasswordChangeOptions<Req>,
 ): SelfServiceRoute<Req> {
-  checkOptions(options, RULES);
-  const dependencies = dependenciesOf(options, 'passwordChange');
+  checkOptions(options, NEW_PASSWORD_RULES);
   const login = options.strategy[LOGIN_FOR_ROUTES];
+  guardsOf(login.parts(), 'passwordChange');
+  if (!login.parts().bindChallenge) {
+    throw new TypeError('passwordChange needs a strategy with "bindChallenge".');
+  }
   const loginOptions = { ...options, purpose: PURPOSE };
 
-  return createRoute(dependencies, options, 'change_password', async (request) => {
+  return createRoute(options, 'change_password', async (request) => {
     if (!request.hasAny('signedChallenge', 'password')) {
       request.noteAction('challenge');
-      return { body: await login.issueChallenge(request.req, loginOptions) };
+      return { body: await login.issueForPasswordChange(request.req, loginOptions) };
     }
 
     badRequestUnless(request.hasAny('signedChallenge'), '"signedChallenge" is missing.');
@@ -46,7 +44,7 @@ export function passwordChange<Req extends object = Request>(
       if (!(error instanceof Refusal)) announceOutcome(request.req, 'unknown');
       throw error;
     });
-    const { verdict, profile, call } = await login.checkSignedChallenge(
+    const { verdict, profile, call } = await login.checkForPasswordChange(
       request.req,
       request.body,
       loginOptions,

@@ -1,6 +1,7 @@
 import type { Request } from 'express';
 import { STATUS } from '../authminder/messages/values';
-import { checkOptions, required, rule } from '../common/options';
+import { checkOptions, rule } from '../common/options';
+import { guardsOf } from '../web/login-for-routes';
 import {
   setNewPassword,
   NEW_PASSWORD_RULES,
@@ -10,33 +11,27 @@ import {
 import { sendCodeOrQuestions, type ProofKind, readProof, withProvenUser } from './shared/proofs';
 import { refuseIfRejected, rejected } from './shared/refusal';
 import { createRoute, type SelfServiceRoute } from './shared/route';
-import { CODE_RULES, type CodeOptions } from './codes/send-code';
-import {
-  dependenciesOf,
-  type StrategyOrClient,
-  strategyOrClientRules,
-} from './shared/strategy-or-client';
+import { CODE_RULES, type CodeOptions, needsSendOtp } from './codes/send-code';
+import { partsOf } from './shared/strategy-option';
 import { userMayReplace } from './shared/credential-status';
-import { registerCodeRoute } from './codes/unbound-codes';
 
-export interface RecoveryOptions<Req = Request>
-  extends NewPasswordOptions<Req>, StrategyOrClient<Req>, CodeOptions<Req> {
-  /** All must pass, in this order, and name the same user. Whoever passes owns the account. */
-  proofs: readonly ProofKind[];
+export interface RecoveryOptions<Req = Request> extends NewPasswordOptions<Req>, CodeOptions<Req> {
+  /** All must pass, and name the same user. Whoever passes owns the account. Default: both. */
+  proofs?: readonly ProofKind[] | undefined;
 }
+
+/** In the order that they are checked. The code comes first, so that a stranger cannot lock the questions here. */
+const PROOFS: readonly ProofKind[] = ['otp', 'questions'];
 
 const RULES = {
   ...NEW_PASSWORD_RULES,
   ...CODE_RULES,
-  ...strategyOrClientRules('resetCredential'),
-  proofs: required(
-    rule(
-      "['otp', 'questions'], or an array with one of them",
-      (proofs) =>
-        Array.isArray(proofs) &&
-        proofs.length > 0 &&
-        ['otp', 'questions'].filter((kind) => proofs.includes(kind)).length === proofs.length,
-    ),
+  proofs: rule(
+    "['otp', 'questions'], or an array with one of them",
+    (proofs) =>
+      Array.isArray(proofs) &&
+      proofs.length > 0 &&
+      PROOFS.filter((kind) => proofs.includes(kind)).length === proofs.length,
   ),
 };
 
@@ -45,15 +40,13 @@ export function recovery<Req extends object = Request>(
   options: RecoveryOptions<Req>,
 ): SelfServiceRoute<Req> {
   checkOptions(options, RULES);
-  const { sendOtp, allowCode, proofs: kinds } = options;
-  const dependencies = dependenciesOf(
-    options,
-    sendOtp && kinds.includes('otp') ? '"sendOtp"' : undefined,
-  );
-  const settings = { action: 'recover', kinds: [...kinds], sendOtp, allowCode } as const;
-  if (kinds.includes('otp')) registerCodeRoute(dependencies, 'recovery', options);
+  guardsOf(partsOf(options), 'recovery');
+  const { sendOtp, allowCode, proofs: wanted = PROOFS } = options;
+  if (wanted.includes('otp') && !sendOtp) throw needsSendOtp('recovery');
+  const kinds = PROOFS.filter((kind) => wanted.includes(kind));
+  const settings = { action: 'recover', kinds, sendOtp, allowCode } as const;
 
-  return createRoute(dependencies, options, 'recover', async (request) => {
+  return createRoute(options, 'recover', async (request) => {
     if (!request.hasAny('otp', 'answers', 'password')) {
       return sendCodeOrQuestions(request, settings);
     }

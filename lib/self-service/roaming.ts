@@ -2,22 +2,17 @@ import type { Request } from 'express';
 import { OTP_KIND } from '../authminder/messages/operations';
 import type { OtpKind } from '../authminder/types';
 import { BOOLEAN, checkOptions } from '../common/options';
+import { guardsOf } from '../web/login-for-routes';
 import { badRequestUnless } from './shared/body';
 import { sendCodeOrQuestions, type ProofKind, readProof, withProvenUser } from './shared/proofs';
 import { refuseIfRejected } from './shared/refusal';
 import { createRoute, type SelfServiceRoute } from './shared/route';
-import { CODE_RULES, type CodeOptions } from './codes/send-code';
-import {
-  dependenciesOf,
-  type StrategyOrClient,
-  strategyOrClientRules,
-} from './shared/strategy-or-client';
+import { CODE_RULES, type CodeOptions, needsSendOtp } from './codes/send-code';
+import { partsOf } from './shared/strategy-option';
 import { ROUTE_RULES, type SelfServiceOptions } from './shared/request';
-import { registerCodeRoute } from './codes/unbound-codes';
 
-export interface RoamingOptions<Req = Request>
-  extends SelfServiceOptions<Req>, StrategyOrClient<Req>, CodeOptions<Req> {
-  /** Also accepts a one-time password of this kind. `sendOtp` implies `'otp'`. */
+export interface RoamingOptions<Req = Request> extends SelfServiceOptions<Req>, CodeOptions<Req> {
+  /** Also accepts a code from the user's own token, `'oath'` or `'arcot'`. `'otp'` goes with `sendOtp`. */
   otp?: OtpKind | undefined;
   /** False switches security questions off, which leaves `otp`. Default true. */
   questions?: boolean | undefined;
@@ -26,7 +21,6 @@ export interface RoamingOptions<Req = Request>
 const RULES = {
   ...ROUTE_RULES,
   ...CODE_RULES,
-  ...strategyOrClientRules('getArcotID'),
   otp: OTP_KIND,
   questions: BOOLEAN,
 };
@@ -38,16 +32,16 @@ export function roaming<Req extends object = Request>(
   checkOptions(options, RULES);
   const { sendOtp, allowCode, otp: otpKind = sendOtp && 'otp', questions = true } = options;
   if (sendOtp && otpKind !== 'otp') throw new TypeError(`With "sendOtp", "otp" can only be 'otp'.`);
+  if (!sendOtp && otpKind === 'otp') throw needsSendOtp('roaming');
+  if (sendOtp) guardsOf(partsOf(options), 'roaming with "sendOtp"');
   if (!questions && !otpKind) {
     throw new TypeError('"questions" can only be false when "otp" or "sendOtp" is set.');
   }
   const kinds: ProofKind[] = questions ? ['questions'] : [];
   if (otpKind) kinds.push('otp');
-  const dependencies = dependenciesOf(options, sendOtp && '"sendOtp"');
-  if (otpKind === 'otp') registerCodeRoute(dependencies, 'roaming', options);
   const settings = { action: 'download', kinds, otpKind, sendOtp, allowCode } as const;
 
-  return createRoute(dependencies, options, 'download', async (request) => {
+  return createRoute(options, 'download', async (request) => {
     if (!request.hasAny('otp', 'answers')) return sendCodeOrQuestions(request, settings);
 
     badRequestUnless(

@@ -4,7 +4,7 @@ import { MemoryState } from './memory';
 import { PostgresState } from './postgres';
 import { RedisState } from './redis';
 import type { SharedState } from './shared-state';
-import { unavailable } from './unavailable';
+import { unavailable } from '../common/unavailable';
 
 const OURS: unknown[] = [MemoryState, PostgresState, RedisState];
 const TIMEOUT = 5000;

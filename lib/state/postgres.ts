@@ -2,7 +2,7 @@
 import { within } from '../common/deadline';
 import { check, checkOptions, DURATION, required, rule, withMethods } from '../common/options';
 import type { SharedState, StateEntry, StateReading } from './shared-state';
-import { unavailable } from './unavailable';
+import { unavailable } from '../common/unavailable';
 
 interface QueryResult {
   rows: Record<string, unknown>[];

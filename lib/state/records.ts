@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { isObject } from '../common/objects';
 import type { SharedState } from './shared-state';
-import { unavailable } from './unavailable';
+import { unavailable } from '../common/unavailable';
 
 /** A try fails only because another write has succeeded, so this many mean a fault or a flood. */
 const MAX_TRIES = 50;
@@ -57,8 +57,18 @@ export class Records<T extends object> {
   }
 }
 
+/** Reads a record and deletes it. Of all who try at once, only one gets it. `now` is the database's time. */
+export async function takeRecord(
+  state: SharedState,
+  key: string,
+): Promise<{ record: Record<string, unknown> | undefined; now: number }> {
+  const { value, now } = await state.read(key);
+  const isTaken = value !== undefined && (await state.compareAndSwap(key, value, undefined));
+  return { record: isTaken ? parseRecord(value) : undefined, now };
+}
+
 /** A damaged value counts as a lost one. */
-export function parseRecord(value: string | undefined): Record<string, unknown> | undefined {
+function parseRecord(value: string | undefined): Record<string, unknown> | undefined {
   try {
     const parsed: unknown = value && JSON.parse(value);
     return isObject(parsed) ? parsed : undefined;

@@ -1,7 +1,42 @@
-import { type RedisClient, RedisCommands, type RedisOptions } from './redis-commands';
+// Each script touches one key, so that Redis Cluster works too.
+import { within } from '../common/deadline';
+import {
+  check,
+  checkOptions,
+  DURATION,
+  required,
+  rule,
+  STRING,
+  withMethods,
+} from '../common/options';
+import { unavailable } from '../common/unavailable';
 import type { SharedState, StateEntry, StateReading } from './shared-state';
 
-export type RedisStateOptions = RedisOptions;
+interface NodeRedis {
+  /** We never call it. Its spelling tells the two clients apart. */
+  getDel: unknown;
+  eval(script: string, options: { keys: string[]; arguments: string[] }): Promise<unknown>;
+}
+
+interface IoRedis {
+  getdel: unknown;
+  eval(script: string, numberOfKeys: number, ...keysAndArguments: string[]): Promise<unknown>;
+}
+
+export interface RedisStateOptions {
+  /** Starts every key. Default `'arcotid:'`. */
+  prefix?: string | undefined;
+  /** For each command, in milliseconds. Default 2000. */
+  timeout?: number | undefined;
+}
+
+const NODE_REDIS = withMethods('a node-redis client', 'eval', 'getDel');
+const IO_REDIS = withMethods('an ioredis client', 'eval', 'getdel');
+const CLIENT = rule(
+  'a node-redis or ioredis client',
+  (client) => NODE_REDIS.test(client) || IO_REDIS.test(client),
+);
+const RULES = { prefix: STRING, timeout: DURATION };
 
 // In both scripts, an empty text stands for no value.
 const READ = `local time = redis.call('TIME')
@@ -13,14 +48,20 @@ return 1`;
 
 /** A `SharedState` in Redis 6.2 or later, or in a Redis Cluster. */
 export class RedisState implements SharedState {
-  readonly #redis: RedisCommands;
+  readonly #client: NodeRedis | IoRedis;
+  readonly #prefix: string;
+  readonly #timeout: number;
 
-  constructor(redisClient: RedisClient, options: RedisStateOptions = {}) {
-    this.#redis = new RedisCommands(redisClient, options, 'The shared state in Redis');
+  constructor(redisClient: NodeRedis | IoRedis, options: RedisStateOptions = {}) {
+    check('redisClient', redisClient, required(CLIENT));
+    checkOptions(options, RULES);
+    this.#client = redisClient;
+    this.#prefix = options.prefix ?? 'arcotid:';
+    this.#timeout = options.timeout ?? 2000;
   }
 
   async read(key: string): Promise<StateReading> {
-    const reply = (await this.#redis.runScript(READ, key)) as unknown[];
+    const reply = (await this.#run(READ, key)) as unknown[];
     // A client can be set to give buffers in place of texts.
     const [value, seconds, microseconds] = reply.map(String);
     return { value: value || undefined, now: Number(seconds) * 1000 + Number(microseconds) / 1000 };
@@ -32,6 +73,24 @@ export class RedisState implements SharedState {
     next: StateEntry | undefined,
   ): Promise<boolean> {
     const values = [expected ?? '', next?.value ?? '', String(next?.ttl ?? 0)];
-    return Number(await this.#redis.runScript(COMPARE_AND_SWAP, key, ...values)) === 1;
+    return Number(await this.#run(COMPARE_AND_SWAP, key, ...values)) === 1;
+  }
+
+  async #run(script: string, key: string, ...values: string[]): Promise<unknown> {
+    const [client, fullKey] = [this.#client, this.#prefix + key];
+    try {
+      const reply: unknown =
+        'getDel' in client
+          ? client.eval(script, { keys: [fullKey], arguments: values })
+          : client.eval(script, 1, fullKey, ...values);
+      // Both clients queue commands while Redis is away, and by default would wait a long time.
+      if (reply) return await within(this.#timeout, reply as Promise<unknown>);
+    } catch (error) {
+      throw unavailable('The shared state in Redis is unavailable.', error);
+    }
+    throw new TypeError(
+      '"redisClient" gives no promises, as node-redis does in legacy mode. ' +
+        'Pass its "v4" property, or the client on which you called legacy().',
+    );
   }
 }

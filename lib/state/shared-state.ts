@@ -28,3 +28,11 @@ export interface StateEntry {
   /** For how long the value is kept, as a whole number of milliseconds. */
   ttl: number;
 }
+
+/** The error for a set-up that lacks one. `subject` begins its message. */
+export function needsSharedState(subject: string): TypeError {
+  return new TypeError(
+    `${subject} needs "sharedState". In the strategy's options, add sharedState: new MemoryState() ` +
+      'for one process, or a RedisState or a PostgresState for several.',
+  );
+}

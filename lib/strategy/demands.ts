@@ -1,17 +1,22 @@
 import { createHash } from 'node:crypto';
-import { check, NAME, orFunction, required, rule } from '../common/options';
-import { warnOnce } from '../common/warnings';
+import { userOf } from '../adapters/sessions';
+import { check, NAME, orFunction, required, rule, unsetOption } from '../common/options';
 import { type PerRequest, valueFor } from '../web/call-options';
 
 /** What a route demands of a login besides a valid signature. A function must not give `undefined`. */
 export interface DemandOptions<Req> {
-  /** The reply must name exactly this user. For step-up: `(req) => req.user.userName`. */
-  userName?: PerRequest<string, Req> | undefined;
+  /** The reply must name exactly this user. With a `purpose`, the default is `req.user`. */
+  userName?: PerRequest<string, Req>;
   /** What the challenge is for, such as `pay:42:100.00`. It can be answered for nothing else. */
   purpose?: PerRequest<string, Req> | undefined;
 }
 
-export type Demands = Partial<Record<keyof DemandOptions<never>, string>>;
+export interface Demands {
+  userName?: string;
+  purpose?: string;
+  /** That of `req.user`, if the signer must be that user. */
+  orgName?: string;
+}
 
 const VALUES = {
   userName: rule(
@@ -22,7 +27,7 @@ const VALUES = {
 };
 
 export const DEMAND_RULES = {
-  userName: orFunction(VALUES.userName),
+  userName: { ...orFunction(VALUES.userName), refusesUndefined: true },
   purpose: orFunction(VALUES.purpose),
 };
 
@@ -40,27 +45,34 @@ export async function demandsOf<Req>(
     demands[name] = await valueFor(req, option);
     check(name, demands[name], required(VALUES[name]));
   }
+  // `{ purpose: purposes[id] }` must not turn a step-up into a login that anyone can pass.
+  if ('purpose' in route && demands.purpose === undefined) throw unsetOption('purpose');
+  return demands;
+}
 
-  // In `{ userName: req.user?.name }`, a missing name is more likely a slip than a choice.
-  if ('userName' in route && demands.userName === undefined) {
-    warnOnce(
-      strategyOptions,
-      'ARCOTID_USER_NAME_UNDEFINED',
-      'A route\'s "userName" is undefined, so any user\'s ArcotID passes there. ' +
-        'Give a function of the request instead, for which a missing name is an error.',
+/** A step-up that names no signer is for the user who is logged in. */
+export function withDefaultSigner(req: object, demands: Demands): Demands {
+  if (demands.purpose === undefined || demands.userName !== undefined) return demands;
+  const { userName, orgName } = userOf(req) ?? {};
+  if (!VALUES.userName.test(userName)) {
+    throw new TypeError(
+      'A route with a "purpose" is confirmed by req.user, but this request has no user with a ' +
+        '"userName". Turn visitors away before this route. If your user has other fields, add ' +
+        'userName: (req) => … to the options of passport.authenticate.',
     );
   }
-  return demands;
+  const ownOrgName = typeof orgName === 'string' ? orgName : undefined;
+  return { ...demands, userName: userName as string, orgName: ownOrgName };
 }
 
 export function checkPurposeIsBound(purpose: unknown, isBound: boolean): void {
   if (purpose === undefined || isBound) return;
-  throw new TypeError('"purpose" needs "bindChallenge": without a store it cannot be checked.');
+  throw new TypeError('"purpose" needs "bindChallenge": without a record it cannot be checked.');
 }
 
 /**
- * The ID under which a challenge is stored. The purpose is hashed into it, and not kept in a field,
- * so no store can drop the purpose, and a request with another purpose finds nothing.
+ * The ID under which a challenge is stored. The purpose is hashed into it, so a request with another
+ * purpose finds nothing.
  *
  * An attacker cannot craft a challenge whose plain ID equals one of these. A plain ID is base64url,
  * whose length is never one more than a multiple of four, and these have 45 characters.

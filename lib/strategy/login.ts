@@ -1,21 +1,28 @@
 import { randomUUID } from 'node:crypto';
 import { bodyOf, field } from '../adapters/request-body';
-import {
-  hasLoginChanged,
-  prepareSessionForLogin,
-  refreshingSessionAfter,
-} from '../adapters/sessions';
+import { lastingOwnerOf, ownerOf, userOf, watchingSession } from '../adapters/sessions';
 import { type AuthMinderError, isRejection, unusableChallenge } from '../authminder/errors';
 import { isXmlText } from '../authminder/soap/text';
+import {
+  challengeKey,
+  type PendingChallenge,
+  type PendingChallenges,
+  pendingChallengesFor,
+} from '../challenges/pending';
 import { challengeId, idOfIssued, readSignedChallenge } from '../challenges/signed-challenge';
-import { isLive, type PendingChallenge } from '../challenges/store';
 import { codesOf } from '../common/events';
 import { setHidden, withoutUndefined } from '../common/objects';
 import { belongsTo, callValues, type CallValues } from '../web/call-options';
 import { claimedNames } from '../web/claimed-names';
 import type { LoginForRoutes, LoginResult, StrategyParts } from '../web/login-for-routes';
 import { announceOutcome, announceWork } from '../web/outcome-header';
-import { checkPurposeIsBound, type Demands, demandsOf, idForPurpose } from './demands';
+import {
+  checkPurposeIsBound,
+  type Demands,
+  demandsOf,
+  idForPurpose,
+  withDefaultSigner,
+} from './demands';
 import { type PendingLoginEvent, withLoginEvent } from './login-event';
 import { checkRouteOptions, type RouteOptions, type Settings } from './options';
 import { type IssuedChallenge, refuse, type Verdict } from './outcome';
@@ -34,6 +41,8 @@ interface Attempt<Req> {
   /** The parsed body. Only the event reads the names in it. */
   body: Record<string, unknown>;
   event?: PendingLoginEvent;
+  /** A password change has a purpose, but needs no logged-in user: the signer changes their own password. */
+  isPasswordChange?: true;
 }
 
 /** The two requests of a login. All requests share one instance, which keeps nothing of any of them. */
@@ -79,29 +88,34 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
     return this.#issue({ req, route, body: {} });
   }
 
-  /** The second request for `passwordChange`, which does not go through Passport. */
-  checkSignedChallenge(
+  issueForPasswordChange(req: Req, route: RouteOptions<Req>): Promise<IssuedChallenge> {
+    return this.#issue({ req, route, body: {}, isPasswordChange: true });
+  }
+
+  checkForPasswordChange(
     req: Req,
     body: Record<string, unknown>,
     route: RouteOptions<Req>,
   ): Promise<LoginResult> {
+    const signedChallenge = field(body, 'signedChallenge');
     return withLoginEvent((event) =>
-      this.#check({ req, route, body, event }, field(body, 'signedChallenge')),
+      this.#check({ req, route, body, event, isPasswordChange: true }, signedChallenge),
     );
   }
 
   /** The first request: fetches a challenge, and stores it for this browser. */
-  async #issue({ req, route, body, event }: Attempt<Req>): Promise<IssuedChallenge> {
-    const { client, store, challengeTtl } = this.#settings;
-    const { userName, purpose } = await this.#demands(req, route);
-    const {
-      orgName,
-      additionalInput,
-      clientTxnId = randomUUID(),
-    } = await this.#callValues(req, route, userName);
+  async #issue(attempt: Attempt<Req>): Promise<IssuedChallenge> {
+    const { req, body, event } = attempt;
+    const { client, challengeTtl, timeout } = this.#settings;
+    const challenges = this.#challengesFor(req);
+    const demands = await this.#demands(attempt);
+    const { userName, purpose } = demands;
+    const call = await this.#callValues(attempt, demands);
+    const { orgName, additionalInput, clientTxnId = randomUUID() } = call;
     event?.add({ clientTxnId, purpose, ...claimedNames(body, { userName, orgName }) });
 
-    return refreshingSessionAfter(req, async () => {
+    const owner = challenges ? await lastingOwnerOf(req, timeout) : '';
+    const { result: issued } = await watchingSession(req, timeout, async () => {
       const { challenge, transactionDetails } = await client.getChallenge({
         clientTxnId,
         additionalInput,
@@ -110,47 +124,46 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
       const id = idOfIssued(challenge);
       if (!id) throw unusableChallenge();
 
-      const expiresAt = Date.now() + challengeTtl;
-      const pending = withoutUndefined({ expiresAt, clientTxnId, orgName });
-      await store?.save(req, idForPurpose(id, purpose), pending);
-      const issued: IssuedChallenge = withoutUndefined({
-        challenge,
-        expiresIn: challengeTtl,
-        orgName,
-      });
-      setHidden(issued, 'transactionDetails', transactionDetails);
-      // From this header the page also learns that the reply to its signed challenge will have one.
-      announceOutcome(req, 'unchanged');
-      return issued;
+      const ttl = Math.ceil(challengeTtl);
+      const pending = { expiresAt: Date.now() + ttl, clientTxnId, orgName };
+      await challenges?.put(challengeKey(owner, idForPurpose(id, purpose)), pending, ttl);
+      const forBrowser = { challenge, expiresIn: challengeTtl, orgName };
+      setHidden(forBrowser, 'transactionDetails', transactionDetails);
+      return forBrowser;
     });
+    // From this header the page also learns that the reply to its signed challenge will have one.
+    announceOutcome(req, 'unchanged');
+    return issued;
   }
 
-  /** The second request: takes the challenge out of the store, and asks AuthMinder who signed it. */
+  /** The second request: takes the challenge's record, and asks AuthMinder who signed it. */
   async #check(
-    { req, route, body, event }: Required<Attempt<Req>>,
+    attempt: Attempt<Req> & { event: PendingLoginEvent },
     signedChallenge: unknown,
   ): Promise<Checked> {
-    const { client, store } = this.#settings;
+    const { req, body, event } = attempt;
+    const { client, timeout } = this.#settings;
     event.add(claimedNames(body, {}));
+    const challenges = this.#challengesFor(req);
     if (!isSendable(signedChallenge)) return { verdict: refuse('bad_request', 'malformed') };
-    const { userName, purpose } = await this.#demands(req, route).catch((error: unknown) => {
+    const demands = await this.#demands(attempt).catch((error: unknown) => {
       // A browser sends a POST again if its connection drops. The application's function may fail just
       // because the earlier POST has succeeded, and has removed the payment that the function reads.
       announceOutcome(req, 'unknown');
       throw error;
     });
+    const { userName, purpose } = demands;
     event.add({ purpose, ...claimedNames(body, { userName }) });
 
     let pending: PendingChallenge | undefined;
-    if (store) {
+    if (challenges) {
       const parts = readSignedChallenge(signedChallenge);
-      if (parts) {
-        pending = await store.take(req, idForPurpose(challengeId(parts.challenge), purpose));
-      }
-      if (!isLive(pending)) {
+      const id = parts && idForPurpose(challengeId(parts.challenge), purpose);
+      if (id) pending = await challenges.take(challengeKey(ownerOf(req), id));
+      if (!pending) {
         // Only the event needs the organization now. The application's `orgName` function may throw if
         // the session is gone, which must not turn this refusal into an error.
-        const wanted = await this.#callValues(req, route, userName).catch(() => undefined);
+        const wanted = await this.#callValues(attempt, demands).catch(() => undefined);
         event.add(claimedNames(body, { userName, orgName: wanted?.orgName }));
         return {
           verdict: parts
@@ -160,7 +173,7 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
       }
     }
 
-    const current = await this.#callValues(req, route, userName);
+    const current = await this.#callValues(attempt, demands);
     const call = {
       ...current,
       orgName: pending?.orgName ?? current.orgName,
@@ -171,7 +184,7 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
       ...claimedNames(body, { userName, orgName: call.orgName }),
     });
     const startedAt = performance.now();
-    const reply = await refreshingSessionAfter(req, () =>
+    const { result: reply, hasSessionEnded } = await watchingSession(req, timeout, () =>
       client.verifySignedChallenge({ ...call, signedChallenge }).catch(returnIfRejection),
     );
     if (isRejection(reply)) return { verdict: refuse('rejected', undefined, reply), call };
@@ -180,8 +193,8 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
     event.add({ userName: reply.userName, orgName: reply.orgName, ...codes });
 
     // The organization must be the one that was wanted at the first request, and at this one.
-    const isOfOrganization =
-      belongsTo(reply, pending?.orgName) && belongsTo(reply, current.orgName);
+    const wantedOrgNames = [call.orgName, current.orgName, demands.orgName ?? current.orgName];
+    const isOfOrganization = wantedOrgNames.every((orgName) => belongsTo(reply, orgName));
     if (!isOfOrganization || (userName !== undefined && reply.userName !== userName)) {
       const cause = isOfOrganization ? 'other_user' : 'other_organization';
       return { verdict: refuse('rejected', cause, codes), call, profile: reply };
@@ -191,12 +204,9 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
     // then refused, so that no payment is confirmed after a logout. A visitor is not, so that two tabs
     // can log in at once.
     const isStepUp = userName !== undefined || purpose !== undefined;
-    const reliesOnEarlierLogin = Boolean((req as { user?: unknown }).user ?? isStepUp);
-    if (reliesOnEarlierLogin && hasLoginChanged(req)) {
+    if (hasSessionEnded && (isStepUp || userOf(req))) {
       return { verdict: refuse('unknown_challenge', 'session_ended'), call, profile: reply };
     }
-
-    prepareSessionForLogin(req);
     return { ...(await this.#stampAndAdmit(req, reply, { startedAt, isStepUp })), call };
   }
 
@@ -207,41 +217,47 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
     { startedAt, isStepUp }: { startedAt: number; isStepUp: boolean },
   ): Promise<Checked> {
     const logins = this.#settings.guards?.logins;
-    // `verify` gets a copy, since it may change the profile that it gets.
-    if (!logins) return { verdict: await this.#admit(req, { ...reply }), profile: reply };
+    if (!logins) return { verdict: await this.#admit(req, reply), profile: reply };
 
     const ended = { verdict: refuse('logins_ended', 'logins_ended'), profile: reply };
-    const loginStamp = await logins.stampIfNotEnded(reply, startedAt);
+    const isNewLogin = !isStepUp || !userOf(req);
+    const loginStamp = await logins.stampIfNotEnded(reply, startedAt, { isNewLogin });
     if (!loginStamp) return ended;
-    const verdict = await this.#admit(req, { ...reply, loginStamp });
+    const profile = { ...reply, loginStamp };
+    const verdict = await this.#admit(req, profile);
 
     // If the logins end while `verify` runs, a login's stamp fails at its next request. A step-up has
     // no next request: its handler acts at once.
     const isAboutToAct = isStepUp && verdict.kind === 'success';
     if (isAboutToAct && !(await logins.isCurrent(loginStamp))) return ended;
-    return { verdict, profile: { ...reply, loginStamp } };
+    return { verdict, profile };
   }
 
   // This is a method and not a getter. Printing a strategy can run its getters, and would then show
   // `additionalInput`, which may be secret.
   parts(): StrategyParts<Req> {
-    const { store, guards, underWay, orgName, additionalInput } = this.#settings;
-    return { store, guards, underWay, defaults: { orgName, additionalInput } };
+    const { client, timeout, bindChallenge, guards, underWay } = this.#settings;
+    const { orgName, additionalInput } = this.#settings;
+    const defaults = { orgName, additionalInput };
+    return { client, timeout, bindChallenge, guards, underWay, defaults };
   }
 
-  async #demands(req: Req, route: RouteOptions<Req> | undefined): Promise<Demands> {
+  /** Throws if the application's set-up lacks something. Gives nothing if challenges are not bound. */
+  #challengesFor(req: Req): PendingChallenges | undefined {
+    const { guards, bindChallenge, timeout } = this.#settings;
+    guards?.sessionCheck.demandHasRun(req);
+    return bindChallenge ? pendingChallengesFor(req, guards?.state, timeout) : undefined;
+  }
+
+  async #demands({ req, route, isPasswordChange }: Attempt<Req>): Promise<Demands> {
     checkRouteOptions(route);
     const demands = await demandsOf(req, this.#settings, route);
-    checkPurposeIsBound(demands.purpose, this.#settings.store !== undefined);
-    return demands;
+    checkPurposeIsBound(demands.purpose, this.#settings.bindChallenge);
+    return isPasswordChange ? demands : withDefaultSigner(req, demands);
   }
 
-  #callValues(
-    req: Req,
-    route: RouteOptions<Req> | undefined,
-    userName: string | undefined,
-  ): Promise<CallValues> {
-    return callValues(req, this.#settings, route, { isForNamedUser: userName !== undefined });
+  #callValues({ req, route }: Attempt<Req>, { orgName }: Demands): Promise<CallValues> {
+    return callValues(req, this.#settings, { ...withoutUndefined({ orgName }), ...route });
   }
 }
 

@@ -1,25 +1,23 @@
 import type { Request } from 'express';
 import { AuthMinderClient, timeoutOf } from '../authminder/client';
 import { CLIENT_RULES, type ClientOptions } from '../authminder/options';
-import { withSessionRefresh } from '../challenges/stores/custom';
-import { SessionChallengeStore } from '../challenges/stores/session';
-import { StateChallengeStore } from '../challenges/stores/state';
-import type { ChallengeStore } from '../challenges/store';
 import {
   BOOLEAN,
+  checkNames,
   checkOptions,
-  checkSpelling,
   DURATION,
   FUNCTION,
   NAME,
   OBJECT,
+  removed,
   withMethods,
 } from '../common/options';
 import { UnderWay } from '../common/under-way';
-import { type CodeLimitOptions, sharedCodeLimit } from '../guards/code-limit';
+import { CodeLimit, type CodeLimitOptions } from '../guards/code-limit';
 import { Logins } from '../guards/logins';
+import { SessionCheck } from '../guards/session-check';
 import { withOutageErrors } from '../state/custom';
-import type { SharedState } from '../state/shared-state';
+import { needsSharedState, type SharedState } from '../state/shared-state';
 import { CALL_RULES, type CallOptions } from '../web/call-options';
 import type { Guards } from '../web/login-for-routes';
 import { checkPurposeIsBound, DEMAND_RULES, type DemandOptions } from './demands';
@@ -30,12 +28,10 @@ interface LoginOptions<Req> extends CallOptions<Req>, DemandOptions<Req> {
   signedChallengeField?: string | undefined;
   /** How long a challenge can be answered, in milliseconds. Default 300000. */
   challengeTtl?: number | undefined;
-  /** Where all instances record which logins have ended, and how many codes a user has had. */
+  /** Where all instances keep challenges and codes, and record which logins have ended. */
   sharedState?: SharedState | undefined;
   /** Needs `sharedState`. */
   codeLimit?: CodeLimitOptions | undefined;
-  /** Where challenges wait. Default: in `sharedState`, or else in the session. */
-  store?: ChallengeStore | undefined;
   /** False gives up binding to the browser, expiry and single use. Read docs/security.md first. */
   bindChallenge?: boolean | undefined;
   /** Sends the challenge in place of the JSON response, in an HTML page for instance. */
@@ -57,8 +53,9 @@ export interface Settings<Req> extends CallOptions<Req>, DemandOptions<Req> {
   client: AuthMinderClient;
   signedChallengeField: string;
   challengeTtl: number;
-  /** Absent when challenges are not bound. */
-  store?: ChallengeStore;
+  bindChallenge: boolean;
+  /** The client's, which also limits each wait for the session store. */
+  timeout: number;
   /** Absent without `sharedState`. */
   guards?: Guards;
   underWay: UnderWay;
@@ -73,7 +70,7 @@ const RULES = {
   client: withMethods('an AuthMinderClient', 'getChallenge', 'verifySignedChallenge'),
   signedChallengeField: NAME,
   challengeTtl: DURATION,
-  store: withMethods('a challenge store, with save and take', 'save', 'take'),
+  store: removed('Leave it out to use the session store, or give "sharedState".'),
   sharedState: withMethods(
     'a RedisState, a PostgresState, a MemoryState, or an object with read and compareAndSwap',
     'read',
@@ -85,27 +82,26 @@ const RULES = {
   passReqToCallback: BOOLEAN,
 };
 
-const ROUTE_NAMES = Object.keys({ ...CALL_RULES, ...DEMAND_RULES });
+const ROUTE_RULES = { ...CALL_RULES, ...DEMAND_RULES };
 
 /** The same object holds options of Passport, NestJS and the application, so unknown names pass. */
 export function checkRouteOptions(options: object = {}): void {
-  checkSpelling(options, ROUTE_NAMES);
+  checkNames(options, ROUTE_RULES);
 }
 
 export function strategySettings<Req>(options: StrategyOptions<Req>): Settings<Req> {
   checkOptions(options, RULES);
-  const state = options.sharedState && withOutageErrors(options.sharedState);
-  if (options.codeLimit && !state) throw new TypeError('"codeLimit" needs "sharedState".');
+  const { sharedState, codeLimit } = options;
+  if (codeLimit && !sharedState) throw needsSharedState('"codeLimit"');
   const {
     signedChallengeField = 'signedChallenge',
     challengeTtl = 300_000,
-    store = state ? new StateChallengeStore(state) : new SessionChallengeStore(),
     bindChallenge = true,
   } = options;
   const { orgName, tokenType, additionalInput, clientTxnId, userName, purpose } = options;
   checkPurposeIsBound(purpose, bindChallenge);
   const client = clientFor(options);
-  const underWay = new UnderWay();
+  const [timeout, underWay] = [timeoutOf(client), new UnderWay()];
 
   return {
     orgName,
@@ -118,13 +114,25 @@ export function strategySettings<Req>(options: StrategyOptions<Req>): Settings<R
     client,
     signedChallengeField,
     challengeTtl,
-    store: bindChallenge ? withSessionRefresh(store) : undefined,
-    guards: state && {
-      logins: new Logins(state, timeoutOf(client), underWay),
-      codeLimit: sharedCodeLimit(state, options.codeLimit),
-    },
+    bindChallenge,
+    timeout,
+    guards: sharedState && guardsOn(sharedState, { codeLimit, timeout, underWay }),
     underWay,
   };
+}
+
+function guardsOn(
+  sharedState: SharedState,
+  {
+    codeLimit,
+    timeout,
+    underWay,
+  }: { codeLimit?: CodeLimitOptions; timeout: number; underWay: UnderWay },
+): Guards {
+  const state = withOutageErrors(sharedState);
+  const logins = new Logins(state, timeout, underWay);
+  const sessionCheck = new SessionCheck(sharedState, logins);
+  return { state, logins, sessionCheck, codeLimit: new CodeLimit(state, codeLimit) };
 }
 
 function clientFor(options: Connection): AuthMinderClient {

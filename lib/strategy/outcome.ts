@@ -28,7 +28,7 @@ export interface IssuedChallenge {
   challenge: string;
   /** Milliseconds. */
   expiresIn: number;
-  orgName?: string;
+  orgName: string;
   /** With a plug-in's `additionalOutput`. Not enumerable, so it stays out of the JSON for the browser. */
   transactionDetails?: TransactionDetails;
 }

@@ -28,8 +28,7 @@ export async function sendChallenge<Req extends object>(
   }
 
   const { challenge, orgName } = issued;
-  const organization = orgName ? `, orgName="${encodeURIComponent(orgName)}"` : '';
-  const header = `ArcotID challenge="${challenge}"${organization}`;
+  const header = `ArcotID challenge="${challenge}", orgName="${encodeURIComponent(orgName)}"`;
   if (!res) return { kind: 'challenge', header };
   res.setHeader('WWW-Authenticate', header);
   sendJson(res, 401, issued);

@@ -1,19 +1,21 @@
 import type { Request } from 'express';
 import type {} from 'passport';
 import { Strategy as PassportStrategy } from 'passport-strategy';
+import { safeUnderFastify } from '../adapters/fastify-passport';
+import { asMiddleware, type Middleware } from '../adapters/middleware';
 import type { AuthMinderClient } from '../authminder/client';
-import { EXACT_NAME, FILLED_TEXT } from '../authminder/messages/values';
-import { check, FUNCTION, OBJECT, required } from '../common/options';
-import { warnOnce } from '../common/warnings';
+import type { User } from '../authminder/types';
+import { check, FUNCTION } from '../common/options';
 import type { Names } from '../guards/user-key';
 import { asError } from '../web/as-error';
 import {
-  clientsWithGuards,
   type Guards,
+  guardsOf,
   LOGIN_FOR_ROUTES,
   type LoginForRoutes,
 } from '../web/login-for-routes';
-import { safeUnderFastify } from '../adapters/fastify-passport';
+import { namedUser } from '../web/named-user';
+import { announceOutcome } from '../web/outcome-header';
 import { Login } from './login';
 import { type RouteOptions, type StrategyOptions, strategySettings } from './options';
 import type { IssuedChallenge } from './outcome';
@@ -40,7 +42,7 @@ declare module '@fastify/passport/dist/AuthenticationRoute' {
 /** ArcotID login for Passport. `Req` is your framework's request type. */
 export class Strategy<Req extends { headers: object } = Request> extends PassportStrategy {
   name = 'arcotid';
-  /** The client in use, for calls of your own. Give the self-service routes the strategy itself. */
+  /** The client in use, for calls of your own. */
   readonly client: AuthMinderClient;
   // This cannot be a #private field. Passport calls a strategy through Object.create(strategy), and
   // reading a #private field from such an object throws.
@@ -60,7 +62,6 @@ export class Strategy<Req extends { headers: object } = Request> extends Passpor
     check('verify', verify, FUNCTION);
     const settings = strategySettings(options);
     this.client = settings.client;
-    if (settings.guards) clientsWithGuards.add(settings.client);
     this.login = new Login(settings, admitWith(verify, options.passReqToCallback ?? false));
   }
 
@@ -74,18 +75,20 @@ export class Strategy<Req extends { headers: object } = Request> extends Passpor
     return this.login.parts().underWay.track(this.login.issueChallenge(req, options));
   }
 
-  /** Whether the login with that `loginStamp` still stands. Ask at each request, as in `deserializeUser`. */
+  /** Takes the user from a request whose login has ended. Mount it right after `passport.session()`. */
+  session(): Middleware {
+    const { sessionCheck } = this.guardsFor('session');
+    return asMiddleware((req) =>
+      sessionCheck.run(req).catch((error: unknown) => {
+        announceOutcome(req, 'unchanged');
+        throw error;
+      }),
+    );
+  }
+
+  /** Whether the login with that `loginStamp` still stands. An application without sessions asks at each request. */
   async isCurrent(loginStamp: unknown): Promise<boolean> {
-    const { logins } = this.guardsFor('isCurrent');
-    if (loginStamp === undefined) {
-      warnOnce(
-        this.login,
-        'ARCOTID_NO_LOGIN_STAMP',
-        'A login without a "loginStamp" counts as ended. If it is not from before you set ' +
-          '"sharedState", your "verify" or your serializer has dropped the stamp.',
-      );
-    }
-    return logins.isCurrent(loginStamp);
+    return this.guardsFor('isCurrent').sessionCheck.isCurrent(loginStamp);
   }
 
   /** A `loginStamp` for a login that another strategy has made, such as passport-local. */
@@ -141,17 +144,10 @@ export class Strategy<Req extends { headers: object } = Request> extends Passpor
   }
 
   private guardsFor(method: string): Guards {
-    const { guards } = this.login.parts();
-    if (!guards) throw new TypeError(`"${method}" needs a strategy with "sharedState".`);
-    return guards;
+    return guardsOf(this.login.parts(), `strategy.${method}()`);
   }
 
-  private withOrganization(user: Names): Names {
-    check('user', user, required(OBJECT));
-    // If the strategy's is a function, it needs a request, and the check below asks for the name.
-    const { userName, orgName = this.login.parts().defaults.orgName } = user;
-    check('user.userName', userName, required(FILLED_TEXT));
-    check('user.orgName', orgName, EXACT_NAME);
-    return { userName, orgName: orgName as string | undefined };
+  private withOrganization(user: Names): User {
+    return namedUser(user, this.login.parts());
   }
 }

@@ -1,6 +1,6 @@
 // An application's `verify` either calls `done` or returns the user, and its parameters say which. A
-// wrapper such as `(...args) => inner(...args)` hides them, and returns whatever `inner` happens to.
-import { EventEmitter } from 'node:events';
+// wrapper such as `(...args) => inner(...args)` hides them, and returns whatever `inner` happens to,
+// so of a function that declares no parameter only `done` counts.
 import { Stream } from 'node:stream';
 import { types } from 'node:util';
 import { isObject } from '../common/objects';
@@ -49,23 +49,17 @@ export class VerifyCaller {
           waitForDone();
           return;
         }
-        // NestJS's wrapper resolves to nothing after it has called `done`. If it has passed a timer or
-        // a stream there, we are waiting for the application's own call of `done`, so this is no refusal.
-        const isWaitingForDone = deadline !== undefined;
-        if (isWaitingForDone) return;
         decidedBy ??= 'result';
         resolve({ user });
       };
 
       const result = verify(...args, done);
       const declaresDone = verify.length > args.length;
-      if (declaresDone || this.#hasCalledDoneLate) {
+      if (declaresDone || verify.length === 0 || this.#hasCalledDoneLate) {
         // An async `verify` may reject in place of calling `done`. We listen only to a real promise:
         // a database's query object also has `then`, and calling that would run the query again.
         if (types.isPromise(result)) result.catch(fail);
         if (!declaresDone) waitForDone();
-      } else if (verify.length === 0 && isRunningRequest(result)) {
-        waitForDone();
       } else {
         Promise.resolve(result).then(takeResult, fail);
       }
@@ -93,14 +87,9 @@ function isTimer(value: unknown): boolean {
   return isObject(value) && typeof value.hasRef === 'function' && typeof value.unref === 'function';
 }
 
-/** What a database driver returns. One that has `then` is awaited like a promise. */
-function isRunningRequest(value: unknown): boolean {
-  return value instanceof EventEmitter && !('then' in value);
-}
-
 function noDecision(): Error {
   return new Error(
-    `"verify" returned no usable user, and did not call done() in ${UNDECLARED_DONE_TIMEOUT} ms. ` +
+    `"verify" did not call done() in ${UNDECLARED_DONE_TIMEOUT} ms. ` +
       'Declare its parameters, also in any wrapper: (profile) to return the user, or (profile, done).',
   );
 }

@@ -1,12 +1,12 @@
 import type { AuthResponse } from '../authminder/types';
-import { withoutUndefined } from '../common/objects';
+import { setHidden, withoutUndefined } from '../common/objects';
 import { isError } from '../web/as-error';
 import { deny, refuse, type Verdict } from './outcome';
 import { type AnyVerify, VerifyCaller } from './verify-caller';
 
-/** AuthMinder's whole reply. */
+/** AuthMinder's whole reply. Its `authToken` is not enumerable, so that it stays out of the session. */
 export interface Profile extends AuthResponse {
-  /** With `sharedState`. Keep it with the login, and give it to `strategy.isCurrent` at each request. */
+  /** With `sharedState`. Keep it in your user, where `strategy.session()` looks for it. */
   loginStamp?: string;
 }
 
@@ -38,7 +38,10 @@ export function admitWith<Req>(
       return { kind: 'success', user, info: authInfo };
     }
 
-    const { user, info } = await caller.call(passReq ? [req, profile] : [profile]);
+    // `verify` gets a copy, since it may change it.
+    const { authToken, ...copy } = profile;
+    if (authToken !== undefined) setHidden(copy, 'authToken', authToken);
+    const { user, info } = await caller.call(passReq ? [req, copy] : [copy]);
     if (isError(user)) throw user;
     // A query that finds no row gives an empty array, which is truthy.
     const isNobody = !user || (Array.isArray(user) && user.length === 0);

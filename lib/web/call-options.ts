@@ -1,6 +1,6 @@
-import { EXACT_NAME, FILLED_TEXT, INT, PAIRS } from '../authminder/messages/values';
+import { DEFAULT_ORG, EXACT_NAME, FILLED_TEXT, INT, PAIRS } from '../authminder/messages/values';
 import type { CallRequest, User, VerificationRequest } from '../authminder/types';
-import { check, orFunction, type Rule } from '../common/options';
+import { check, orFunction, required } from '../common/options';
 
 /** A value, or a function of the request that gives one. */
 export type PerRequest<T, Req> = T | ((req: Req) => T | undefined | Promise<T | undefined>);
@@ -14,8 +14,8 @@ export async function valueFor<T, Req>(
 
 /** What the calls to AuthMinder carry. None is ever read from the request by default. */
 export interface CallOptions<Req> {
-  /** The organization that the user must belong to. Without it, the reply's is not checked. */
-  orgName?: PerRequest<string, Req> | undefined;
+  /** The organization that the user must belong to. Default `DEFAULTORG`. */
+  orgName?: PerRequest<string, Req>;
   /** The kind of `authToken` wanted, in your installation's numbering. */
   tokenType?: PerRequest<number, Req> | undefined;
   /** Never let an end user choose a name: some switch on the logging of sensitive data. */
@@ -24,43 +24,51 @@ export interface CallOptions<Req> {
   clientTxnId?: PerRequest<string, Req> | undefined;
 }
 
-export type CallValues = Omit<VerificationRequest, 'signal'>;
+export type CallValues = Omit<VerificationRequest, 'signal'> & { orgName: string };
 
-// An empty name is refused rather than read as "any organization".
-const VALUES = {
-  orgName: EXACT_NAME,
-  tokenType: INT,
-  additionalInput: PAIRS,
-  clientTxnId: FILLED_TEXT,
-};
+const VALUES = { tokenType: INT, additionalInput: PAIRS, clientTxnId: FILLED_TEXT };
 const NAMES = Object.keys(VALUES) as (keyof typeof VALUES)[];
 
-export const CALL_RULES = Object.fromEntries(
-  NAMES.map((name) => [name, orFunction(VALUES[name])]),
-) as Record<keyof typeof VALUES, Rule>;
+export const CALL_RULES = {
+  orgName: { ...orFunction(EXACT_NAME), refusesUndefined: true },
+  tokenType: orFunction(VALUES.tokenType),
+  additionalInput: orFunction(VALUES.additionalInput),
+  clientTxnId: orFunction(VALUES.clientTxnId),
+};
 
-/**
- * This request's values, in a new object. A route's option replaces the strategy's.
- *
- * `isForNamedUser` makes one exception. Two organizations can each have a user of the same name, so
- * if the route's `orgName` function gives nothing, the strategy's organization applies after all.
- */
+/** This request's values, in a new object. A route's option replaces the strategy's. */
 export async function callValues<Req>(
   req: Req,
   strategyOptions: CallOptions<Req>,
-  route: CallOptions<Req> = {},
-  { isForNamedUser }: { isForNamedUser: boolean },
+  route: CallOptions<Req>,
 ): Promise<CallValues> {
+  const orgName = await orgNameFor(req, strategyOptions, route);
   const values: Record<string, unknown> = {};
   for (const name of NAMES) {
-    let value = await valueFor<unknown, Req>(req, route[name] ?? strategyOptions[name]);
-    if (isForNamedUser && name === 'orgName' && route.orgName) {
-      value ??= await valueFor(req, strategyOptions.orgName);
-    }
+    const value = await valueFor<unknown, Req>(req, route[name] ?? strategyOptions[name]);
     values[name] = value ?? undefined;
     check(name, values[name], VALUES[name]);
   }
-  return values;
+  return { orgName, ...values };
+}
+
+/** Two organizations can each have a user of the same name. So a function that gives nothing never means the default. */
+async function orgNameFor<Req>(
+  req: Req,
+  strategyOptions: CallOptions<Req>,
+  route: CallOptions<Req>,
+): Promise<string> {
+  if (route.orgName === undefined && strategyOptions.orgName === undefined) return DEFAULT_ORG;
+  const orgName =
+    (await valueFor(req, route.orgName)) ?? (await valueFor(req, strategyOptions.orgName));
+  if (orgName === undefined) {
+    throw new TypeError(
+      '"orgName" gave nothing for this request, and the strategy has no name to fall back on. ' +
+        `Let the function give one, such as '${DEFAULT_ORG}'.`,
+    );
+  }
+  check('orgName', orgName, required(EXACT_NAME));
+  return orgName;
 }
 
 /**
@@ -71,7 +79,6 @@ export function sameName(one: string, other: string): boolean {
   return one.toLowerCase() === other.toLowerCase() && one.toUpperCase() === other.toUpperCase();
 }
 
-/** Whether the user is of the wanted organization. If none is wanted, any will do. */
-export function belongsTo({ orgName }: Pick<User, 'orgName'>, wanted: string | undefined): boolean {
-  return wanted === undefined || sameName(orgName, wanted);
+export function belongsTo({ orgName }: Pick<User, 'orgName'>, wanted: string): boolean {
+  return sameName(orgName, wanted);
 }

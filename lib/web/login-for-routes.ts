@@ -1,17 +1,16 @@
 // What the self-service routes use of a strategy. It is declared here, below both, so that neither
 // has to import the other. None of it is public API.
+import type { AuthMinderClient } from '../authminder/client';
 import type { AuthResponse } from '../authminder/types';
-import type { ChallengeStore } from '../challenges/store';
 import type { UnderWay } from '../common/under-way';
 import type { CodeLimit } from '../guards/code-limit';
 import type { Logins } from '../guards/logins';
+import type { SessionCheck } from '../guards/session-check';
+import { needsSharedState, type SharedState } from '../state/shared-state';
 import type { CallOptions, CallValues } from './call-options';
 
 /** The key of a strategy's `LoginForRoutes`. */
 export const LOGIN_FOR_ROUTES = Symbol('loginForRoutes');
-
-/** The clients of the strategies that have a `sharedState`. A route that gets only such a client loses its guards. */
-export const clientsWithGuards = new WeakSet<object>();
 
 type OptionsWithPurpose<Req> = CallOptions<Req> & { purpose: string };
 
@@ -33,16 +32,20 @@ export interface LoginResult {
   profile?: AuthResponse & { loginStamp?: string };
 }
 
-/** What a strategy keeps in its `sharedState`, besides challenges. */
+/** A strategy's `sharedState`, and what rests on it. */
 export interface Guards {
+  state: SharedState;
+  sessionCheck: SessionCheck;
   logins: Logins;
   codeLimit: CodeLimit;
 }
 
 /** What a route takes over from its strategy. */
 export interface StrategyParts<Req> {
-  /** Absent if the strategy has `bindChallenge: false`. */
-  store?: ChallengeStore;
+  client: AuthMinderClient;
+  /** For a call to AuthMinder, and for one to the session store. */
+  timeout: number;
+  bindChallenge: boolean;
   /** Absent without `sharedState`. */
   guards?: Guards;
   underWay: UnderWay;
@@ -52,11 +55,17 @@ export interface StrategyParts<Req> {
 
 export interface LoginForRoutes<Req> {
   parts(): StrategyParts<Req>;
-  issueChallenge(req: Req, route: OptionsWithPurpose<Req>): Promise<object>;
+  issueForPasswordChange(req: Req, route: OptionsWithPurpose<Req>): Promise<object>;
   /** Checks the body's `signedChallenge` as a login does, `verify` included, but does not change who is logged in. */
-  checkSignedChallenge(
+  checkForPasswordChange(
     req: Req,
     body: Record<string, unknown>,
     route: OptionsWithPurpose<Req>,
   ): Promise<LoginResult>;
+}
+
+/** Throws if the strategy has no `sharedState`. `subject` is what needs one. */
+export function guardsOf({ guards }: { guards?: Guards }, subject: string): Guards {
+  if (!guards) throw needsSharedState(subject);
+  return guards;
 }

@@ -1,120 +1,118 @@
-// For express-session 1, cookie-session 2, @fastify/session 11, @fastify/secure-session 8 and
-// koa-session 5 to 7. This file is all that the rest of the package knows of sessions.
-//
-// What they do: some keep a session in a store, and some in its cookie. Some save a new session only
-// after its response has left.
-//
-// Without this file: a signed challenge could arrive before its challenge is stored, and a request
-// that has waited for AuthMinder could undo a logout. session-sync.ts deals with the second.
-import { storedConnectSession } from './connect-sessions';
-import { isRevokedCookie, koaContextOf, storedKoaSession } from './koa-session';
-import { SessionSync } from './session-sync';
-import { withSessionLock } from './session-lock';
-import {
-  type Callback,
-  fromCallback,
-  type Session,
-  sessionOf,
-  type SessionRequest,
-} from './stored-session';
+// All that the rest of the package does with a session. We write one key into it, once, and after a
+// wait for AuthMinder we look whether it has ended. "Sessions" in INTERNALS.md has the reasons.
+import { createHash, randomBytes } from 'node:crypto';
+import { within } from '../../common/deadline';
+import { isObject } from '../../common/objects';
+import { unavailable } from '../../common/unavailable';
+import { saveSession, storedSessionOf } from './middlewares';
+import { loginIn, removeLoginFrom, removeUser, type Session, sessionOf } from './request';
 
-export { sessionIdOf } from './connect-sessions';
-export { sessionOf, type SessionRequest } from './stored-session';
+export { identityOfRequest, removeUser, sessionOf, userOf } from './request';
+export { type ConnectStore, fromCallback, getFrom } from './store';
 
-const syncBySession = new WeakMap<object, SessionSync | undefined>();
+/** Our marker, `{ name }`. The key names the format's version, since sessions outlive a deployment. */
+const OWNER_KEY = 'arcotid:owner:v1';
 
-/** Nothing for a session that no other request can reach: a new one, or one in a cookie. */
-function syncOf(req: SessionRequest): SessionSync | undefined {
+/** For each copy that `endLogin` has changed: who was logged in, as the store still has it. */
+const endedLogins = new WeakMap<Session, string | undefined>();
+
+export function holdsLogin(req: object): boolean {
   const session = sessionOf(req);
-  if (!session) return undefined;
-  if (!syncBySession.has(session)) {
-    const ctx = koaContextOf(req);
-    const stored = ctx ? storedKoaSession(ctx) : storedConnectSession(req);
-    syncBySession.set(session, stored && new SessionSync(session, stored));
-  }
-  return syncBySession.get(session);
+  return session !== undefined && loginIn(session, req) !== undefined;
+}
+
+/** Takes the user from the request, and from its session, where a route could load them again. */
+export function endLogin(req: object): void {
+  removeUser(req);
+  const session = sessionOf(req);
+  if (!session || !holdsLogin(req)) return;
+  endedLogins.set(session, whoIsLoggedIn(session, req));
+  removeLoginFrom(session, req);
 }
 
 /**
- * Replaces one of our keys in the session as it is now, and waits until that is stored. `change`
- * returns nothing to leave the key alone. It is not called if the session has ended.
+ * The name of this browser in the key of each of its challenges and codes, so that another browser's
+ * attempt can neither find nor spend one.
  */
-export async function updateSession(
-  req: SessionRequest,
-  key: string,
-  change: (storedValue: unknown) => object | undefined,
-): Promise<void> {
-  const sync = syncOf(req);
-  if (sync) return sync.updateKey(key, change);
+export function ownerOf(req: object): string {
+  const session = sessionOf(req);
+  if (!session) return 'anyone';
+  // Two tabs that ask at once must choose the same name, so it comes from the session's ID where
+  // there is one. That ID is a secret, so only its hash goes into a key.
+  const id = storedSessionOf(req)?.id;
+  const bytes = id ? createHash('sha256').update(id).digest() : randomBytes(16);
+  return markedName(session) ?? bytes.toString('base64url', 0, 16);
+}
 
-  const session = sessionOf(req) ?? {};
-  const value = change(session[key]);
-  if (!value) return;
-  // We assign the whole value, because some middlewares do not notice a change inside one.
-  session[key] = value;
-  await withSessionLock(session, () => saveNewSession(req, session));
+/** The same name, for a request that is about to store something. It makes sure that the next request has it too. */
+export async function lastingOwnerOf(req: object, timeout: number): Promise<string> {
+  const [session, name] = [sessionOf(req), ownerOf(req)];
+  if (!session || markedName(session) || (holdsLogin(req) && storedSessionOf(req))) return name;
+
+  // An empty session is not stored, and gets no cookie. We save it before the wait for AuthMinder,
+  // because a save after it could undo what another tab has done meanwhile.
+  session[OWNER_KEY] = { name };
+  await askSessionStore(req, timeout, () => saveSession(req, session));
+  return name;
 }
 
 /**
- * express-session saves a new session only as the response ends, so the signed challenge could
- * arrive before the challenge is stored. We save it now. koa-session saves in time by itself,
- * unless the application has switched `autoCommit` off.
+ * Runs work that waits for AuthMinder, during which another tab may log out, or log in. If one has,
+ * this request's copy of the session is ended, however the work ends, so that no middleware brings it back.
  */
-async function saveNewSession(req: SessionRequest, session: Session): Promise<void> {
-  const ctx = koaContextOf(req);
-  if (ctx) {
-    if (ctx.sessionOptions.autoCommit === false) await ctx.session.manuallyCommit();
-    return;
-  }
-
-  // A session without `save` lives in its cookie, which leaves with the response.
-  if (typeof session.save !== 'function') return;
-  const save = session.save.bind(session) as (done: Callback) => unknown;
-  await fromCallback((done) => {
-    const returned = save(done);
-    // Some sessions return a promise, and never call back.
-    return returned instanceof Promise && returned.then(() => done());
-  });
-}
-
-/** Reads the stored session before a wait, as the baseline from which `refreshSession` finds changes. */
-export async function recordSessionBeforeWait(req: SessionRequest): Promise<void> {
-  const sync = syncOf(req);
-  if (!sync?.lastSeen) await sync?.refresh();
-}
-
-/** Brings `req.session` up to date with what the browser's other requests have done. */
-export async function refreshSession(req: SessionRequest): Promise<void> {
-  await syncOf(req)?.refresh();
-}
-
-/** Runs work that waits for AuthMinder. However that ends, `req.session` is up to date afterwards. */
-export async function refreshingSessionAfter<T>(
-  req: SessionRequest,
+export async function watchingSession<T>(
+  req: object,
+  timeout: number,
   work: () => Promise<T>,
+): Promise<{ result: T; hasSessionEnded: boolean }> {
+  const result = await work().catch(async (error: unknown) => {
+    await endCopyIfSessionEnded(req, timeout).catch(() => undefined); // The first error says more.
+    throw error;
+  });
+  return { result, hasSessionEnded: await endCopyIfSessionEnded(req, timeout) };
+}
+
+export async function endCopyIfSessionEnded(req: object, timeout: number): Promise<boolean> {
+  const [copy, session] = [sessionOf(req), storedSessionOf(req)];
+  // Any other session may be new, and so not in the store yet.
+  if (!copy || !session || !(holdsLogin(req) || markedName(copy))) return false;
+
+  const stored = await askSessionStore(req, timeout, () => session.read());
+  const own = whoIsLoggedIn(copy, req);
+  const expected = [own, endedLogins.get(copy) ?? own];
+  if (stored && expected.includes(whoIsLoggedIn(stored, req))) return false;
+  session.discardCopy(stored);
+  session.stopSaving();
+  return true;
+}
+
+/** Makes a session store that fails or stays silent an error with status 503. */
+export async function askSessionStore<T>(
+  req: object,
+  timeout: number,
+  ask: () => Promise<T>,
 ): Promise<T> {
-  await recordSessionBeforeWait(req);
-  const seenBefore = syncOf(req)?.lastSeen;
   try {
-    return await work();
-  } finally {
-    // Work that ends by storing a challenge has just read the store, so a second read is spared.
-    const hasReadStore = syncOf(req)?.lastSeen !== seenBefore;
-    if (!hasReadStore) await refreshSession(req);
+    return await within(timeout, ask());
+  } catch (error) {
+    // Otherwise the middleware would hold the 503 back, while it waits for the same store.
+    storedSessionOf(req)?.stopSaving();
+    throw unavailable('The session store is unavailable.', error);
   }
 }
 
-/** Whether the session has ended, or changed who is logged in, since this request loaded it. */
-export function hasLoginChanged(req: SessionRequest): boolean {
-  const ctx = koaContextOf(req);
-  if (ctx && sessionOf(req) && isRevokedCookie(ctx)) return true;
-  return syncOf(req)?.hasLoginChanged ?? false;
+function markedName(session: Session): string | undefined {
+  const owner = session[OWNER_KEY];
+  return isObject(owner) && typeof owner.name === 'string' ? owner.name : undefined;
 }
 
 /**
- * Call this before a login. With `keepSessionInfo`, Passport copies `req.session` into a new session,
- * and that copy may still hold the challenge that we have just removed from the store.
+ * A text for comparing two logins. `req.user` is often the very object in the session, and an
+ * application may note things on it. So if it has fields that name a user, only those count.
  */
-export function prepareSessionForLogin(req: SessionRequest): void {
-  syncOf(req)?.copyOurKeys();
+function whoIsLoggedIn(session: Session, req: object): string | undefined {
+  const login = loginIn(session, req);
+  const { id, userName, orgName, loginStamp } = Object(login) as Session;
+  const isNamed = (id ?? userName ?? loginStamp) !== undefined;
+  return JSON.stringify(isNamed ? [id, userName, orgName, loginStamp] : login);
 }

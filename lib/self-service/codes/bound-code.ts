@@ -1,10 +1,10 @@
 // AuthMinder accepts a user's code from anyone and for anything. We bind a code to the user, the
-// action and the browser that asked for it, by keeping a record in the strategy's challenge store.
+// action and the browser that asked for it, by keeping a record in the `sharedState`.
 import type { User } from '../../authminder/types';
-import { type ChallengeStore, isLive } from '../../challenges/store';
-import { ExpiringMap } from '../../common/expiring-map';
+import { challengeKey } from '../../challenges/pending';
 import { QueueByKey } from '../../common/queue-by-key';
 import { type Names, spellingKey } from '../../guards/user-key';
+import { takeRecord } from '../../state/records';
 import { isAbout } from '../shared/names';
 import { Refusal, rejected } from '../shared/refusal';
 import type { CallingRequest } from '../shared/request';
@@ -13,9 +13,8 @@ import {
   digest,
   fromStored,
   isOwnedBy,
-  MAX_TRIES,
   newRecord,
-  sentAt,
+  ageOf,
   toStored,
 } from './code-record';
 
@@ -23,97 +22,63 @@ import {
 const attempts = new QueueByKey(60_000);
 
 /**
- * The tries that this process has seen, by the record's nonce. The record counts them too, but in a
- * cookie session an old cookie brings back an old record.
- */
-const triesSeen = new ExpiringMap<{ count: number; expiresAt: number }>(Infinity);
-
-/**
  * No challenge can have such an ID. That of a challenge with a purpose begins with `p-`. That of any
  * other is base64url, which cannot be 45 characters long, as this is.
  */
 const recordId = (...parts: string[]): string => `c-${digest(...parts)}`;
 
-/** The ID for a record that is written only for show, when no code was sent. */
-const DECOY_ID = recordId('none');
-
-/** Nothing if the route has no store, because it was given a client in place of a strategy. */
-export function boundCodeOf<Req extends object>(
-  request: CallingRequest<Req>,
-  action: string,
-  userName: string,
-): BoundCode<Req> | undefined {
-  const requested = { userName, orgName: request.call.orgName };
-  return request.store && new BoundCode(request, request.store, action, requested);
-}
-
 /** One request's access to the record of one user's code for one action. */
 export class BoundCode<Req extends object> {
-  readonly #id: string;
+  readonly #key: string;
+  /** The user as the request names them, which proves nothing. */
+  private readonly requested: Names;
 
   constructor(
     private readonly request: CallingRequest<Req>,
-    private readonly store: ChallengeStore,
+    owner: string,
     action: string,
-    /** The user as the request names them, which proves nothing. */
-    private readonly requested: Names,
+    userName: string,
   ) {
-    this.#id = recordId(action, spellingKey(requested));
-  }
-
-  /** Throws if the store does not work. A code that was sent without a record could never pass. */
-  async checkStore(): Promise<void> {
-    await this.store.take(this.request.req, DECOY_ID);
+    this.requested = { userName, orgName: request.call.orgName };
+    this.#key = challengeKey(owner, recordId(action, spellingKey(this.requested)));
   }
 
   /** Call this before a new code is made. If that is never delivered, no record must let it pass. */
   async deleteRecord(): Promise<void> {
-    await this.store.take(this.request.req, this.#id);
+    await takeRecord(this.request.guards.state, this.#key);
   }
 
-  /**
-   * Records that `recipient` was sent a code. If nobody was, it writes a decoy record. Otherwise the
-   * response's Set-Cookie header would show whether the user exists. The response to a later wrong
-   * guess still shows that, as docs/security.md says.
-   */
-  async saveNewRecord(recipient: User | undefined): Promise<void> {
-    const id = recipient ? this.#id : DECOY_ID;
-    await this.store.save(this.request.req, id, toStored(newRecord(recipient)));
+  /** Records that `recipient` was sent a code. */
+  saveNewRecord(recipient: User): Promise<void> {
+    return this.#save(newRecord(recipient));
   }
 
   /**
    * Spends one try on `work`, which verifies the code and does what it was sent for. The record is
-   * out of the store meanwhile, so no other instance can use it.
+   * out of the database meanwhile, so no other instance can use it.
    */
   attempt<T>(work: (record: CodeRecord) => Promise<T>): Promise<T> {
-    return attempts.run(this.#id, async () => {
-      const record = await this.#takeOneTry();
+    return attempts.run(this.#key, async () => {
+      const { record: stored, now } = await takeRecord(this.request.guards.state, this.#key);
+      const record = stored && fromStored(stored, now);
+      if (!record) throw rejected('no_code');
+      record.triesLeft -= 1;
       try {
-        const result = await work(record);
-        markUsedUp(record);
-        return result;
+        return await work(record);
       } catch (error) {
         // After `outcome_unknown` the password may have been changed, and one code allows one change.
         const mayHaveSucceeded = error instanceof Refusal && error.code === 'outcome_unknown';
-        if (mayHaveSucceeded || record.triesLeft === 0) markUsedUp(record);
-        else await this.store.save(this.request.req, this.#id, toStored(record));
+        if (!mayHaveSucceeded && record.triesLeft > 0) await this.#save(record);
         throw error;
       }
     });
   }
 
-  /** Takes the record out of the store, and counts one try. Refuses if there is none to spend. */
-  async #takeOneTry(): Promise<CodeRecord> {
-    const stored = await this.store.take(this.request.req, this.#id);
-    if (!isLive(stored)) throw rejected('no_code');
-    const record = fromStored(stored);
-
-    const seen = triesSeen.get(record.nonce)?.count ?? 0;
-    const hasTriesLeft = record.triesLeft > 0 && seen < MAX_TRIES;
-    if (!hasTriesLeft) throw rejected('code_used_up');
-    triesSeen.set(record.nonce, { count: seen + 1, expiresAt: record.expiresAt });
-    record.triesLeft -= 1;
-    return record;
+  async #save(record: CodeRecord): Promise<void> {
+    const { state } = this.request.guards;
+    const { value, now } = await state.read(this.#key);
+    // If this browser has asked for a newer code meanwhile, that one's record stands.
+    if (value === undefined) await state.compareAndSwap(this.#key, value, toStored(record, now));
   }
 
   /** Gives the user whom the code proves, and notes in the record that it has passed. */
@@ -143,8 +108,8 @@ export class BoundCode<Req extends object> {
 
   /** AuthMinder keeps only a user's newest code. If the user never got that one, this is a guess. */
   async #refuseIfUndelivered(user: Names, record: CodeRecord): Promise<void> {
-    const age = Date.now() - sentAt(record);
-    const isUndelivered = await this.request.codeLimit.hasUndeliveredCode(user, age);
+    const { codeLimit } = this.request.guards;
+    const isUndelivered = await codeLimit.hasUndeliveredCode(user, ageOf(record));
     if (isUndelivered) throw rejected('code_not_delivered');
   }
 
@@ -159,9 +124,4 @@ export class BoundCode<Req extends object> {
     const { arcotIDOutput: atIssuance } = await client.fetchCredential({ ...call, userName });
     return atIssuance !== undefined && isOwnedBy(record, atIssuance) && isAbout(atIssuance, user);
   }
-}
-
-/** From now on this process refuses the record, even if an old cookie brings it back. */
-function markUsedUp({ nonce, expiresAt }: CodeRecord): void {
-  triesSeen.set(nonce, { count: MAX_TRIES, expiresAt });
 }

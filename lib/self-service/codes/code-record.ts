@@ -1,12 +1,10 @@
-// What we keep about a code that has been sent, and how that is written into the challenge store.
+// What we keep about a code that has been sent, and how that is written into the `sharedState`.
 import { createHash, randomBytes } from 'node:crypto';
 import type { User } from '../../authminder/types';
-import type { PendingChallenge } from '../../challenges/store';
+import type { StateEntry } from '../../state/shared-state';
 
 const LIFETIME = 600_000;
-/** Anyone can have a decoy written, for any name, and nothing ever reads it. */
-const DECOY_LIFETIME = 1000;
-export const MAX_TRIES = 5;
+const MAX_TRIES = 5;
 
 /**
  * A code is so short that it can be found from its digest by trying them all. So we store that digest
@@ -35,11 +33,10 @@ export function digest(...parts: unknown[]): string {
   return createHash('sha256').update(JSON.stringify(parts)).digest('base64url');
 }
 
-/** Without an owner, it is a decoy: a record of the same size, which no user can match. */
-export function newRecord(owner: User | undefined): CodeRecord {
+export function newRecord(owner: User): CodeRecord {
   const nonce = randomBytes(9).toString('base64url');
-  const ownerDigest = digest(nonce, owner?.userName, owner?.orgName);
-  const expiresAt = Date.now() + (owner ? LIFETIME : DECOY_LIFETIME);
+  const ownerDigest = digest(nonce, owner.userName, owner.orgName);
+  const expiresAt = Date.now() + LIFETIME;
   return { nonce, triesLeft: MAX_TRIES, ownerDigest, expiresAt };
 }
 
@@ -47,20 +44,27 @@ export function isOwnedBy(record: CodeRecord, { userName, orgName }: User): bool
   return record.ownerDigest === digest(record.nonce, userName, orgName);
 }
 
-export function sentAt(record: CodeRecord): number {
-  return record.expiresAt - LIFETIME;
+export function ageOf(record: CodeRecord): number {
+  return Date.now() - (record.expiresAt - LIFETIME);
 }
 
-/** An application's own store may keep only the fields that it knows, so all goes into `clientTxnId`. */
-export function toStored(record: CodeRecord): PendingChallenge {
+/** `now` is the database's time, on whose clock the expiry is stored. */
+export function toStored(record: CodeRecord, now: number): StateEntry {
   const { nonce, triesLeft, ownerDigest, passed, expiresAt } = record;
   const fields: StoredFields = [nonce, triesLeft, ownerDigest];
   if (passed) fields.push([passed.codeDigest, passed.user]);
-  return { expiresAt, clientTxnId: JSON.stringify(fields) };
+  const ttl = Math.max(1, Math.ceil(expiresAt - Date.now()));
+  const stored = { expiresAt: Math.round(now) + ttl, clientTxnId: JSON.stringify(fields) };
+  return { value: JSON.stringify(stored), ttl };
 }
 
-export function fromStored({ expiresAt, clientTxnId }: PendingChallenge): CodeRecord {
-  const [nonce, triesLeft, ownerDigest, storedPassed] = JSON.parse(clientTxnId) as StoredFields;
+/** Nothing if the code has expired. */
+export function fromStored(stored: Record<string, unknown>, now: number): CodeRecord | undefined {
+  const timeLeft = Number(stored.expiresAt) - now;
+  if (!(timeLeft > 0)) return undefined;
+  const [nonce, triesLeft, ownerDigest, storedPassed] = JSON.parse(
+    String(stored.clientTxnId),
+  ) as StoredFields;
   const passed = storedPassed && { codeDigest: storedPassed[0], user: storedPassed[1] };
-  return { nonce, triesLeft, ownerDigest, passed, expiresAt };
+  return { nonce, triesLeft, ownerDigest, passed, expiresAt: Date.now() + timeLeft };
 }

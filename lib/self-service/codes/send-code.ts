@@ -10,7 +10,7 @@ import { userMayReplace } from '../shared/credential-status';
 import { isAbout } from '../shared/names';
 import type { HiddenFailure } from '../shared/refusal';
 import type { CallingRequest } from '../shared/request';
-import { type BoundCode, boundCodeOf } from './bound-code';
+import { BoundCode } from './bound-code';
 
 /** Who a code is for, and what it will let them do. */
 export interface CodeRequest extends User {
@@ -29,6 +29,14 @@ export interface CodeOptions<Req> {
 
 export const CODE_RULES = { sendOtp: FUNCTION, allowCode: FUNCTION };
 
+/** AuthMinder accepts a code for anything. Only the route that has sent it knows what it was for. */
+export function needsSendOtp(route: string): TypeError {
+  return new TypeError(
+    `${route} takes only the codes that it has sent itself, so it needs "sendOtp". ` +
+      'Add sendOtp: (req, { userName, otp }) => … to its options, and deliver the code there.',
+  );
+}
+
 interface CodeOrder<Req> extends CodeOptions<Req>, Pick<CodeRequest, 'action'> {
   sendOtp: SendOtp<Req>;
   /** As the request gives it. */
@@ -40,11 +48,13 @@ export async function sendCode<Req extends object>(
   request: CallingRequest<Req>,
   order: CodeOrder<Req>,
 ): Promise<HiddenFailure | undefined> {
-  const boundCode = boundCodeOf(request, order.action, order.userName);
-  await boundCode?.checkStore();
+  // Every browser gets its cookie here. Otherwise Set-Cookie would show whether the user exists.
+  const owner = await request.lastingOwner();
+  const boundCode = new BoundCode(request, owner, order.action, order.userName);
   const { user, failure: noRecipient } = await findRecipient(request, order.userName);
-  const failure = user ? await sendWithinLimits(request, order, user, boundCode) : noRecipient;
-  await boundCode?.saveNewRecord(failure ? undefined : user);
+  if (!user) return noRecipient;
+  const failure = await sendWithinLimits(request, order, user, boundCode);
+  if (!failure) await boundCode.saveNewRecord(user);
   return failure;
 }
 
@@ -88,10 +98,10 @@ async function sendWithinLimits<Req extends object>(
   request: CallingRequest<Req>,
   order: CodeOrder<Req>,
   user: User,
-  boundCode: BoundCode<Req> | undefined,
+  boundCode: BoundCode<Req>,
 ): Promise<HiddenFailure | undefined> {
   const { action, allowCode = () => true } = order;
-  const counted = await request.codeLimit.reserve(user, networkOf(request.req));
+  const counted = await request.guards.codeLimit.reserve(user, networkOf(request.req));
   if (!counted) return { code: 'limited', because: 'code_limit' };
 
   try {
@@ -99,7 +109,7 @@ async function sendWithinLimits<Req extends object>(
       await counted.cancel();
       return { code: 'limited', because: 'allow_code' };
     }
-    await boundCode?.deleteRecord();
+    await boundCode.deleteRecord();
     await counted.markSending();
   } catch (error) {
     await counted.cancel().catch(keepCounting);

@@ -1,8 +1,7 @@
 import type { User } from '../../authminder/types';
-import type { Names } from '../../guards/user-key';
 import { belongsTo, sameName } from '../../web/call-options';
 
 /** Whether a reply is about the user that was asked for. Its names may differ in case. */
-export function isAbout(reply: User, asked: Names): boolean {
+export function isAbout(reply: User, asked: User): boolean {
   return sameName(reply.userName, asked.userName) && belongsTo(reply, asked.orgName);
 }

@@ -1,6 +1,6 @@
 // What enrolment, password change and recovery share: checking a new password, and setting it.
 import { badResponse, isRejection, mayHaveChanged } from '../../authminder/errors';
-import { DEFAULT_ORG, EXACT_NAME, STATUS } from '../../authminder/messages/values';
+import { EXACT_NAME, STATUS } from '../../authminder/messages/values';
 import type { CredentialRequest, User } from '../../authminder/types';
 import { FUNCTION } from '../../common/options';
 import { QueueByKey } from '../../common/queue-by-key';
@@ -64,7 +64,7 @@ export async function readNewPassword<Req extends object>(
 interface Change extends Pick<CredentialRequest, 'arcotIDInput' | 'qnaInput'> {
   action: ChangeAction;
   method: 'createCredential' | 'resetCredential' | 'reissueCredential';
-  user: Pick<CredentialRequest, 'userName' | 'orgName'>;
+  user: User;
   /** For AuthMinder's refusal, on a route where the password need not be the cause. */
   refusal?: RefusalDetails;
   /** Whether to enable the ArcotID if the new password leaves it locked. */
@@ -86,8 +86,7 @@ export function setNewPassword<Req extends object>(
   change: Change,
 ): Promise<Success> {
   // The hooks get the names as the authentication service spells them, as at a login. The issuance service's may differ.
-  const { userName, orgName = DEFAULT_ORG } = change.user;
-  const planned = { userName, orgName, action: change.action };
+  const planned = { ...change.user, action: change.action };
   const tell = (what: PasswordChanged): Promise<void> =>
     tellApplication(request.req, onChange, what);
 
@@ -97,15 +96,14 @@ export function setNewPassword<Req extends object>(
 
     // From here on the new password may be in force, so no error may let the user think that the old one holds.
     if ('doubt' in result) {
-      await tell({ ...planned, outcomeUnknown: true }).catch(() => undefined);
+      await tell({ ...planned, outcomeUnknown: true });
       throw new Refusal('outcome_unknown', { cause: result.doubt });
     }
     // The application is told at once, and not after the download, which a shutdown may cut off.
-    const [told, downloaded] = await Promise.allSettled([
+    const [, downloaded] = await Promise.allSettled([
       tell(planned),
       download(request, change, result),
     ]);
-    if (told.status === 'rejected') throw new Refusal('outcome_unknown', { cause: told.reason });
     if (downloaded.status === 'fulfilled') return downloaded.value;
     throw new Refusal('outcome_unknown', { cause: downloaded.reason });
   });
@@ -119,13 +117,12 @@ interface Confirmation {
 
 type ChangeResult = Confirmation | { doubt: unknown };
 
-/** Sends the change. With `sharedState`, no earlier login of the user outlives it. */
+/** Sends the change. No earlier login of the user outlives it. */
 async function sendAndEndLogins<Req extends object>(
   request: CallingRequest<Req>,
   change: Change,
 ): Promise<ChangeResult> {
-  const { logins } = request;
-  if (!logins) return sendChange(request, change);
+  const { logins } = request.guards;
 
   // An enrolment ends the logins only afterwards, so that an old invitation logs nobody out.
   if (change.method === 'createCredential') {
@@ -140,8 +137,7 @@ async function sendAndEndLogins<Req extends object>(
     await open.notMade();
     throw error;
   });
-  // If the reply was lost, AuthMinder may still make the change. So it stays open until it lapses.
-  if (!('doubt' in result)) await open.made();
+  await ('doubt' in result ? open.mayBeMade() : open.made());
   return result;
 }
 
@@ -160,7 +156,7 @@ async function sendChange<Req extends object>(
   }
 
   const { arcotIDOutput } = reply;
-  const named = arcotIDOutput ?? { userName: user.userName, orgName: user.orgName ?? DEFAULT_ORG };
+  const named = arcotIDOutput ?? user;
   if (!isAbout(named, user)) return { doubt: badResponse('is about another user') };
   return { owner: request.noteUser(named), arcotID: arcotIDOutput?.arcotID?.trim() };
 }
@@ -180,6 +176,7 @@ async function download<Req extends object>(
   return { body: { arcotID: arcotID || (await client.getArcotID(forUser)).arcotID, ...owner } };
 }
 
+/** A failure is only a warning, since it must not keep the new ArcotID from its user. */
 async function tellApplication<Req>(
   req: Req,
   onChange: NewPasswordOptions<Req>['onChange'],
@@ -190,6 +187,5 @@ async function tellApplication<Req>(
   } catch (cause) {
     const message = '"onChange" threw after a new password, so the user may not have been told.';
     warn('ARCOTID_ON_CHANGE_FAILED', message, { cause });
-    throw cause;
   }
 }

@@ -1,9 +1,10 @@
 // How a user proves who they are without their ArcotID: by a code, by security questions, or by
 // both. Roaming and recovery share this.
+import { ownerOf } from '../../adapters/sessions';
 import type { Answer, OtpKind, User } from '../../authminder/types';
 import { PAUSE_SECONDS } from '../../guards/code-limit';
 import { belongsTo } from '../../web/call-options';
-import { type BoundCode, boundCodeOf } from '../codes/bound-code';
+import { BoundCode } from '../codes/bound-code';
 import type { CodeRecord } from '../codes/code-record';
 import { type CodeOptions, type CodeRequest, sendCode } from '../codes/send-code';
 import { badRequestUnless, readAnswers, readCode, readUserName } from './body';
@@ -106,11 +107,11 @@ export async function withProvenUser<Req extends object>(
   const call = await request.newCallValues();
   request.noteClaimedNames(call.orgName);
   return request.callAuthMinderWith(call, async (calling) => {
-    // A route has a record only of the codes that it sends itself.
+    // A code from the user's own token has no record.
     const code = proofs.find((proof) => proof.kind === 'otp');
-    const boundCode = code && sendOtp && boundCodeOf(calling, action, code.userName);
-    if (!boundCode) return work(calling, await verifyAll(calling, proofs));
+    if (!code || !sendOtp) return work(calling, await verifyAll(calling, proofs));
 
+    const boundCode = new BoundCode(calling, ownerOf(request.req), action, code.userName);
     return boundCode.attempt(async (record) =>
       work(calling, await verifyAll(calling, proofs, { boundCode, record })),
     );

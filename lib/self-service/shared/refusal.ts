@@ -25,7 +25,6 @@ export type RefusalCause =
   | 'check_password'
   | 'code_limit'
   | 'code_not_delivered'
-  | 'code_used_up'
   | 'credential_status'
   | 'no_arcotid'
   | 'no_code'

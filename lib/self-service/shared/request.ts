@@ -1,24 +1,22 @@
 import { randomUUID } from 'node:crypto';
 import { field } from '../../adapters/request-body';
-import { recordSessionBeforeWait, refreshSession } from '../../adapters/sessions';
+import { endCopyIfSessionEnded, lastingOwnerOf } from '../../adapters/sessions';
 import type { AuthMinderClient } from '../../authminder/client';
 import type { User } from '../../authminder/types';
-import type { ChallengeStore } from '../../challenges/store';
 import type { PendingEvent, Transaction } from '../../common/events';
 import { FUNCTION } from '../../common/options';
-import { type CodeLimit, processCodeLimit } from '../../guards/code-limit';
-import type { Logins } from '../../guards/logins';
 import { CALL_RULES, type CallOptions, type CallValues, callValues } from '../../web/call-options';
 import { type ClaimedNames, claimedNames } from '../../web/claimed-names';
+import { type Guards, guardsOf, type StrategyParts } from '../../web/login-for-routes';
 import { type RefusalCause, rejected } from './refusal';
-import type { RouteDependencies } from './strategy-or-client';
+import { STRATEGY_RULES, type StrategyOption } from './strategy-option';
 
-export interface SelfServiceOptions<Req> extends CallOptions<Req> {
+export interface SelfServiceOptions<Req> extends StrategyOption<Req>, CallOptions<Req> {
   /** Asked once the user is proven, and before anything is changed or handed out. Falsy refuses. */
   allow?: ((req: Req, user: User) => unknown) | undefined;
 }
 
-export const ROUTE_RULES = { ...CALL_RULES, allow: FUNCTION };
+export const ROUTE_RULES = { ...STRATEGY_RULES, ...CALL_RULES, allow: FUNCTION };
 
 export type ChangeAction = 'enrol' | 'change_password' | 'renew' | 'recover';
 
@@ -40,7 +38,7 @@ interface RequestParts<Req> {
   req: Req;
   body: Record<string, unknown>;
   event: PendingEvent<CredentialEvent>;
-  dependencies: RouteDependencies<Req>;
+  strategy: StrategyParts<Req>;
   options: SelfServiceOptions<Req>;
 }
 
@@ -67,11 +65,20 @@ export class RouteRequest<Req extends object> {
     return names.some((name) => this.field(name) !== undefined);
   }
 
+  /** The name of this browser, for a record that its next request must find. */
+  lastingOwner(): Promise<string> {
+    return lastingOwnerOf(this.req, this.#parts.strategy.timeout);
+  }
+
+  /** A route that uses these has made sure, at its construction, that there are any. */
+  get guards(): Guards {
+    return guardsOf(this.#parts.strategy, 'This route');
+  }
+
   /** Asks the options what this request's calls to AuthMinder are to carry. */
   async newCallValues(): Promise<CallValues> {
-    const { dependencies, options } = this.#parts;
-    const { defaults = {} } = dependencies;
-    const values = await callValues(this.req, defaults, options, { isForNamedUser: true });
+    const { strategy, options } = this.#parts;
+    const values = await callValues(this.req, strategy.defaults, options);
     return { ...values, clientTxnId: values.clientTxnId ?? randomUUID() };
   }
 
@@ -86,12 +93,11 @@ export class RouteRequest<Req extends object> {
     work: (request: CallingRequest<Req>) => Promise<T>,
   ): Promise<T> {
     this.#parts.event.add({ clientTxnId: call.clientTxnId });
-    await recordSessionBeforeWait(this.req);
     try {
       return await work(new CallingRequest(this.#parts, call));
     } finally {
-      // The session may have changed during the wait. An error of its store must not cost the user a new ArcotID.
-      await refreshSession(this.req).catch(() => undefined);
+      // Another tab may have logged out during the wait. An error of the store must not cost the user a new ArcotID.
+      await endCopyIfSessionEnded(this.req, this.#parts.strategy.timeout).catch(() => undefined);
     }
   }
 
@@ -123,11 +129,6 @@ export class RouteRequest<Req extends object> {
 /** A request that has got as far as calling AuthMinder. */
 export class CallingRequest<Req extends object> extends RouteRequest<Req> {
   readonly client: AuthMinderClient;
-  /** Absent if the route was given a client in place of a strategy. */
-  readonly store?: ChallengeStore;
-  /** Absent without `sharedState`. */
-  readonly logins?: Logins;
-  readonly codeLimit: CodeLimit;
 
   constructor(
     parts: RequestParts<Req>,
@@ -135,10 +136,6 @@ export class CallingRequest<Req extends object> extends RouteRequest<Req> {
     readonly call: CallValues,
   ) {
     super(parts);
-    const { client, store, guards } = parts.dependencies;
-    this.client = client;
-    this.store = store;
-    this.logins = guards?.logins;
-    this.codeLimit = guards?.codeLimit ?? processCodeLimit;
+    this.client = parts.strategy.client;
   }
 }

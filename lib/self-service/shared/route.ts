@@ -8,7 +8,7 @@ import { announceOutcome, announceWork } from '../../web/outcome-header';
 import { refuseFormFromOtherSite } from './body';
 import { type HiddenFailure, Refusal, type RefusalCause } from './refusal';
 import { type CredentialEvent, RouteRequest, type SelfServiceOptions } from './request';
-import type { RouteDependencies } from './strategy-or-client';
+import { partsOf } from './strategy-option';
 
 export interface RouteAnswer {
   status: number;
@@ -33,27 +33,25 @@ export interface Success extends Partial<RouteAnswer> {
 
 /** `handle` refuses by throwing a `Refusal`. Any other error goes to the application. */
 export function createRoute<Req extends object>(
-  dependencies: RouteDependencies<Req>,
   options: SelfServiceOptions<Req>,
   mainAction: CredentialEvent['action'],
   handle: (request: RouteRequest<Req>) => Promise<Success>,
 ): SelfServiceRoute<Req> {
-  function answer(req: Req): Promise<RouteAnswer> {
-    const answering = serve(req);
-    return dependencies.underWay?.track(answering) ?? answering;
-  }
+  const strategy = partsOf(options);
+  const answer = (req: Req): Promise<RouteAnswer> => strategy.underWay.track(serve(req));
 
   async function serve(req: Req): Promise<RouteAnswer> {
     const event = new PendingEvent<CredentialEvent>('credential', { action: mainAction });
     const noStore = { 'Cache-Control': 'no-store' };
     try {
       announceWork(req);
+      strategy.guards?.sessionCheck.demandHasRun(req);
       refuseFormFromOtherSite(req);
       const request = new RouteRequest({
         req,
         body: await bodyOf(req),
         event,
-        dependencies,
+        strategy,
         options,
       });
       const { status = 200, headers, body, hiddenFailure } = await handle(request);

@@ -50,7 +50,7 @@ export const onExpress =
       .post('/login', passport.authenticate('arcotid', { failureMessage: true }), answer(state))
       .post('/keep', passport.authenticate('arcotid', { keepSessionInfo: true }), answer(state))
       .post('/confirm', passport.authenticate('arcotid', STEP_UP), answer(confirmed))
-      .post('/arcotid', roaming({ client: strategy.client }))
+      .post('/arcotid', roaming({ strategy }))
       .post('/logout', (req, res) => req.logout(() => res.json({})))
       .post('/destroy', (req, res) => req.session.destroy(() => res.json({})))
       .post('/write', answer(write))

@@ -1,6 +1,6 @@
 import { createPrivateKey } from 'node:crypto';
 import { type ConnectionOptions, createSecureContext } from 'node:tls';
-import { checkSpelling } from '../../../common/options';
+import { checkOptions, rule } from '../../../common/options';
 import { blocksIn, certificatesIn, type Content } from './pem';
 
 // These two recognize files that are often given by mistake, so that the error can say what to do.
@@ -9,18 +9,22 @@ const SIGNED_DATA = Buffer.from('2a864886f70d010702', 'hex');
 /** The first bytes of a certificate request, in hex: two SEQUENCEs, version 0, and a name. */
 const REQUEST = /^(30(81..|82....|[0-7].)){2}02010030(81..|[0-7].)31/;
 
-/** The options of `tls.connect` that bear on security. Node would ignore a misspelt one in silence. */
+/** The options of `tls.connect`, but for those that say where to. Node would ignore any other name in silence. */
 const TLS_NAMES =
-  `allowPartialTrustChain ALPNProtocols ca cert checkServerIdentity ciphers crl ecdhCurve key
-  maxVersion minDHSize minVersion passphrase pfx rejectUnauthorized secureContext secureOptions
-  secureProtocol servername sigalgs`.split(/\s+/);
+  `allowPartialTrustChain ALPNProtocols ca cert checkServerIdentity ciphers clientCertEngine crl dhparam
+  ecdhCurve enableTrace family highWaterMark honorCipherOrder key localAddress lookup maxVersion minDHSize
+  minVersion passphrase pfx privateKeyEngine privateKeyIdentifier pskCallback rejectUnauthorized
+  secureContext secureOptions secureProtocol servername session sessionIdContext sessionTimeout
+  sigalgs`.split(/\s+/);
+const JUDGED_BY_NODE = rule('what Node takes', () => true);
+const RULES = Object.fromEntries(TLS_NAMES.map((name) => [name, JUDGED_BY_NODE]));
 
 /**
  * A copy of the `tls` option with clean PEM in it. Finds a wrong passphrase, or a path in place of
  * a file's content, before the first login does.
  */
 export function cleanTls(given: ConnectionOptions): ConnectionOptions {
-  checkSpelling(given, TLS_NAMES, 'tls.');
+  checkOptions(given, RULES, 'tls');
   const tls = { ...given };
   if (Boolean(tls.cert) !== Boolean(tls.key)) {
     throw new TypeError('"tls.cert" and "tls.key" must be given together.');

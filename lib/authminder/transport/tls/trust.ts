@@ -30,17 +30,17 @@ export class Trust implements Requirements {
 
   constructor(host: string, tls: ConnectionOptions = {}, agent?: Agent) {
     const agentOptions = (agent as { options?: ConnectionOptions } | undefined)?.options ?? {};
-    // The agent's own options apply wherever `tls` says nothing.
+    // The agent's own options apply wherever `tls` says nothing, but only `tls` can switch a check off.
     const merged = { ...withoutUndefined(agentOptions), ...withoutUndefined(tls) };
 
     this.#serverName = merged.servername || host;
-    this.#checkIdentity = merged.checkServerIdentity ?? checkServerIdentity;
-    this.hasOwnCheck = this.#checkIdentity !== checkServerIdentity;
+    this.#checkIdentity = tls.checkServerIdentity ?? checkServerIdentity;
+    this.hasOwnCheck = (merged.checkServerIdentity ?? checkServerIdentity) !== checkServerIdentity;
     this.authorities = tls.ca ? [tls.ca].flat().flatMap(certificatesIn) : undefined;
 
     // Always set, because otherwise NODE_TLS_REJECT_UNAUTHORIZED=0 would apply, which someone may
     // have set for another library.
-    this.options = { ...tls, rejectUnauthorized: merged.rejectUnauthorized !== false };
+    this.options = { ...tls, rejectUnauthorized: tls.rejectUnauthorized !== false };
     // Node lets an agent's `ca` replace a request's, but leaves a request's `secureContext` alone.
     if (tls.ca && agentOptions.ca) this.options.secureContext ??= createSecureContext(merged);
     // With an IP address as the endpoint, https-proxy-agent would check the proxy's name instead.
