@@ -6,7 +6,7 @@ import { resolve } from 'node:path';
 import express from 'express';
 import session from 'express-session';
 import passport from 'passport';
-import { Strategy } from 'passport-arcotid';
+import * as arcotid from 'passport-arcotid';
 import { cpuTime } from './measure.mjs';
 import { offer } from './processes.mjs';
 import { stockSoap } from './stock-soap.mjs';
@@ -29,25 +29,32 @@ function plainStrategy(client) {
   return { name: 'arcotid', authenticate };
 }
 
+const baseline = () => createRequire(import.meta.url)(resolve(process.env.BASELINE));
+const withState = ({ Strategy, MemoryState }, endpoint) =>
+  new Strategy({ endpoint, sharedState: new MemoryState() });
+
 const STRATEGIES = {
-  ours: (endpoint) => new Strategy({ endpoint }),
+  ours: (endpoint) => new arcotid.Strategy({ endpoint }),
+  oursWithState: (endpoint) => withState(arcotid, endpoint),
   stock: async (endpoint) => plainStrategy(await stockSoap(endpoint)),
-  baseline(endpoint) {
-    const other = createRequire(import.meta.url)(resolve(process.env.BASELINE));
-    return new other.Strategy({ endpoint });
-  },
+  baseline: (endpoint) => new (baseline().Strategy)({ endpoint }),
+  baselineWithState: (endpoint) => withState(baseline(), endpoint),
 };
 
 const store = new session.MemoryStore();
 
 offer({
   async start(name, endpoint) {
-    passport.use(await STRATEGIES[name](endpoint));
+    const strategy = await STRATEGIES[name](endpoint);
+    const needsCheck = name.endsWith('WithState') && strategy.session;
+    passport.use(strategy);
     passport.serializeUser((user, done) => done(null, user));
     const server = express()
       .use(
         express.json(),
         session({ store, secret: randomUUID(), resave: false, saveUninitialized: false }),
+        passport.session(),
+        needsCheck ? [strategy.session()] : [],
       )
       .post('/', passport.authenticate('arcotid'), (req, res) => res.json(req.user))
       .listen(0, '127.0.0.1');

@@ -92,12 +92,24 @@ export async function clients({ endpoint }) {
 
 /** BASELINE may name the built folder of another release, which then takes part. */
 export async function apps({ endpoint }) {
-  const [ours, , baseline] = await compare('Express and Passport', 2000, {
+  const cpus = await compare('Express and Passport', 2000, {
     'Our strategy': await app('ours', endpoint),
+    'The same with a MemoryState': await app('oursWithState', endpoint),
     'A plain strategy on stock soap': await app('stock', endpoint),
-    ...(process.env.BASELINE && { 'The baseline': await app('baseline', endpoint) }),
+    ...(process.env.BASELINE && {
+      'The baseline': await app('baseline', endpoint),
+      'The baseline with a MemoryState': await app('baselineWithState', endpoint),
+    }),
   });
+  const [ours, oursWithState, , baseline, baselineWithState] = cpus;
   if (!baseline) return;
-  const ratio = ours / baseline;
-  check(ratio <= 1.1, `A login uses ${ratio.toFixed(2)} times the baseline's CPU (allowed: 1.1)`);
+  for (const [setUp, ratio] of [
+    ['Without', ours / baseline],
+    ['With', oursWithState / baselineWithState],
+  ]) {
+    check(
+      ratio <= 1.1,
+      `${setUp} sharedState, a login uses ${ratio.toFixed(2)} times the baseline's CPU (allowed: 1.1)`,
+    );
+  }
 }

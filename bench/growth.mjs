@@ -5,9 +5,9 @@ import { check, table } from './report.mjs';
 
 const STEPS = [25_000, 50_000, 75_000, 100_000];
 
-async function strategy(store, endpoint) {
+async function strategy(endpoint) {
   const child = spawn('strategies.mjs');
-  await child.call('start', store, endpoint);
+  await child.call('start', endpoint);
   return child;
 }
 
@@ -25,22 +25,19 @@ async function costs(children, counts, atOnce) {
 
 export async function heap({ endpoint }) {
   const rows = [];
-  // `fullAt` is the step by which the store has reached its bound.
-  for (const [store, work, fullAt = 1] of [
-    ['SessionChallengeStore', 'logins'],
-    ['MemoryChallengeStore', 'logins'],
-    ['SessionChallengeStore', 'unanswered'],
-    ['MemoryChallengeStore', 'unanswered'],
-    ['MemoryState', 'unanswered', 3],
+  // `fullAt` is the step by which the state has reached its bound.
+  for (const [work, fullAt] of [
+    ['logins', 1],
+    ['unanswered', 3],
   ]) {
-    const child = await strategy(store, endpoint);
+    const child = await strategy(endpoint);
     const sizes = [await child.call('heap')];
     while (sizes.length <= STEPS.length) {
       await child.call(work, STEPS[0]);
       sizes.push(await child.call('heap'));
     }
     child.stop();
-    rows.push({ name: `${store}, ${work}`, sizes, fullAt });
+    rows.push({ name: `MemoryState, ${work}`, sizes, fullAt });
   }
   table(
     ['Heap (MiB) after', 0, ...STEPS],
@@ -49,7 +46,7 @@ export async function heap({ endpoint }) {
   const growth = Math.max(...rows.map(({ sizes, fullAt }) => sizes.at(-1) - sizes[fullAt]));
   check(
     growth < 2,
-    `Once a store is full, the heap grows by at most ${growth.toFixed(1)} MiB (limit: 2)`,
+    `Once the state is full, the heap grows by at most ${growth.toFixed(1)} MiB (limit: 2)`,
   );
 }
 
@@ -57,7 +54,7 @@ export async function pending({ endpoint }) {
   const amounts = [1000, 10_000];
   const children = [];
   for (const amount of amounts) {
-    children.push(await strategy('MemoryChallengeStore', endpoint));
+    children.push(await strategy(endpoint));
     await children.at(-1).call('unanswered', amount);
   }
   const [few, many] = await costs(children, [5000, 5000], 16);
@@ -75,7 +72,7 @@ export async function size({ endpoint, server }) {
   const noteCounts = [640, 2560, 10_240];
   const [children, kibibytes] = [[], []];
   for (const notes of noteCounts) {
-    children.push(await strategy('MemoryChallengeStore', `${endpoint}?notes=${notes}`));
+    children.push(await strategy(`${endpoint}?notes=${notes}`));
     kibibytes.push((await server.call('replySize', notes)) / 1024);
   }
   const cpus = await costs(children, [160, 40, 10], 1);
@@ -92,7 +89,7 @@ export async function size({ endpoint, server }) {
 }
 
 export async function burst({ endpoint }) {
-  const child = await strategy('SessionChallengeStore', `${endpoint}?delay=100`);
+  const child = await strategy(`${endpoint}?delay=100`);
   // A login that does not succeed fails the child, and with it the benchmark.
   const { perSecond } = await child.call('measure', 1000, 1000);
   child.stop();

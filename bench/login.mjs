@@ -1,9 +1,8 @@
 // Drives a strategy as Passport would, with no web server or session store in front.
 import assert from 'node:assert/strict';
-import { randomUUID } from 'node:crypto';
 import { answerTo } from './measure.mjs';
 
-export const newBrowser = () => ({ headers: {}, session: {}, sessionID: randomUUID() });
+export const newBrowser = () => ({ headers: {} });
 
 export async function logIn(strategy) {
   const req = newBrowser();

@@ -28,7 +28,7 @@ const DATABASES = {
 /** A database with that many users, and the two kinds of work that are measured on it. */
 async function fill(open, endpoint, size) {
   const { sharedState, client, method } = await open();
-  const [strategy, stamps] = [new Strategy({ endpoint, sharedState }), []];
+  const [strategy, stamps] = [new Strategy({ endpoint, orgName: 'DEFAULTORG', sharedState }), []];
   let [users, next] = [0, 0];
   const addUser = async () => stamps.push(await strategy.stampFor({ userName: `${users++}` }));
   await repeat(addUser, size, 16);

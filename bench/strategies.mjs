@@ -1,5 +1,5 @@
 // A child process that holds nothing but a strategy, so that whatever grows is ours.
-import * as arcotid from 'passport-arcotid';
+import { MemoryState, Strategy } from 'passport-arcotid';
 import { logIn, newBrowser } from './login.mjs';
 import { measure, repeat } from './measure.mjs';
 import { offer } from './processes.mjs';
@@ -11,9 +11,8 @@ const ask = () => strategy.challenge(newBrowser());
 const login = () => logIn(strategy);
 
 offer({
-  start(store, endpoint) {
-    const option = store === 'MemoryState' ? 'sharedState' : 'store';
-    strategy = new arcotid.Strategy({ endpoint, [option]: new arcotid[store]() });
+  start(endpoint) {
+    strategy = new Strategy({ endpoint, sharedState: new MemoryState() });
   },
   logins: (count) => repeat(login, count, AT_ONCE),
   unanswered: (count) => repeat(ask, count, AT_ONCE),

@@ -14,7 +14,8 @@ const AREAS = {
     files: ['strategy/{login,demands,verify-caller}'],
     tests: [
       /^strategy\//,
-      /sessions\/(express-session|session-sync|versions)/,
+      /^defaults/,
+      /^adapters\/sessions\//,
       /^common\/events/,
       /^self-service\/(shared\/route|passwords)/,
     ],
@@ -31,7 +32,7 @@ const AREAS = {
     tests: [/^self-service\//, /^state\/memory/],
   },
   guards: {
-    files: ['guards/*', 'state/{records,memory,custom}', 'challenges/stores/state'],
+    files: ['guards/*', 'state/{records,memory,custom}'],
     tests: [
       /^state\/(memory|options)/,
       /^guards\/(network|edges)/,
@@ -39,11 +40,8 @@ const AREAS = {
     ],
   },
   sessions: {
-    files: ['adapters/sessions/*'],
-    tests: [
-      /sessions\/(express-session|session-sync|middlewares|overlap|versions)/,
-      /^challenges\/formats/,
-    ],
+    files: ['adapters/sessions/*', 'challenges/pending'],
+    tests: [/^adapters\/sessions\//, /^challenges\//],
   },
   tls: {
     files: ['authminder/transport/{pool,tls/trust,tls/foreign-socket/{check,chain}}'],

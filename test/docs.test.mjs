@@ -11,6 +11,7 @@ const codeIn = (file) =>
   [...read(file).matchAll(/(?<!-->\s+)```ts\n(.*?)```/gs)].map(([, code]) => code);
 const PAGES = [
   'README.md',
+  'CHANGELOG.md',
   'CONTRIBUTING.md',
   'SECURITY.md',
   'INTERNALS.md',
