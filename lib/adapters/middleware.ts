@@ -7,7 +7,8 @@
 
 /** Express middleware, a Fastify `preValidation` hook and Koa middleware, all in one function. */
 export interface Middleware {
-  (ctx: object, next: () => Promise<unknown>): Promise<void>;
+  // This gives a promise. If the type said so, Fastify's types would take it for a hook without a callback.
+  (ctx: object, next: () => Promise<unknown>): unknown;
   (req: object, res: object, next: (error?: Error) => void): void;
 }
 
