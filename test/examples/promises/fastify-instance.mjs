@@ -1,18 +1,22 @@
-// One process of the Fastify recipe, with its sessions and its shared state in PostgreSQL.
+// One process of the Fastify recipe, with its sessions in Redis and its shared state in PostgreSQL.
 import { once } from 'node:events';
-import fastifySession from '@fastify/session';
-import connectPg from 'connect-pg-simple';
 import { PostgresState } from 'passport-arcotid';
 import { arcotClientScript } from 'passport-arcotid/testing';
 import pg from 'pg';
+import { createClient } from 'redis';
+import { redisSessionStore } from '../../../examples/recipes/fastify-redis-store.mjs';
 import { createApp } from '../../../examples/recipes/self-service-fastify.mjs';
 import { secret } from '../../support/app.mjs';
 
-const { endpoint, database } = JSON.parse(process.argv[2]);
+const { endpoint, database, redisUrl } = JSON.parse(process.argv[2]);
 const pool = new pg.Pool(database).on('error', () => {});
 const sharedState = new PostgresState(pool);
 await sharedState.createTable();
-const store = new (connectPg(fastifySession))({ pool, createTableIfMissing: true });
+const store = redisSessionStore(
+  await createClient({ url: redisUrl })
+    .on('error', () => {})
+    .connect(),
+);
 
 // The first SIGUSR2 makes the next read wait for a second one.
 process.once('SIGUSR2', () => {

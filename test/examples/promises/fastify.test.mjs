@@ -1,20 +1,27 @@
-// The first and the fourth promise, for two instances of the Fastify recipe on PostgreSQL.
+// The first and the fourth promise, for two instances of the Fastify recipe on Redis and PostgreSQL.
 import assert from 'node:assert/strict';
 import * as entry from 'passport-arcotid/browser';
 import { ArcotClient } from 'passport-arcotid/testing';
 import { newUser } from '../../self-service/routes.mjs';
+import { beforeAllTests } from '../../support/cleanup.mjs';
 import { until } from '../../support/events.mjs';
-import { describeWithPostgres, poolFor } from '../../support/postgres.mjs';
+import { describeNeeding, NEEDS } from '../../support/needs.mjs';
+import { poolFor, startPostgres } from '../../support/postgres.mjs';
 import { startNode } from '../../support/process.mjs';
+import { REDIS_CLIENTS, startRedis } from '../../support/redis.mjs';
 import { developmentServer } from '../../support/servers.mjs';
 import { fetchWithCookies } from '../../support/tabs.mjs';
 import { answers, carol, NEW, OLD } from './servers.mjs';
 
-describeWithPostgres('the Fastify recipe, as two instances on PostgreSQL,', (address) => {
+describeNeeding([NEEDS.redis, NEEDS.postgres], 'the Fastify recipe, as two instances,', () => {
+  let database;
+  beforeAllTests(async () => (database = await startPostgres()));
+
   async function start() {
     const user = { ...carol, userName: newUser().userName };
     const server = await developmentServer({ users: [user] });
-    const settings = JSON.stringify({ endpoint: server.endpoint, database: address() });
+    const { url: redisUrl } = await startRedis();
+    const settings = JSON.stringify({ endpoint: server.endpoint, database, redisUrl });
     const instances = await Promise.all(
       [1, 2].map(() =>
         startNode(['test/examples/promises/fastify-instance.mjs', settings], /(http\S+)\n/),
@@ -35,7 +42,7 @@ describeWithPostgres('the Fastify recipe, as two instances on PostgreSQL,', (add
         isLoggedIn: async () => 'userName' in (await (await fetch(`${urls[1]}/me`)).json()),
       };
     }
-    return { server, instances, browser, pool: poolFor(address()) };
+    return { server, instances, browser, redisUrl, pool: poolFor(database) };
   }
 
   const JOURNEYS = {
@@ -85,7 +92,7 @@ describeWithPostgres('the Fastify recipe, as two instances on PostgreSQL,', (add
   });
 
   it('logs out twice, and logs in from a page whose session is gone', async () => {
-    const { browser, pool } = await start();
+    const { browser, redisUrl } = await start();
     const own = browser();
     await own.logIn();
     for (let count = 0; count < 2; count++) {
@@ -95,7 +102,8 @@ describeWithPostgres('the Fastify recipe, as two instances on PostgreSQL,', (add
       );
     }
     await own.logIn();
-    await pool.query('DELETE FROM session');
+    await (await REDIS_CLIENTS['node-redis'](redisUrl)).flushAll();
+    assert.equal(await own.isLoggedIn(), false);
     await own.logIn();
     assert.equal(await own.isLoggedIn(), true);
   });
