@@ -43,9 +43,7 @@ export function createApp(config: Config): App {
   passport.use(strategy);
   passport.use('arcotid-classic', new Strategy({ ...options, onChallenge }, toAccount));
   passport.serializeUser((user, done) => done(null, user));
-  passport.deserializeUser((user: Account, done) => {
-    strategy.isCurrent(user.loginStamp).then((isCurrent) => done(null, isCurrent && user), done);
-  });
+  passport.deserializeUser((user: Account, done) => done(null, user));
 
   const app = express();
   app.set('trust proxy', config.proxies ?? 0);
@@ -66,7 +64,7 @@ export function createApp(config: Config): App {
     app.post(paths, limitByAddress(config, { name, requests: 20, minutes: 15 }));
   }
   app.use(express.json({ limit: '32kb' }), express.urlencoded({ limit: '32kb' }));
-  app.use(sessions(config), passport.session());
+  app.use(sessions(config), passport.session(), strategy.session());
 
   app.get('/login', (req, res) => res.send(loginPage(req)));
   app.post('/login', passport.authenticate('arcotid'), (req, res) => res.json(req.user));
@@ -100,7 +98,7 @@ export function createApp(config: Config): App {
   return app;
 }
 
-/** Picked by name, so that the reply's token stays out of the session. */
+/** The session is stored as JSON, so the dates that the account page shows become texts. */
 function toAccount(profile: Profile): Account {
   const { userName, orgName, loginStamp, expiry, daysLeftToExpire, profileName } = profile;
   const credential = {

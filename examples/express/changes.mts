@@ -34,7 +34,7 @@ export function tellOfChanges(records: Records, send: Send | undefined): OnChang
         !outcomeUnknown && records.set(`news:${identityOf(user)}`, news, 60),
       ]);
     } catch {
-      // The failure is only logged, because throwing would keep the new ArcotID from the customer.
+      // The log names the customer, so that someone can still tell her.
       console.error(`For ${identityOf(user)}, this notice may be lost: ${notice}`);
     }
   };

@@ -29,7 +29,7 @@ export async function configure(env: Env): Promise<Config> {
     production,
     sessionSecret,
     proxies: Number(env.TRUSTED_PROXIES ?? 0),
-    orgName: env.AUTHMINDER_ORG || undefined,
+    orgName: env.AUTHMINDER_ORG || 'DEFAULTORG',
     clientOptions: {
       endpoint: endpoint?.split(',') ?? [],
       tls: env.AUTHMINDER_CA ? { ca: readFileSync(env.AUTHMINDER_CA) } : undefined,

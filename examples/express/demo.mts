@@ -29,5 +29,5 @@ export async function forDevelopment(given: Config, needsServer: boolean): Promi
   });
   const link = invitationPath(newcomer.userName, config.sessionSecret);
   await config.send?.({ ...newcomer, text: 'You are invited to create your ArcotID.', link });
-  return { ...config, clientOptions: { endpoint }, orgName: undefined, demoUsers: USERS };
+  return { ...config, clientOptions: { endpoint }, orgName: newcomer.orgName, demoUsers: USERS };
 }

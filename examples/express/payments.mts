@@ -73,8 +73,6 @@ export function payments(passport: Pick<Authenticator, 'authenticate'>, records:
 
   const confirm = passport.authenticate('arcotid', {
     session: false,
-    userName: (req) => req.user?.userName,
-    orgName: (req) => req.user?.orgName,
     purpose: (req) => `pay ${JSON.stringify(req.res?.locals.payment)}`,
   });
   router.get('/:id', (req, res) => res.send(confirmPage(req, res.locals.payment)));

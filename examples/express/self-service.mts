@@ -48,9 +48,7 @@ export function selfService(strategy: Strategy, config: Config, records: Records
   router.post('/password', loggedIn, passwordChange({ ...passwords, allow: isOwnAccount }));
 
   // Questions alone are too easy to guess, so without a sender there is no recovery.
-  if (sendOtp) {
-    router.post('/recover', recovery({ ...passwords, sendOtp, proofs: ['otp', 'questions'] }));
-  }
+  if (sendOtp) router.post('/recover', recovery({ ...passwords, sendOtp }));
   return router;
 }
 

@@ -31,7 +31,7 @@ export interface Records {
 
 export interface Config extends Shared {
   clientOptions: ClientOptions;
-  orgName?: string;
+  orgName: string;
   /** The paths of the vendor's three scripts, or of the stand-in. */
   scripts: string[];
   sessionSecret: string;

@@ -3,7 +3,7 @@ import { Passport } from 'passport';
 import { MemoryState, Strategy } from 'passport-arcotid';
 import 'passport-arcotid/express-types';
 
-/** A JSON API with no sessions. With several instances, use a RedisChallengeStore. */
+/** A JSON API with no sessions. With several instances, use a RedisState or a PostgresState. */
 export function createApp({ endpoint }: { endpoint: string }): Express {
   const [app, passport] = [express(), new Passport()];
 

@@ -1,7 +1,7 @@
 import { Authenticator } from '@fastify/passport';
 import secureSession from '@fastify/secure-session';
 import fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
-import { type Failure, Strategy, type User } from 'passport-arcotid';
+import { type Failure, MemoryState, Strategy } from 'passport-arcotid';
 
 interface Settings {
   endpoint: string;
@@ -13,33 +13,43 @@ interface Settings {
 
 export async function createApp({
   endpoint,
-  orgName,
+  orgName = 'DEFAULTORG',
   key,
   sessions = (app) => app.register(secureSession, { key }),
 }: Settings): Promise<FastifyInstance> {
   const [app, passport] = [fastify(), new Authenticator()];
   await sessions(app);
 
-  const strategy = new Strategy<FastifyRequest>({ endpoint, orgName });
+  const strategy = new Strategy<FastifyRequest>({
+    endpoint,
+    orgName,
+    sharedState: new MemoryState(),
+  });
   passport.use(strategy);
   passport.registerUserSerializer(async (user) => user);
   passport.registerUserDeserializer(async (user) => user);
 
   await app.register(passport.initialize());
   await app.register(passport.secureSession());
+  app.addHook('preValidation', strategy.session());
   app.post('/login', { preValidation: passport.authenticate('arcotid') }, async (req) => req.user);
   app.post('/challenge', (req) => strategy.challenge(req));
 
   const confirm = passport.authenticate('arcotid', {
     session: false,
-    userName: (req) => (req.user as User | null)?.userName,
     purpose: (req) => `close account ${req.url}`,
   });
-  app.post('/accounts/:id/close', { preValidation: confirm }, async () => ({ closed: true }));
+  app.post('/accounts/:id/close', { preValidation: [loggedIn, confirm] }, async () => ({
+    closed: true,
+  }));
 
   app.get('/me', async (req) => req.user);
   await app.ready();
   return app;
+}
+
+async function loggedIn(req: FastifyRequest): Promise<void> {
+  if (!req.user) throw Object.assign(new Error('Please log in.'), { statusCode: 403 });
 }
 
 /** A custom callback, for `passport.authenticate('arcotid', afterArcotID)`. */

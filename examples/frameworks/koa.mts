@@ -3,7 +3,7 @@ import Router from '@koa/router';
 import Koa from 'koa';
 import koaPassport from 'koa-passport';
 import session from 'koa-session';
-import { Strategy } from 'passport-arcotid';
+import { MemoryState, Strategy } from 'passport-arcotid';
 
 export function createApp({ endpoint, secret }: { endpoint: string; secret: string }): Koa {
   const [app, router, passport] = [
@@ -12,12 +12,13 @@ export function createApp({ endpoint, secret }: { endpoint: string; secret: stri
     new koaPassport.KoaPassport(),
   ];
 
-  passport.use(new Strategy({ endpoint }));
+  const strategy = new Strategy({ endpoint, sharedState: new MemoryState() });
+  passport.use(strategy);
   passport.serializeUser((user, done) => done(null, user));
   passport.deserializeUser((user: Express.User, done) => done(null, user));
 
   app.use(bodyParser()).use(session(app));
-  app.use(passport.initialize()).use(passport.session());
+  app.use(passport.initialize()).use(passport.session()).use(strategy.session());
   router.post('/login', passport.authenticate('arcotid'), (ctx) => (ctx.body = ctx.state.user));
 
   router.get('/me', (ctx) => (ctx.body = ctx.state.user));

@@ -26,8 +26,8 @@ class ArcotIDStrategy extends PassportStrategy(Strategy<FastifyRequest>) {
     super({ endpoint, sharedState: new MemoryState() });
   }
 
-  validate({ userName, orgName }: Profile): User {
-    return { userName, orgName };
+  validate({ userName, orgName, loginStamp }: Profile) {
+    return { userName, orgName, loginStamp };
   }
 }
 
@@ -45,7 +45,8 @@ class LoginController {
   @HttpCode(200)
   @UseGuards(AuthGuard('arcotid'))
   login(@Req() req: { user: User }): User {
-    return req.user;
+    const { userName, orgName } = req.user;
+    return { userName, orgName };
   }
 }
 

@@ -1,6 +1,9 @@
 import {
   Controller,
+  type ExecutionContext,
+  Get,
   HttpCode,
+  type INestApplication,
   Inject,
   Injectable,
   Module,
@@ -10,10 +13,13 @@ import {
   type Type,
   UseGuards,
 } from '@nestjs/common';
-import { AuthGuard, PassportStrategy } from '@nestjs/passport';
-import type { Request, Response } from 'express';
+import { AuthGuard, PassportSerializer, PassportStrategy } from '@nestjs/passport';
+import type { NestFastifyApplication } from '@nestjs/platform-fastify';
+import type { Request, RequestHandler, Response } from 'express';
+import passport from 'passport';
 import {
   type IssuedChallenge,
+  MemoryState,
   type Profile,
   type SelfServiceRoute,
   Strategy,
@@ -24,11 +30,32 @@ import { type Hooks, selfService } from '../recipes/self-service.mjs';
 @Injectable()
 class ArcotIDStrategy extends PassportStrategy(Strategy<Request>) {
   constructor(@Inject('AUTHMINDER_ENDPOINT') endpoint: string) {
-    super({ endpoint });
+    super({ endpoint, sharedState: new MemoryState() });
   }
 
-  validate({ userName, orgName }: Profile): User {
-    return { userName, orgName };
+  validate({ userName, orgName, loginStamp }: Profile) {
+    return { userName, orgName, loginStamp };
+  }
+}
+
+@Injectable()
+class WholeUserSerializer extends PassportSerializer {
+  serializeUser(user: User, done: (error: null, stored: User) => void): void {
+    done(null, user);
+  }
+
+  deserializeUser(stored: User, done: (error: null, user: User) => void): void {
+    done(null, stored);
+  }
+}
+
+/** NestJS's own guard does not put the user into the session. */
+@Injectable()
+class LoginGuard extends AuthGuard('arcotid') {
+  override async canActivate(context: ExecutionContext): Promise<boolean> {
+    await super.canActivate(context);
+    await this.logIn(context.switchToHttp().getRequest());
+    return true;
   }
 }
 
@@ -51,9 +78,14 @@ class AccountController {
 
   @Post('login')
   @HttpCode(200)
-  @UseGuards(AuthGuard('arcotid'))
+  @UseGuards(LoginGuard)
   login(@Req() req: { user: User }): User {
     return req.user;
+  }
+
+  @Get('me')
+  me(@Req() req: { user?: User }): Partial<User> {
+    return req.user ?? {};
   }
 
   @Post('device')
@@ -84,13 +116,28 @@ class AccountController {
   }
 }
 
-/** For either platform. It needs a session middleware. */
+/** For either platform. It needs one of the two functions below. */
 export function accountModule(endpoint: string, hooks: Hooks<Request>): Type {
   const given = [
     { provide: 'AUTHMINDER_ENDPOINT', useValue: endpoint },
     { provide: 'HOOKS', useValue: hooks },
   ];
-  @Module({ controllers: [AccountController], providers: [ArcotIDStrategy, ...given] })
+  @Module({
+    controllers: [AccountController],
+    providers: [ArcotIDStrategy, WholeUserSerializer, ...given],
+  })
   class AccountModule {}
   return AccountModule;
+}
+
+/** `sessions` is express-session's middleware. */
+export function useSessionsOnExpress(app: INestApplication, sessions: RequestHandler): void {
+  app.use(sessions, passport.session(), app.get(ArcotIDStrategy).session());
+}
+
+/** Register @fastify/session first. */
+export function useSessionsOnFastify(app: NestFastifyApplication): void {
+  const fastify = app.getHttpAdapter().getInstance();
+  fastify.addHook('preValidation', passport.session());
+  fastify.addHook('preValidation', app.get(ArcotIDStrategy).session());
 }

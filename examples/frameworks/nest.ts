@@ -19,8 +19,8 @@ class ArcotIDStrategy extends PassportStrategy(Strategy) {
     super({ endpoint, sharedState: new MemoryState() });
   }
 
-  validate({ userName, orgName }: Profile) {
-    return { userName, orgName };
+  validate({ userName, orgName, loginStamp }: Profile) {
+    return { userName, orgName, loginStamp };
   }
 }
 

@@ -97,7 +97,6 @@ export function createRoutes(settings: Settings): Router & { strategy: Strategy 
   passport.use(strategy);
 
   async function customerOf([id, arcotIDName, loginStamp]: Login): Promise<Express.User | false> {
-    if (!(await strategy.isCurrent(loginStamp))) return false;
     const customer = await users.byId(id);
     // A session that the old password opened ends when that password is retired.
     const isValid = customer?.arcotIDName === arcotIDName && !customer.isFrozen;
@@ -115,7 +114,8 @@ export function createRoutes(settings: Settings): Router & { strategy: Strategy 
   router.post('/logout', (req, res, next) => {
     req.session.destroy((error) => (error ? next(error) : res.redirect('/login')));
   });
-  router.use(express.json(), express.urlencoded({ extended: false }), passport.session());
+  router.use(express.json(), express.urlencoded({ extended: false }));
+  router.use(passport.session(), strategy.session());
   router.use((_req, res, next) => {
     res.set('Cache-Control', 'no-store');
     next();
@@ -189,7 +189,7 @@ export function createRoutes(settings: Settings): Router & { strategy: Strategy 
     return (await users.byLogin(userName))?.isFrozen === false;
   }
   router.post('/device', roaming({ strategy, allow, sendOtp }));
-  router.post('/recover', recovery({ ...passwords, allow, sendOtp, proofs: ['otp', 'questions'] }));
+  router.post('/recover', recovery({ ...passwords, allow, sendOtp }));
 
   const movedOnly: RequestHandler = (req, res, next) => {
     if (req.user?.arcotIDName) next();

@@ -5,7 +5,6 @@ import fastify, { type FastifyInstance, type FastifyRequest } from 'fastify';
 import {
   browserFiles,
   MemoryState,
-  type Profile,
   type SelfServiceRoute,
   type SharedState,
   Strategy,
@@ -15,6 +14,7 @@ import { type Hooks, selfService } from './self-service.mjs';
 /** What several instances must have in common. By default both are kept in the process. */
 interface Shared {
   sharedState?: SharedState;
+  /** For Redis, see fastify-redis-store.mts. */
   store?: SessionStore;
 }
 
@@ -29,26 +29,18 @@ export async function createApp(
   const strategy = new Strategy<FastifyRequest>({ endpoint, sharedState });
   passport.use(strategy);
   passport.registerUserSerializer(async (user) => user);
+  passport.registerUserDeserializer(async (user) => user);
 
   await app.register(cookie).register(session, {
     secret,
     store,
     cookie: { secure: 'auto', sameSite: 'lax' },
     saveUninitialized: false,
-    // A rolling session is saved after each request, so a slow one would undo a logout.
+    // A rolling session is saved after each request, so before 11.2 a slow one would undo a logout.
     rolling: false,
   });
   await app.register(passport.initialize()).register(passport.secureSession());
-  // The hook asks, because a deserializer that rejects, as in an outage, logs the user out.
-  const ended = new WeakSet<FastifyRequest>();
-  app.addHook('preValidation', async (req) => {
-    const user = req.user as Pick<Profile, 'loginStamp'> | null;
-    if (!user || (await strategy.isCurrent(user.loginStamp))) return;
-    req.user = undefined;
-    ended.add(req);
-  });
-  // A route may load the user again, with `passport.authenticate('session')`.
-  passport.registerUserDeserializer(async (user, req) => !ended.has(req) && user);
+  app.addHook('preValidation', strategy.session());
 
   app.post('/login', { preValidation: passport.authenticate('arcotid') }, async (req) => req.user);
   app.get(

@@ -3,7 +3,7 @@ import Router from '@koa/router';
 import Koa from 'koa';
 import koaPassport from 'koa-passport';
 import session from 'koa-session';
-import { browserFiles, Strategy } from 'passport-arcotid';
+import { browserFiles, MemoryState, Strategy } from 'passport-arcotid';
 import { type Hooks, selfService } from './self-service.mjs';
 
 export function createApp(
@@ -14,14 +14,15 @@ export function createApp(
 ): Koa {
   const [app, router] = [new Koa({ keys: [secret] }), new Router()];
   const passport = new koaPassport.KoaPassport();
-  const strategy = new Strategy<Koa.Request>({ endpoint });
+  const strategy = new Strategy<Koa.Request>({ endpoint, sharedState: new MemoryState() });
   passport.use(strategy);
   passport.serializeUser((user, done) => done(null, user));
   passport.deserializeUser((user: Express.User, done) => done(null, user));
 
   app.use(bodyParser()).use(session(app));
-  app.use(passport.initialize()).use(passport.session());
+  app.use(passport.initialize()).use(passport.session()).use(strategy.session());
   router.post('/login', passport.authenticate('arcotid'), (ctx) => (ctx.body = ctx.state.user));
+  router.get('/me', (ctx) => (ctx.body = ctx.state.user ?? {}));
 
   const routes = selfService(strategy, hooks);
   for (const [path, route] of Object.entries(routes)) {

@@ -26,7 +26,7 @@ export function selfService<Req extends { headers: object }>(
     '/device': roaming({ strategy, sendOtp }),
     '/enrol': enrolment({ strategy, user: invitee, ...hooks }),
     '/password': passwordChange({ strategy, ...hooks }),
-    '/recover': recovery({ strategy, proofs: ['otp', 'questions'], sendOtp, ...hooks }),
+    '/recover': recovery({ strategy, sendOtp, ...hooks }),
   };
   return routes;
 }

@@ -31,8 +31,6 @@ export function addConfirmation(
   const confirm = passport.authenticate('arcotid', {
     // Not a new login: the session and its data stay.
     session: false,
-    userName: (req) => req.user?.userName,
-    orgName: (req) => req.user?.orgName,
     // From your own record, and with all that the user agrees to.
     purpose(req) {
       const { id, amount, payee } = req.res?.locals.payment as Payment;

@@ -63,11 +63,7 @@ const strategy = new arcotid.Strategy(
 );
 passport.use(strategy);
 passport.serializeUser((account, done) => done(null, account));
-passport.deserializeUser((account: Account, done) => {
-  strategy
-    .isCurrent(account.loginStamp)
-    .then((isCurrent) => done(null, isCurrent && account), done);
-});
+passport.deserializeUser((account: Account, done) => done(null, account));
 
 // What stands in front of the routes
 
@@ -123,6 +119,7 @@ app.use(
     cookie: { secure: isHttps, sameSite: 'lax' },
   }),
   passport.session(),
+  strategy.session(),
 );
 
 const loggedIn: RequestHandler = (req, res, next) => {
@@ -147,7 +144,7 @@ async function onChange(req: Request, change: PasswordChanged): Promise<void> {
   const isEnrolment = change.action === 'enrol';
   const verb = change.outcomeUnknown ? 'may have been' : 'has been';
   const news = isEnrolment ? `Your ArcotID ${verb} created.` : `Your password ${verb} changed.`;
-  // A failure is only logged, because throwing would keep the new ArcotID from the customer.
+  // After a failure the log names the customer, so that someone can still tell her.
   await Promise.all([
     tell(change, `${news} If that was not you, call us at once.`),
     redis.setEx(`news:${identityOf(change)}`, 60, news),
@@ -169,7 +166,7 @@ const passwords = { strategy, checkPassword, onChange };
 
 app.post('/login', passport.authenticate('arcotid'), (_req, res) => res.json({}));
 app.post('/device', arcotid.roaming({ strategy, sendOtp }));
-app.post('/recover', arcotid.recovery({ ...passwords, sendOtp, proofs: ['otp', 'questions'] }));
+app.post('/recover', arcotid.recovery({ ...passwords, sendOtp }));
 app.post('/enrol/:token', arcotid.enrolment({ ...passwords, user: invitee }));
 app.post('/password', loggedIn, arcotid.passwordChange({ ...passwords, allow: isOwnAccount }));
 app.post('/logout', (req, res, next) => {

@@ -6,7 +6,7 @@ import { alice, bob, developmentServer } from '../support/servers.mjs';
 async function start(orgName = 'defaultorg', users = [{ ...alice, otps: { otp: ['1'] } }, bob]) {
   const app = await startApp({
     server: await developmentServer({ users }),
-    options: { orgName: (req) => req.query.org },
+    options: { orgName: (req) => req.query.org ?? 'DEFAULTORG' },
     routes(app, passport, { client }) {
       passport.use(authTokenStrategy(client, orgName));
       app.get('/api', passport.authenticate('bearer', { session: false }), showUser);

@@ -27,6 +27,7 @@ export async function startExampleApp({ users = [user], server, ...config } = {}
   server ??= await developmentServer({ users, maxFailures: 3 });
   const app = createApp({
     clientOptions: { endpoint: server.endpoint },
+    orgName: 'DEFAULTORG',
     scripts: [arcotClientScript()],
     sessionSecret: 'test',
     ...config,

@@ -14,7 +14,7 @@ export function loginPage(req: Request): string {
   const content = html`${'setUp' in req.query && lead}<arcotid-login
       login-url="/login"
       roaming-url="/arcotid"
-      ${configOf(req).send && html`codes recovery-url="/recover" recovery-proofs="otp questions"`}
+      ${configOf(req).send && html`codes recovery-url="/recover"`}
       texts="${JSON.stringify({ passwordHint, codeHint })}"
       next="${typeof req.query.next === 'string' ? req.query.next : '/'}"
       >${loading}</arcotid-login

@@ -54,9 +54,11 @@ const WITHOUT_SESSIONS = {
 async function start(create) {
   const server = await developmentServer({ users: [alice, carol] });
   const served = await serve(await create(server.endpoint));
-  async function answer(browser, user = alice) {
-    const { headers } = await browser.post('/login').expect(401);
-    const [, challenge] = /^ArcotID challenge="(.+)"$/.exec(headers['www-authenticate']);
+  async function answer(browser, user = alice, path = '/login') {
+    const { headers } = await browser.post(path).expect(401);
+    const [, challenge] = /^ArcotID challenge="([^"]+)", orgName="DEFAULTORG"$/.exec(
+      headers['www-authenticate'],
+    );
     return { signedChallenge: await server.sign({ ...user, challenge }) };
   }
   return { ...served, server, answer };
@@ -71,12 +73,14 @@ for (const [name, create] of Object.entries({ ...WITH_SESSIONS, ...WITHOUT_SESSI
         [alice, carol].map(async (user) => {
           const browser = app.browser();
           const answer = await app.answer(browser, user);
-          assert.equal(
-            (await browser.post('/login').send(answer).expect(200)).body.userName,
-            user.userName,
-          );
+          const { body } = await browser.post('/login').send(answer).expect(200);
+          const { loginStamp } = body;
+          assert.equal(body.userName, user.userName);
+          // Only the Express sample can do without `sharedState`.
+          assert.equal(typeof loginStamp, name.startsWith('Express') ? 'undefined' : 'string');
           if (name in WITH_SESSIONS) {
-            await browser.get('/me').expect({ userName: user.userName, orgName: 'DEFAULTORG' });
+            const names = { userName: user.userName, orgName: 'DEFAULTORG' };
+            await browser.get('/me').expect(loginStamp ? { ...names, loginStamp } : names);
           }
           await browser.post('/login').send(answer).expect(401);
         }),
@@ -118,6 +122,20 @@ describe('across frameworks', () => {
     assert.match(body.error, /express\.urlencoded/);
     await app.browser().post('/login').send({}).expect(401);
   });
+
+  for (const name of ['Fastify with @fastify/secure-session', 'Fastify with @fastify/session']) {
+    it(`${name} lets only the user who is logged in close her account`, async () => {
+      const app = await start(WITH_SESSIONS[name]);
+      const [browser, path] = [app.browser(), '/accounts/7/close'];
+      await browser.post(path).expect(403);
+      const login = await app.answer(browser);
+      await browser.post('/login').send(login).expect(200);
+      const asCarol = await app.answer(browser, carol, path);
+      await browser.post(path).send(asCarol).expect(401);
+      const asAlice = await app.answer(browser, alice, path);
+      await browser.post(path).send(asAlice).expect(200, { closed: true });
+    });
+  }
 
   for (const name of ['Koa', 'Fastify with @fastify/secure-session']) {
     it(`${name} gives the browser entry its challenge`, async () => {

@@ -1,9 +1,11 @@
 import assert from 'node:assert/strict';
+import fastifyCookie from '@fastify/cookie';
+import fastifySession from '@fastify/session';
 import { bodyParser } from '@koa/bodyparser';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import Koa from 'koa';
-import { roaming } from 'passport-arcotid';
+import { roaming, Strategy } from 'passport-arcotid';
 import * as page from 'passport-arcotid/browser';
 import { ArcotClient, arcotClientScript } from 'passport-arcotid/testing';
 import * as fastify from '../../../examples/recipes/self-service-fastify.mjs';
@@ -15,11 +17,14 @@ import { movableClock } from '../../support/clock.mjs';
 import { loadNest } from '../../support/nest.mjs';
 import { clientFor, developmentServer } from '../../support/servers.mjs';
 import { fetchWithCookies } from '../../support/tabs.mjs';
-import { storedFastifySessions } from './apps.mjs';
 
 async function nest(endpoint, hooks, ...adapter) {
-  const module = loadNest('nest-self-service.ts').accountModule(endpoint, hooks);
-  return closing(await NestFactory.create(module, ...adapter, { logger: false }));
+  const recipe = loadNest('nest-self-service.ts');
+  const module = recipe.accountModule(endpoint, hooks);
+  return {
+    ...recipe,
+    app: closing(await NestFactory.create(module, ...adapter, { logger: false })),
+  };
 }
 
 const RECIPES = {
@@ -30,14 +35,17 @@ const RECIPES = {
       silent: true,
     }).callback(),
   async 'NestJS on Express'(endpoint, hooks) {
-    return (await (await nest(endpoint, hooks)).use(sessions()).init())
-      .getHttpAdapter()
-      .getInstance();
+    const { app, useSessionsOnExpress } = await nest(endpoint, hooks);
+    useSessionsOnExpress(app, sessions());
+    return (await app.init()).getHttpAdapter().getInstance();
   },
   async 'NestJS on Fastify'(endpoint, hooks) {
-    const app = await nest(endpoint, hooks, new FastifyAdapter());
+    const { app, useSessionsOnFastify } = await nest(endpoint, hooks, new FastifyAdapter());
     const instance = app.getHttpAdapter().getInstance();
-    await storedFastifySessions(instance);
+    await instance
+      .register(fastifyCookie)
+      .register(fastifySession, { secret, cookie: { secure: false } });
+    useSessionsOnFastify(app);
     await app.init();
     return (await instance.ready()).routing;
   },
@@ -45,7 +53,7 @@ const RECIPES = {
 
 for (const [name, create] of Object.entries(RECIPES)) {
   describe(`the self-service recipe for ${name}`, () => {
-    it('goes from enrolment through a new device and a change to a recovery', async () => {
+    it('goes from enrolment through a new device and a change to a recovery, which each end older sessions', async () => {
       const { userName } = newUser();
       const server = await developmentServer({ users: [{ userName, password: null }] });
       const [outbox, changes, advance] = [[], [], movableClock()];
@@ -61,7 +69,8 @@ for (const [name, create] of Object.entries(RECIPES)) {
         const challengeUrl = name.startsWith('Nest') ? '/challenge' : undefined;
         const at = (path, more) => ({ ...given, url: url + path, ...more });
         const logIn = (password) => page.login(at('/login', { password, challengeUrl }));
-        return { at, logIn, post: given.fetch.post };
+        const whoIsLoggedIn = async () => (await (await given.fetch(`${url}/me`)).json()).userName;
+        return { at, logIn, whoIsLoggedIn, post: given.fetch.post };
       }
       const [laptop, phone] = [device(), device()];
 
@@ -77,9 +86,14 @@ for (const [name, create] of Object.entries(RECIPES)) {
       });
       await page.download(phone.at('/device', { otp: outbox[0] }));
       assert.equal((await phone.logIn('first')).userName, userName);
+      await laptop.logIn('first');
+      assert.equal(await laptop.whoIsLoggedIn(), userName);
       await page.changePassword(
         phone.at('/password', { password: 'first', newPassword: 'second' }),
       );
+      assert.equal(await laptop.whoIsLoggedIn(), undefined);
+      await phone.logIn('second');
+      assert.equal(await phone.whoIsLoggedIn(), userName);
 
       advance(30_001);
       await page.requestOtp(laptop.at('/recover'));
@@ -94,6 +108,10 @@ for (const [name, create] of Object.entries(RECIPES)) {
       await assert.rejects(recover('mistyped'), { status: 401 });
       await recover('rex');
       assert.equal((await laptop.logIn('third')).userName, userName);
+      assert.deepEqual(
+        [await laptop.whoIsLoggedIn(), await phone.whoIsLoggedIn()],
+        [userName, undefined],
+      );
       assert.deepEqual(changes, ['enrol', 'change_password', 'recover']);
 
       server.misbehave({ drop: true, times: Infinity });
@@ -118,7 +136,8 @@ for (const name of ['Fastify', 'Koa']) {
 describe("route.answer, given Koa's context in place of its request,", () => {
   it("reads the request's body, and not the response's", async () => {
     const user = newUser();
-    const route = roaming({ client: clientFor(await developmentServer({ users: [user] })) });
+    const client = clientFor(await developmentServer({ users: [user] }));
+    const route = roaming({ strategy: new Strategy({ client }) });
     const app = new Koa()
       .use(bodyParser())
       .use(async (ctx) => (ctx.body = await route.answer(ctx)));

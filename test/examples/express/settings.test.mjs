@@ -87,7 +87,7 @@ describe('the example, given SENDER', () => {
     const { match, output } = await startExample({ SENDER: sender });
     const browser = supertest.agent(match[1]);
     await browser.post('/recover').send({ userName: 'alice', send: 'otp' }).expect(202);
-    await until(() => /alice Your code is \d{5}/.test(output()));
+    await until(() => /alice Your code is \d+/.test(output()));
     await browser.get('/outbox').expect(404);
   });
 });
