@@ -167,6 +167,7 @@ describe('the package', () => {
       .map(({ path }) => path)
       .filter((path) => !/^(dist\/.*\.(m?js|d\.m?ts|css)|docs\/.*\.(md|png))$/.test(path));
     assert.deepEqual(others.sort(), [
+      'CHANGELOG.md',
       'LICENSE',
       'README.md',
       'examples/recipes/whole-server.mts',

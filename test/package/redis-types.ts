@@ -1,15 +1,11 @@
 // Compiled, never run.
 import { Cluster, Redis } from 'ioredis';
-import { PostgresState, RedisChallengeStore, RedisState, type SharedState } from 'passport-arcotid';
+import { PostgresState, RedisState, type SharedState } from 'passport-arcotid';
 import { Pool } from 'pg';
 import { createClient, createCluster } from 'redis';
 
-new RedisChallengeStore(createClient());
-new RedisChallengeStore(createCluster({ rootNodes: [] }));
-new RedisChallengeStore(new Redis(), { prefix: 'app:' });
-new RedisChallengeStore(new Cluster([]));
 // @ts-expect-error: a client, not its address
-new RedisChallengeStore('redis://localhost');
+new RedisState('redis://localhost');
 
 const states: SharedState[] = [
   new RedisState(createClient()),

@@ -5,7 +5,7 @@ const express = require('express');
 const { Passport } = require('passport');
 
 module.exports = async function logIn(
-  { MemoryChallengeStore, Strategy },
+  { MemoryState, Strategy },
   { ArcotClient, startAuthMinder },
   { login },
 ) {
@@ -13,7 +13,7 @@ module.exports = async function logIn(
   const authMinder = await startAuthMinder({ users: [user] });
   const strategy = new Strategy({
     endpoint: authMinder.endpoint,
-    store: new MemoryChallengeStore(),
+    sharedState: new MemoryState(),
   });
   const authenticate = new Passport().use(strategy).authenticate('arcotid', { session: false });
   const server = express()

@@ -12,7 +12,7 @@ import {
   type Credentials,
   enrolment,
   type EnrolmentOptions,
-  MemoryChallengeStore,
+  MemoryState,
   passwordChange,
   type PasswordChangeOptions,
   type Profile,
@@ -78,12 +78,14 @@ new Strategy({ orgName: 'ACME' });
 // @ts-expect-error: both
 new Strategy({ endpoint, client });
 
+const shared = new Strategy({ client, sharedState: new MemoryState() });
 express()
+  .use(passport.session(), shared.session())
   .post(
     '/login',
     passport.authenticate('arcotid', { orgName: (req) => req.hostname, session: false }),
   )
-  .post('/arcotid', roaming({ client, otp: 'oath', orgName: (req) => req.hostname }));
+  .post('/arcotid', roaming({ strategy: shared, otp: 'oath', orgName: (req) => req.hostname }));
 // @ts-expect-error: a token type is a number
 passport.authenticate('arcotid', { tokenType: 'native' });
 
@@ -105,32 +107,33 @@ export async function use(error: unknown) {
   await download({ url: '/arcotid', userName: 'a' });
 }
 
-// Settings that may be absent pass as they are, under exactOptionalPropertyTypes too.
+// Settings that may be absent pass as they are, under exactOptionalPropertyTypes too. Not so
+// `orgName` and `userName` on the server, where `undefined` would switch a check off.
 type Absent<Options> = {
   [Name in keyof Options as object extends Pick<Options, Name> ? Name : never]-?: undefined;
 };
 declare function absent<Options>(): { [Name in keyof Absent<Options>]: undefined };
+type Unguarded<Options> = Omit<Options, 'orgName' | 'userName'>;
 
-const strategy = new Strategy({ ...absent<StrategyOptions>(), endpoint });
-new Strategy({ ...absent<StrategyOptions>(), endpoint: undefined, client });
+const strategy = new Strategy({ ...absent<Unguarded<StrategyOptions>>(), endpoint });
+new Strategy({ ...absent<Unguarded<StrategyOptions>>(), endpoint: undefined, client });
 new AuthMinderClient({
   ...absent<ClientOptions>(),
   endpoint,
   credentials: { ...absent<Credentials>(), userID: 'a', credential: 'b' },
 });
-new MemoryChallengeStore({ max: undefined });
-passport.authenticate('arcotid', absent<RouteOptions>());
+passport.authenticate('arcotid', absent<Unguarded<RouteOptions>>());
 express().use(
-  roaming({ ...absent<RoamingOptions>(), client }),
+  roaming({ ...absent<Unguarded<RoamingOptions>>(), strategy }),
   enrolment({
-    ...absent<EnrolmentOptions>(),
-    client,
+    ...absent<Unguarded<EnrolmentOptions>>(),
+    strategy,
     user: (req) => ({ userName: req.hostname, orgName: undefined }),
   }),
-  passwordChange({ ...absent<PasswordChangeOptions>(), strategy }),
-  recovery({ ...absent<RecoveryOptions>(), client, proofs: ['otp', 'questions'] }),
+  passwordChange({ ...absent<Unguarded<PasswordChangeOptions>>(), strategy }),
+  recovery({ ...absent<Unguarded<RecoveryOptions>>(), strategy, sendOtp: () => undefined }),
 );
-// @ts-expect-error: recovery has no default proofs
+// @ts-expect-error: a route takes the strategy, and not its client
 recovery({ client });
 
 export async function useMore(userName: string, password: string) {
