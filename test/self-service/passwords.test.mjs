@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { inspect } from 'node:util';
-import { enrolment, passwordChange, recovery, Strategy } from 'passport-arcotid';
+import { enrolment, MemoryState, passwordChange, recovery, Strategy } from 'passport-arcotid';
 import { clientFor } from '../support/servers.mjs';
-import { newUser, REJECTED, startRoutes } from './routes.mjs';
+import { makesCode, mistyped, newUser, REJECTED, startRoutes } from './routes.mjs';
 
 const password = ' zebra <&>\t密 ';
 const invitee = (more) => newUser({ password: null, questions: undefined, ...more });
@@ -91,7 +91,7 @@ for (const [name, [createUser, prepare]] of Object.entries(ROUTES)) {
       it(`says that the outcome is unknown when the reply to ${lost.source} is lost`, async () => {
         const tamper = async (request, pass, res) => {
           const reply = await pass(request);
-          return lost.test(request.operation) ? void res.destroy() : reply;
+          return lost.test(request.operation) && !makesCode(request) ? void res.destroy() : reply;
         };
         const { send, user, logsIn, changes, events } = await start({ tamper });
         await send().expect(502, /outcome_unknown/);
@@ -111,9 +111,13 @@ for (const [name, [createUser, prepare]] of Object.entries(ROUTES)) {
         ],
         [(xml) => xml.replace('<a:userName>', '$&other'), 502, /outcome_unknown/],
       ]) {
+        let isPrepared = false;
         const tamper = (request, pass) =>
-          pass(request).then((reply) => ({ ...reply, body: edit(reply.body) }));
+          pass(request).then((reply) =>
+            isPrepared ? { ...reply, body: edit(reply.body) } : reply,
+          );
         const { send, server } = await start({ tamper });
+        isPrepared = true;
         await send().expect(status, body);
         assert.equal(server.calls.GetArcotID, 0);
       }
@@ -124,7 +128,7 @@ for (const [name, [createUser, prepare]] of Object.entries(ROUTES)) {
 describe('enrolment', () => {
   it('offers the questions, and stores the answers with the ArcotID in one call', async () => {
     const user = invitee({ orgName: 'ACME' });
-    const { post, answersOf, changes } = await startRoutes([user]);
+    const { post, answersOf, changes } = await startRoutes([user], { orgName: 'ACME' });
     const { questions, ...limits } = (await post('/enrol', {}, user).expect(200)).body;
     assert.deepEqual(limits, { minQuestions: 1, maxQuestions: 5 });
     const pair = { question: questions[0], answer: 'Rex' };
@@ -137,7 +141,7 @@ describe('enrolment', () => {
 
   it('serves only the user whom the application names, in its own organization', async () => {
     const [user, foreign] = [invitee(), invitee({ orgName: 'ACME' })];
-    const { post, wire } = await startRoutes([user, foreign], { orgName: 'DEFAULTORG' });
+    const { post, wire } = await startRoutes([user, foreign]);
     for (const body of [{}, { userName: user.userName, password }]) {
       for (const invited of [undefined, foreign]) {
         await post('/enrol', body, invited).expect(401, REJECTED);
@@ -213,26 +217,24 @@ describe('passwordChange', () => {
 describe('recovery', () => {
   it('wants every proof, and of one user', async () => {
     const [user, other] = [newUser(), newUser()];
-    const { post, proofsOf, answersOf, wire, changes } = await startRoutes([user, other]);
+    const { post, proofsOf, answersOf, otpOf, wire, changes } = await startRoutes([user, other]);
+    const body = { ...(await proofsOf(user)), password };
+    await otpOf(other);
+    const calls = wire.requests.length;
     for (const missing of ['userName', 'otp', 'answers', 'password']) {
-      await post('/recover', { ...(await proofsOf(user)), password, [missing]: undefined }).expect(
-        400,
-      );
+      await post('/recover', { ...body, [missing]: undefined }).expect(400);
     }
-    assert.deepEqual(wire.requests, []);
-    const [{ id }] = await answersOf(user);
+    assert.equal(wire.requests.length, calls);
     for (const wrong of [
-      { otp: 'wrong' },
-      { answers: [{ id, answer: 'wrong' }] },
+      { otp: mistyped(body.otp) },
+      { answers: [{ ...body.answers[0], answer: 'wrong' }] },
       { answers: await answersOf(other) },
       { userName: other.userName },
     ]) {
-      await post('/recover', { ...(await proofsOf(user)), password, ...wrong }).expect(
-        401,
-        REJECTED,
-      );
+      await post('/recover', { ...body, ...wrong }).expect(401, REJECTED);
     }
     assert.deepEqual(changes(), []);
+    await post('/recover', body).expect(200);
   });
 
   it('takes only the proofs that it was given, and never the name in the request', async () => {
@@ -248,8 +250,9 @@ describe('recovery', () => {
 
     const { post, proofsOf } = await startRoutes([user], { proofs: ['otp'] });
     await post('/recover', { userName: user.userName }).expect(400);
-    await post('/recover', { ...(await proofsOf(user)), otp: undefined, password }).expect(400);
-    await post('/recover', { ...(await proofsOf(user)), answers: undefined, password }).expect(200);
+    const proofs = await proofsOf(user);
+    await post('/recover', { ...proofs, otp: undefined, password }).expect(400);
+    await post('/recover', { ...proofs, answers: undefined, password }).expect(200);
   });
 
   for (const [state, expected] of [
@@ -280,9 +283,11 @@ describe('recovery', () => {
       [{}, withStatus('<a:status>4</a:status>')],
     ]) {
       const user = newUser(state);
-      const { post, proofsOf, changes } = await startRoutes([user], { tamper });
-      await post('/recover', { ...(await proofsOf(user)), password }).expect(401, REJECTED);
-      assert.deepEqual(changes(), []);
+      // Such a user is sent no code, so only the questions can get this far.
+      const app = await startRoutes([user], { tamper, proofs: ['questions'] });
+      const answers = await app.answersOf(user);
+      await app.post('/recover', { answers, password }).expect(401, REJECTED);
+      assert.deepEqual([app.changes(), app.server.calls.FetchCredential], [[], 1]);
     }
   });
 });
@@ -290,13 +295,16 @@ describe('recovery', () => {
 describe('the self-service routes', () => {
   it('name a missing or bad option at construction', () => {
     const client = clientFor({ endpoint: 'http://127.0.0.1:1/' });
-    for (const proofs of [undefined, [], 'otp', ['otp', 'otp'], ['sms']]) {
-      assert.throws(() => recovery({ client, proofs }), /"proofs"/);
+    const sharedState = new MemoryState();
+    const strategy = new Strategy({ client, sharedState });
+    for (const proofs of [[], 'otp', ['otp', 'otp'], ['sms']]) {
+      assert.throws(() => recovery({ strategy, proofs, sendOtp() {} }), /"proofs"/);
     }
-    assert.throws(() => enrolment({ client }), /"user"/);
+    assert.throws(() => enrolment({ strategy }), /"user"/);
     assert.throws(() => passwordChange({ strategy: { client } }), /"strategy"/);
     assert.throws(
-      () => passwordChange({ strategy: new Strategy({ client, bindChallenge: false }) }),
+      () =>
+        passwordChange({ strategy: new Strategy({ client, sharedState, bindChallenge: false }) }),
       /"bindChallenge"/,
     );
   });
@@ -313,7 +321,9 @@ describe('a recovery with a profileName', () => {
   it('names that profile in each call about the ArcotID', async () => {
     const user = newUser({ status: 'locked' });
     const { post, proofsOf, wire } = await startRoutes([user], { profileName: 'Retail' });
-    await post('/recover', { ...(await proofsOf(user)), password: 'zebra-new' }).expect(200);
+    const proofs = await proofsOf(user);
+    wire.requests.length = 0;
+    await post('/recover', { ...proofs, password: 'zebra-new' }).expect(200);
     const calls = wire.requests.filter(({ operation }) => operation.endsWith('Credential'));
     assert.deepEqual(
       calls.map(({ operation, body }) => [operation, />Retail</.test(body)]),

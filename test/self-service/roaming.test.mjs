@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import express from 'express';
-import { roaming } from 'passport-arcotid';
+import { roaming, Strategy } from 'passport-arcotid';
 import { serve } from '../support/app.mjs';
 import { authReply, envelope, reply } from '../support/replies.mjs';
 import { clientFor, developmentServer, scriptedServer } from '../support/servers.mjs';
@@ -25,7 +25,10 @@ async function start(options, server) {
   });
   const client = clientFor(server);
   const app = express().use(express.json());
-  app.post('/arcotid', roaming({ client, orgName: 'ACME', ...options }));
+  app.post(
+    '/arcotid',
+    roaming({ strategy: new Strategy({ client }), orgName: 'ACME', ...options }),
+  );
   app.use((error, req, res, next) =>
     res.headersSent ? next(error) : res.sendStatus(error.status ?? 500),
   );
@@ -170,9 +173,9 @@ describe('roaming', () => {
   });
 
   it('names a bad option', () => {
-    const client = clientFor({ endpoint: 'https://127.0.0.1/' });
-    assert.throws(() => roaming({}), /"client"/);
-    assert.throws(() => roaming({ client, otp: true }), /"otp"/);
-    assert.throws(() => roaming({ client, questions: false }), /"questions"/);
+    const strategy = new Strategy({ endpoint: 'https://127.0.0.1/' });
+    assert.throws(() => roaming({}), /"strategy"/);
+    assert.throws(() => roaming({ strategy, otp: true }), /"otp"/);
+    assert.throws(() => roaming({ strategy, questions: false }), /"questions"/);
   });
 });

@@ -94,13 +94,22 @@ export async function startRoutes(
         ({ expiry }) => expiry ?? true,
         () => false,
       ),
-    /** The changes that the routes have sent. */
+    /** The changes that the routes have sent, other than the making of a code. */
     changes: () =>
       wire.requests
+        .filter((request) => !makesCode(request))
         .map(({ operation }) => operation)
         .filter((name) => /^(?!Fetch).*Credential$/.test(name)),
+    /** How often the routes have asked AuthMinder to make a code. */
+    codesMade: () => wire.requests.filter(makesCode).length,
   };
 }
+
+export const makesCode = ({ operation, body }) =>
+  operation === 'CreateCredential' && body.includes('otpInput');
+
+/** That code with another first digit, so that only AuthMinder can tell that it is wrong. */
+export const mistyped = (otp) => `${(Number(otp[0]) + 1) % 10}${otp.slice(1)}`;
 
 export const send = (userName) => ({ userName, send: 'otp' });
 

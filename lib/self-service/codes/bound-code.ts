@@ -49,8 +49,11 @@ export class BoundCode<Req extends object> {
   }
 
   /** Records that `recipient` was sent a code. */
-  saveNewRecord(recipient: User): Promise<void> {
-    return this.#save(newRecord(recipient));
+  async saveNewRecord(recipient: User): Promise<void> {
+    const { state } = this.request.guards;
+    // A try of the older code may have put that one's record back meanwhile.
+    const { value, now } = await state.read(this.#key);
+    await state.compareAndSwap(this.#key, value, toStored(newRecord(recipient), now));
   }
 
   /**
@@ -68,13 +71,13 @@ export class BoundCode<Req extends object> {
       } catch (error) {
         // After `outcome_unknown` the password may have been changed, and one code allows one change.
         const mayHaveSucceeded = error instanceof Refusal && error.code === 'outcome_unknown';
-        if (!mayHaveSucceeded && record.triesLeft > 0) await this.#save(record);
+        if (!mayHaveSucceeded && record.triesLeft > 0) await this.#putBack(record);
         throw error;
       }
     });
   }
 
-  async #save(record: CodeRecord): Promise<void> {
+  async #putBack(record: CodeRecord): Promise<void> {
     const { state } = this.request.guards;
     const { value, now } = await state.read(this.#key);
     // If this browser has asked for a newer code meanwhile, that one's record stands.

@@ -58,13 +58,14 @@ export function toStored(record: CodeRecord, now: number): StateEntry {
   return { value: JSON.stringify(stored), ttl };
 }
 
-/** Nothing if the code has expired. */
+/** Nothing if the code has expired, or has no try left. */
 export function fromStored(stored: Record<string, unknown>, now: number): CodeRecord | undefined {
   const timeLeft = Number(stored.expiresAt) - now;
   if (!(timeLeft > 0)) return undefined;
   const [nonce, triesLeft, ownerDigest, storedPassed] = JSON.parse(
     String(stored.clientTxnId),
   ) as StoredFields;
+  if (triesLeft < 1) return undefined;
   const passed = storedPassed && { codeDigest: storedPassed[0], user: storedPassed[1] };
   return { nonce, triesLeft, ownerDigest, passed, expiresAt: Date.now() + timeLeft };
 }

@@ -1,30 +1,30 @@
 import assert from 'node:assert/strict';
 import cookieSession from 'cookie-session';
 import express from 'express';
-import { MemoryChallengeStore, RedisChallengeStore, SessionChallengeStore } from 'passport-arcotid';
+import { MemoryState, RedisState } from 'passport-arcotid';
 import supertest from 'supertest';
 import { sessions, slowStore } from '../../support/app.mjs';
 import { movableClock } from '../../support/clock.mjs';
 import { describeWithRedis, REDIS_CLIENTS, startRedis } from '../../support/redis.mjs';
-import { newUser, REJECTED, send, startRoutes } from '../routes.mjs';
+import { mistyped, newUser, REJECTED, send, startRoutes } from '../routes.mjs';
+import { openState } from './open-state.mjs';
 
 const password = 'zebra-new';
 const stored = () => sessions({ store: slowStore(1), resave: true });
 const inCookie = () => cookieSession({ secret: 'test' });
 
-async function start(store, session, more) {
+async function start(sharedState, session, more) {
   const [user, other] = [newUser(), newUser()];
   const app = await startRoutes([user, other], {
-    bound: true,
     app: {
-      options: { store },
+      options: { sharedState },
       middleware: [express.json(), session],
       serverOptions: { maxFailures: 1e6 },
     },
     ...more,
   });
   const { userName } = user;
-  async function ask(path, browser) {
+  async function ask(path, browser, { userName } = user) {
     await (browser?.post(path).send(send(userName)) ?? app.post(path, send(userName))).expect(202);
     return { userName, otp: app.outbox.at(-1).otp };
   }
@@ -33,15 +33,15 @@ async function start(store, session, more) {
   return { ...app, user, other, userName, ask, verified, rest, advance: movableClock() };
 }
 
-function itBindsCodes(createStore, createSession = stored) {
-  const begin = async (more) => start(await createStore(), createSession(), more);
+function itBindsCodes(createState, createSession = stored) {
+  const begin = async (more) => start(await createState(), createSession(), more);
 
   it('passes only for its user, its action and its browser, and once', async () => {
     const app = await begin();
     const code = await app.ask('/arcotid');
     await app.post('/recover', { ...code, ...app.rest }).expect(401, REJECTED);
     await app.browser().post('/arcotid').send(code).expect(401, REJECTED);
-    const foreign = { userName: app.other.userName, otp: await app.otpOf(app.other) };
+    const foreign = await app.ask('/arcotid', app.browser(), app.other);
     await app.post('/arcotid', foreign).expect(401, REJECTED);
     assert.equal(app.verified(), 0);
     await app.post('/arcotid', { ...code, userName: app.userName.toUpperCase() }).expect(200);
@@ -53,7 +53,7 @@ function itBindsCodes(createStore, createSession = stored) {
     const app = await begin();
     const code = await app.ask('/arcotid');
     app.advance(590_000);
-    await app.post('/arcotid', { ...code, otp: 'wrong' }).expect(401);
+    await app.post('/arcotid', { ...code, otp: mistyped(code.otp) }).expect(401);
     app.advance(10_001);
     await app.post('/arcotid', code).expect(401);
     assert.equal(app.verified(), 1);
@@ -62,13 +62,12 @@ function itBindsCodes(createStore, createSession = stored) {
   it('gets five tries, also in parallel, and no more from a request that sends nothing', async () => {
     const app = await begin();
     const code = await app.ask('/arcotid');
-    const guess = () => app.post('/arcotid', { ...code, otp: 'wrong' }).expect(401, REJECTED);
+    const guess = () =>
+      app.post('/arcotid', { ...code, otp: mistyped(code.otp) }).expect(401, REJECTED);
     await Promise.all(Array.from({ length: 20 }, guess));
     for (let count = 0; count < 5; count++) await app.ask('/arcotid').then(guess);
     await app.post('/arcotid', code).expect(401);
-    // Parallel responses overwrite each other's cookie, which loses tries.
-    if (createSession === stored) assert.equal(app.verified(), 5);
-    assert.ok(app.verified() <= 5);
+    assert.equal(app.verified(), 5);
   });
 
   it('stays good after a mistyped answer, a refused password and a request for another', async () => {
@@ -78,7 +77,7 @@ function itBindsCodes(createStore, createSession = stored) {
       .post('/recover', { ...body, answers: [{ ...body.answers[0], answer: 'x' }] })
       .expect(401);
     await app.post('/recover', { ...body, password: 'abc' }).expect(422);
-    await app.post('/recover', { ...body, otp: 'wrong' }).expect(401);
+    await app.post('/recover', { ...body, otp: mistyped(body.otp) }).expect(401);
     await app.ask('/recover');
     await app.post('/recover', body).expect(200);
     await app.post('/recover', body).expect(401);
@@ -117,32 +116,25 @@ function itBindsCodes(createStore, createSession = stored) {
   });
 }
 
-describe('a bound code in a stored session', () => itBindsCodes(() => new SessionChallengeStore()));
-describe('a bound code in memory', () => itBindsCodes(() => new MemoryChallengeStore()));
+describe('a bound code in memory', () => itBindsCodes(() => new MemoryState()));
+
 describeWithRedis('a bound code in Redis', () =>
-  itBindsCodes(
-    async () => new RedisChallengeStore(await REDIS_CLIENTS.ioredis((await startRedis()).url)),
-  ),
+  itBindsCodes(async () => {
+    const redis = new RedisState(await REDIS_CLIENTS.ioredis((await startRedis()).url));
+    // Redis has a clock of its own, which the tests cannot move.
+    return {
+      read: async (key) => ({ ...(await redis.read(key)), now: Date.now() }),
+      compareAndSwap: (...args) => redis.compareAndSwap(...args),
+    };
+  }),
 );
 
-describe("a bound code in an application's store that keeps only the fields it knows", () => {
-  function ownStore(saved = []) {
-    const inner = new MemoryChallengeStore();
-    return {
-      save(req, id, { expiresAt, clientTxnId }) {
-        saved.push(id);
-        return inner.save(req, id, { expiresAt, clientTxnId });
-      },
-      take: (req, id) => inner.take(req, id),
-    };
-  }
-  itBindsCodes(ownStore);
-
+describe("a bound code's record", () => {
   it('has an ID that no challenge can have', async () => {
-    const saved = [];
-    const app = await start(ownStore(saved), stored());
-    await app.ask('/arcotid');
-    const [id] = saved;
+    const state = openState();
+    const app = await start(state, stored());
+    const code = await app.ask('/arcotid');
+    const id = [...state.codeRecords().keys()][0].split(':').at(-1);
     const challenge = Buffer.from(id, 'base64url');
     assert.notEqual(challenge.toString('base64url'), id);
     const signedChallenge = await app.server.sign({
@@ -153,47 +145,36 @@ describe("a bound code in an application's store that keeps only the fields it k
       .post('/login', { signedChallenge })
       .expect(401)
       .expect('WWW-Authenticate', /unknown/);
+    await app.post('/arcotid', code).expect(200);
   });
 });
 
 describe('a bound code in a session that is a readable cookie', () => {
-  itBindsCodes(() => new SessionChallengeStore(), inCookie);
+  itBindsCodes(() => new MemoryState(), inCookie);
 
   const cookieOf = ({ headers }) => headers['set-cookie'].map((line) => line.split(';')[0]);
 
-  it('leaves a record that does not depend on the code, and is as long as when none was sent', async () => {
-    // Whatever the record holds of the code, it must not tell this one from the one that works.
-    const tamper = (request, pass) =>
-      pass(request).then((reply) => ({
-        ...reply,
-        body: reply.body.replace(/(?<=<a:otp>)\d+/, '99999'),
-      }));
-    const app = await start(new SessionChallengeStore(), inCookie(), { tamper });
+  it('leaves the same in the cookie as when none was sent', async () => {
+    const app = await start(new MemoryState(), inCookie());
     const ask = (name) => supertest(app.url).post('/arcotid').send(send(name)).then(cookieOf);
     const [sent, unsent] = [await ask(app.userName), await ask('nobody')];
-    assert.ok(Math.abs(sent.join().length - unsent.join().length) <= 4);
-    const body = { userName: app.userName, otp: await app.otpOf(app.user) };
-    await supertest(app.url).post('/arcotid').set('Cookie', sent).send(body).expect(200);
-  });
-
-  it('gets no more tries from old cookies', async () => {
-    const app = await start(new SessionChallengeStore(), inCookie());
-    const post = (body) => supertest(app.url).post('/arcotid').send(body);
-    const cookies = [cookieOf(await post(send(app.userName)))];
-    for (let round = 0; round < 7; round++) {
-      for (const cookie of [...cookies]) {
-        const response = await post({ userName: app.userName, otp: 'wrong' }).set('Cookie', cookie);
-        if (response.headers['set-cookie']) cookies.push(cookieOf(response));
-      }
+    for (const [cookie] of [sent, unsent]) {
+      const session = Buffer.from(cookie.replace('session=', ''), 'base64').toString();
+      assert.match(session, /^{"arcotid:owner:v1":{"name":"[\w-]{22}"}}$/);
     }
-    assert.equal(app.verified(), 5);
+    const body = { userName: app.userName, otp: app.outbox[0].otp };
+    await supertest(app.url).post('/arcotid').set('Cookie', unsent).send(body).expect(401);
+    await supertest(app.url).post('/arcotid').set('Cookie', sent).send(body).expect(200);
   });
 });
 
 describe('a bound code without a session middleware', () => {
-  it('is an error before any code is made', async () => {
-    const app = await start(new SessionChallengeStore(), express.json());
-    await app.post('/arcotid', send(app.userName)).expect(500, /needs a session/);
-    assert.deepEqual(app.changes(), []);
+  it('passes in any browser, but only for its action, and once', async () => {
+    const app = await start(new MemoryState(), express.json());
+    const code = await app.ask('/arcotid');
+    await app.post('/recover', { ...code, ...app.rest }).expect(401, REJECTED);
+    await app.browser().post('/arcotid').send(code).expect(200);
+    await app.post('/arcotid', code).expect(401, REJECTED);
+    assert.equal(app.verified(), 1);
   });
 });

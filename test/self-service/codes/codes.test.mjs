@@ -2,7 +2,6 @@ import assert from 'node:assert/strict';
 import { inspect } from 'node:util';
 import { roaming } from 'passport-arcotid';
 import { movableClock } from '../../support/clock.mjs';
-import { clientFor } from '../../support/servers.mjs';
 import { newUser, send, startRoutes } from '../routes.mjs';
 
 describe('sending a code', () => {
@@ -37,8 +36,9 @@ describe('sending a code', () => {
 
   it('makes one in 30 s and five in an hour, whatever the route, the spelling or the haste', async () => {
     const [user, other, advance] = [newUser(), newUser(), movableClock()];
-    const { post, outbox, changes } = await startRoutes([user, other], {
+    const { post, outbox, codesMade } = await startRoutes([user, other], {
       roamingOptions: { orgName: 'defaultorg' },
+      app: { options: { codeLimit: { perAddress: 10 } } },
     });
     async function madeAfter(milliseconds) {
       advance(milliseconds);
@@ -49,7 +49,7 @@ describe('sending a code', () => {
         ),
       );
       await post('/recover', send(` ${user.userName}`)).expect(202, {});
-      return changes().length;
+      return codesMade();
     }
     const made = [];
     for (const wait of [0, 20_000, 10_001, 30_001, 30_001, 30_001, 30_001, 3_000_000, 460_000]) {
@@ -60,18 +60,19 @@ describe('sending a code', () => {
     assert.equal(outbox.length, 7);
   });
 
-  it('counts a code whose reply was lost, and not one that AuthMinder could not make', async () => {
+  it('lets her ask again at once if a code was not made or its reply was lost, five times in an hour', async () => {
     const user = newUser();
     let lose = false;
     const tamper = (request, pass, res) =>
       lose && request.operation === 'CreateCredential' ? void res.destroy() : pass(request);
-    const { post, server, changes } = await startRoutes([user], { tamper });
+    const { post, server, codesMade } = await startRoutes([user], { tamper });
     server.misbehave({ operation: 'CreateCredential', fault: { responseCode: 1000 } });
     await post('/arcotid', send(user.userName)).expect(502);
     lose = true;
-    await post('/arcotid', send(user.userName)).expect(503);
-    await post('/arcotid', send(user.userName)).expect(202);
-    assert.equal(changes().length, 2);
+    for (const status of [503, 503, 503, 503, 202]) {
+      await post('/arcotid', send(user.userName)).expect(status);
+    }
+    assert.equal(codesMade(), 5);
   });
 
   it("passes a sender's failure to the error handler", async () => {
@@ -85,9 +86,9 @@ describe('sending a code', () => {
   });
 
   it('is a 400 where it is not offered, or not clear', async () => {
-    const { post, wire } = await startRoutes([], {
+    const { post, wire, strategy } = await startRoutes([], {
       proofs: ['questions'],
-      roamingOptions: { sendOtp: undefined, otp: 'otp' },
+      roamingOptions: { sendOtp: undefined, otp: 'oath' },
     });
     for (const path of ['/arcotid', '/recover']) await post(path, send('alice')).expect(400);
     const offering = await startRoutes([]);
@@ -99,10 +100,7 @@ describe('sending a code', () => {
       await offering.post('/arcotid', body).expect(400);
     }
     assert.deepEqual([wire.requests, offering.wire.requests], [[], []]);
-    assert.throws(
-      () => roaming({ client: clientFor(wire), sendOtp() {}, otp: 'oath' }),
-      /"sendOtp"/,
-    );
+    assert.throws(() => roaming({ strategy, sendOtp() {}, otp: 'oath' }), /"sendOtp"/);
   });
 });
 
@@ -135,6 +133,6 @@ describe("a user's earlier code credential", () => {
     const app = await startRoutes([user], { tamper });
     await app.admin.disableCredential({ userName: user.userName, otpInput: {} });
     await app.post('/arcotid', send(user.userName)).expect(202);
-    assert.deepEqual([app.changes(), app.events[0].code], [[], 'disabled']);
+    assert.deepEqual([app.codesMade(), app.events[0].code], [0, 'disabled']);
   });
 });

@@ -1,38 +1,26 @@
 // Each of a bound code's guards alone, where the others would not cover for it.
 import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
-import cookieSession from 'cookie-session';
 import express from 'express';
-import { MemoryChallengeStore } from 'passport-arcotid';
-import supertest from 'supertest';
 import { sessions } from '../../support/app.mjs';
 import { movableClock } from '../../support/clock.mjs';
-import { collectWarnings } from '../../support/events.mjs';
-import { newUser, send, startRoutes } from '../routes.mjs';
+import { until } from '../../support/events.mjs';
+import { mistyped, newUser, send, startRoutes } from '../routes.mjs';
+import { openState } from './open-state.mjs';
 
 const password = 'zebra-new';
 const digest = (...parts) => createHash('sha256').update(JSON.stringify(parts)).digest('base64url');
 
-/** A store that the test can look into, as another instance could. */
-function openStore() {
-  const records = new Map();
-  return {
-    records,
-    save: async (req, id, pending) => void records.set(id, structuredClone(pending)),
-    async take(req, id) {
-      const pending = records.get(id);
-      records.delete(id);
-      return pending;
-    },
-  };
-}
-
-async function start({ store, session = sessions(), users = [newUser()], ...more } = {}) {
+async function start({
+  sharedState = openState(),
+  session = [sessions()],
+  users = [newUser()],
+  ...more
+} = {}) {
   const app = await startRoutes(users, {
-    bound: true,
     app: {
-      options: { store: store ?? new MemoryChallengeStore() },
-      middleware: [express.json(), session],
+      options: { sharedState },
+      middleware: [express.json(), ...session],
       serverOptions: { maxFailures: 1e6 },
     },
     ...more,
@@ -72,6 +60,8 @@ describe("a bound code's record", () => {
     }
     const app = await start({ users, tamper });
     await app.ask();
+    // The two share a limit on codes.
+    movableClock()(30_001);
     await app.post('/arcotid', { userName: capitals, otp: await app.otpOf(users[1]) }).expect(401);
     assert.deepEqual([app.server.calls.VerifyOTP, app.server.calls.GetArcotID], [1, 0]);
   });
@@ -90,53 +80,56 @@ describe("a bound code's record", () => {
     assert.equal(app.server.calls.ResetCredential, 1);
   });
 
-  it('counts its tries down in the store, where other instances see them', async () => {
-    const store = openStore();
-    const app = await start({ store });
+  it('counts its tries down in the state, where other instances see them', async () => {
+    const sharedState = openState();
+    const app = await start({ sharedState });
     const code = await app.ask();
     const triesLeft = () =>
-      [...store.records.values()].map((each) => JSON.parse(each.clientTxnId)[1]);
+      [...sharedState.codeRecords().values()].map(
+        (each) => JSON.parse(JSON.parse(each).clientTxnId)[1],
+      );
     const seen = [triesLeft()];
     for (let count = 0; count < 5; count++) {
-      await app.post('/arcotid', { ...code, otp: 'wrong' }).expect(401);
+      await app.post('/arcotid', { ...code, otp: mistyped(code.otp) }).expect(401);
       seen.push(triesLeft());
     }
     assert.deepEqual(seen, [[5], [4], [3], [2], [1], []]);
   });
 
-  it('is gone from the store before a newer code is made, which may never be delivered', async () => {
-    const [store, advance, sizes] = [openStore(), movableClock(), []];
-    const sendOtp = () => sizes.push(store.records.size);
-    const app = await start({ store, codeOptions: { sendOtp } });
+  it('is gone from the state before a newer code is made, which may never be delivered', async () => {
+    const [sharedState, advance, sizes] = [openState(), movableClock(), []];
+    const sendOtp = () => sizes.push(sharedState.codeRecords().size);
+    const app = await start({ sharedState, codeOptions: { sendOtp } });
     await app.post('/arcotid', send(app.userName)).expect(202);
     advance(30_001);
     await app.post('/arcotid', send(app.userName)).expect(202);
-    assert.deepEqual([sizes, store.records.size], [[0, 0], 1]);
+    assert.deepEqual([sizes, sharedState.codeRecords().size], [[0, 0], 1]);
   });
-});
 
-describe('a bound code in a session that is a cookie', () => {
-  for (const status of [200, 502]) {
-    it(`is not used again by the cookie of an earlier try, after a ${status}`, async () => {
-      collectWarnings();
-      const user = newUser();
-      const app = await startRoutes([user], {
-        bound: true,
-        proofs: ['otp'],
-        onChange: () => assert.equal(status, 200),
-        app: { middleware: [express.json(), cookieSession({ secret: 'test' })] },
-      });
-      const post = (body, cookie = []) =>
-        supertest(app.url).post('/recover').set('Cookie', cookie).send(body);
-      const cookieOf = ({ headers }) => headers['set-cookie'].map((line) => line.split(';')[0]);
-      const asked = cookieOf(await post(send(user.userName)));
-      const body = { userName: user.userName, otp: app.outbox[0].otp };
-      const passed = cookieOf(await post({ ...body, password: 'abc' }, asked).expect(422));
-      await post({ ...body, password }, passed).expect(status);
-      await post({ ...body, password: 'another' }, passed).expect(401);
-      assert.equal(await app.logsIn(user, password), true);
-    });
-  }
+  it('is that of the newer code, if a try of the older one ends while that is being sent', async () => {
+    const [advance, made] = [movableClock(), []];
+    let finishTry;
+    const sendOtp = (req, { otp }) => (made.push(otp), finishTry?.());
+    let release;
+    async function tamper(request, pass) {
+      if (request.operation === 'VerifyOTP' && !release) {
+        await new Promise((resolve) => (release = resolve));
+      }
+      return pass(request);
+    }
+    const { post, userName } = await start({ tamper, codeOptions: { sendOtp } });
+    await post('/arcotid', send(userName)).expect(202);
+    advance(590_000);
+    const guess = post('/arcotid', { userName, otp: mistyped(made[0]) }).then(
+      ({ status }) => status,
+    );
+    await until(() => release);
+    finishTry = () => (release(), guess);
+    await post('/arcotid', send(userName)).expect(202);
+    assert.equal(await guess, 401);
+    advance(60_000);
+    await post('/arcotid', { userName, otp: made[1] }).expect(200);
+  });
 });
 
 // What a release has stored must open in every later one. Add to these samples; never edit them.
@@ -147,18 +140,21 @@ describe("format 1 of a bound code's record", () => {
     ['is refused with no try left', (owner) => [0, owner], '11111', 401],
   ]) {
     it(name, async () => {
-      const [store, user] = [openStore(), newUser({ otps: { otp: ['11111'] } })];
-      const app = await start({ store, users: [user] });
+      const [sharedState, user] = [openState(), newUser({ otps: { otp: ['11111'] } })];
+      const app = await start({ sharedState, session: [], users: [user] });
       const { userName } = user;
       const nonce = `nonce of ${userName}`;
       const passed = [digest(nonce, '22222'), { userName, orgName: 'DEFAULTORG' }];
-      store.records.set(`c-${digest('download', `defaultorg\n${userName}`)}`, {
-        expiresAt: Date.now() + 60_000,
-        clientTxnId: JSON.stringify([
-          nonce,
-          ...fields(digest(nonce, userName, 'DEFAULTORG'), passed),
-        ]),
-      });
+      sharedState.values.set(
+        `v1:anyone:c-${digest('download', `defaultorg\n${userName}`)}`,
+        JSON.stringify({
+          expiresAt: Date.now() + 60_000,
+          clientTxnId: JSON.stringify([
+            nonce,
+            ...fields(digest(nonce, userName, 'DEFAULTORG'), passed),
+          ]),
+        }),
+      );
       await app.post('/arcotid', { userName, otp }).expect(status);
     });
   }

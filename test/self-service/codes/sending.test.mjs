@@ -25,16 +25,18 @@ describe('a request for a code', () => {
     const user = newUser({ password: null });
     const app = await startRoutes([user]);
     await ask(app, user).expect(202, {});
-    assert.deepEqual([app.changes(), codesOf(app)], [[], ['rejected']]);
+    assert.deepEqual([app.codesMade(), codesOf(app)], [0, ['rejected']]);
   });
 
   it("hides AuthMinder's refusal to make one, and records none", async () => {
-    const user = newUser({ otps: { otp: ['11111'] } });
-    const app = await startRoutes([user], { bound: true });
+    const user = newUser();
+    const app = await startRoutes([user]);
+    const otp = await app.otpOf(user);
+    movableClock()(30_001);
     app.server.misbehave({ operation: 'CreateCredential', fault: { responseCode: 5707 } });
     await ask(app, user).expect(202, {});
-    assert.deepEqual([app.outbox, codesOf(app)], [[], ['rejected']]);
-    await app.post('/arcotid', { userName: user.userName, otp: '11111' }).expect(401);
+    assert.deepEqual([app.outbox.length, codesOf(app)], [1, [undefined, 'rejected']]);
+    await app.post('/arcotid', { userName: user.userName, otp }).expect(401);
   });
 
   it('makes one for a user whose last code shows as verified', async () => {
@@ -49,7 +51,6 @@ describe('a request for a code', () => {
     const [user, advance] = [newUser(), movableClock()];
     let isAllowed = true;
     const app = await startRoutes([user], {
-      bound: true,
       codeOptions: { allowCode: () => isAllowed },
     });
     for (isAllowed of [true, true, true, true, false, true, true]) {
@@ -70,7 +71,7 @@ describe('a request for a code', () => {
     const [user, advance, made] = [newUser(), movableClock(), []];
     const sendOtp = (req, { otp }) => made.push(otp) > 1 && Promise.reject(new Error('No signal'));
     const tamper = (request, pass) => pass({ ...request, body: request.body.replace('~', '') });
-    const app = await startRoutes([user], { bound: true, tamper, codeOptions: { sendOtp } });
+    const app = await startRoutes([user], { tamper, codeOptions: { sendOtp } });
     const userName = `~${user.userName}`;
     await ask(app, { userName }).expect(202);
     advance(30_001);

@@ -4,53 +4,50 @@ import { editing, inCapitalsAtIssuance, newUser, send, startRoutes } from '../ro
 
 const password = 'zebra-new';
 
-for (const bound of [true, false]) {
-  describe(`where issuance spells names differently, routes with ${bound ? 'a strategy' : 'a client'}`, () => {
-    it('go from enrolment to recovery, and give onChange the names of a login', async () => {
-      const user = newUser({ orgName: 'Acme', password: null, questions: undefined });
-      const { userName, orgName } = user;
-      const changes = [];
-      const onChange = (req, change) => changes.push(change);
-      const app = await startRoutes([user], {
-        bound,
-        onChange,
-        orgName,
-        tamper: inCapitalsAtIssuance,
-      });
-      const qna = [{ question: 'Pet?', answer: 'rex' }];
-      await app.post('/enrol', { password: 'first', qna }, user).expect(200);
-      const signedChallenge = await app.signed({ ...user, password: 'first' });
-      await app.post('/password', { signedChallenge, password: 'second' }).expect(200);
-
-      await app.post('/recover', send(userName)).expect(202);
-      assert.equal(app.outbox[0].userName, userName.toUpperCase());
-      const proofs = { userName, otp: app.outbox[0].otp, answers: await app.answersOf(user) };
-      await app.post('/recover', { ...proofs, password }).expect(200);
-      assert.equal(await app.logsIn(user, password), true);
-      assert.deepEqual(
-        changes,
-        ['enrol', 'change_password', 'recover'].map((action) => ({ userName, orgName, action })),
-      );
+describe('where issuance spells names differently, the routes', () => {
+  it('go from enrolment to recovery, and give onChange the names of a login', async () => {
+    const user = newUser({ orgName: 'Acme', password: null, questions: undefined });
+    const { userName, orgName } = user;
+    const changes = [];
+    const onChange = (req, change) => changes.push(change);
+    const app = await startRoutes([user], {
+      onChange,
+      orgName,
+      tamper: inCapitalsAtIssuance,
     });
+    const qna = [{ question: 'Pet?', answer: 'rex' }];
+    await app.post('/enrol', { password: 'first', qna }, user).expect(200);
+    const signedChallenge = await app.signed({ ...user, password: 'first' });
+    await app.post('/password', { signedChallenge, password: 'second' }).expect(200);
 
-    it('set up a device with a code', async () => {
-      const { userName, ...rest } = newUser();
-      const app = await startRoutes([{ userName, ...rest }], {
-        bound,
-        tamper: inCapitalsAtIssuance,
-      });
-      await app.post('/arcotid', send(userName)).expect(202);
-      const { body } = await app.post('/arcotid', { userName, otp: app.outbox[0].otp }).expect(200);
-      assert.equal(body.userName, userName);
-    });
+    await app.post('/recover', send(userName)).expect(202);
+    assert.equal(app.outbox[0].userName, userName.toUpperCase());
+    const proofs = { userName, otp: app.outbox[0].otp, answers: await app.answersOf(user) };
+    await app.post('/recover', { ...proofs, password }).expect(200);
+    assert.equal(await app.logsIn(user, password), true);
+    assert.deepEqual(
+      changes,
+      ['enrol', 'change_password', 'recover'].map((action) => ({ userName, orgName, action })),
+    );
   });
-}
+
+  it('set up a device with a code', async () => {
+    const { userName, ...rest } = newUser();
+    const app = await startRoutes([{ userName, ...rest }], {
+      tamper: inCapitalsAtIssuance,
+    });
+    await app.post('/arcotid', send(userName)).expect(202);
+    const { body } = await app.post('/arcotid', { userName, otp: app.outbox[0].otp }).expect(200);
+    assert.equal(body.userName, userName);
+  });
+});
 
 describe('a code in other decimal digits', () => {
   for (const numberingSystem of ['arab', 'arabext', 'deva', 'beng', 'thai', 'mathmono', 'adlm']) {
     it(`passes in ${numberingSystem}`, async () => {
-      const user = newUser({ otps: { otp: ['0123456789'] } });
-      const app = await startRoutes([user]);
+      const user = newUser({ otps: { oath: ['0123456789'] } });
+      const roamingOptions = { sendOtp: undefined, otp: 'oath' };
+      const app = await startRoutes([user], { roamingOptions });
       const { format } = new Intl.NumberFormat('en', { numberingSystem });
       const otp = '01234-56789'.replace(/\d/g, format);
       assert.doesNotMatch(otp, /\d/);
@@ -62,7 +59,7 @@ describe('a code in other decimal digits', () => {
 describe('a bound code, where the two services spell a name differently,', () => {
   it('passes at the next try if the second look-up meets an outage', async () => {
     const user = newUser();
-    const app = await startRoutes([user], { bound: true, tamper: inCapitalsAtIssuance });
+    const app = await startRoutes([user], { tamper: inCapitalsAtIssuance });
     await app.post('/arcotid', send(user.userName)).expect(202);
     const body = { userName: user.userName, otp: app.outbox[0].otp };
     app.server.misbehave({ operation: 'FetchCredential', fault: { responseCode: 1000 } });
@@ -76,7 +73,7 @@ describe('a bound code, where the two services spell a name differently,', () =>
     let owner = user.userName.toUpperCase();
     const tamper = (request, pass) =>
       editing('FetchCredential', RegExp(user.userName, 'g'), owner)(request, pass);
-    const app = await startRoutes([user], { bound: true, tamper });
+    const app = await startRoutes([user], { tamper });
     await app.post('/arcotid', send(user.userName)).expect(202);
     const body = { userName: user.userName, otp: app.outbox[0].otp };
     app.server.misbehave({ operation: 'FetchCredential', fault: { responseCode: 1000 } });

@@ -1,8 +1,11 @@
 import assert from 'node:assert/strict';
+import { movableClock } from '../../support/clock.mjs';
 import { seeded } from '../../support/random.mjs';
-import { newUser, startRoutes } from '../routes.mjs';
+import { mistyped, newUser, startRoutes } from '../routes.mjs';
 
 const ROUNDS = 150;
+const VERIFIED_BY = { otp: 'VerifyOTP', signedChallenge: 'VerifyArcotIDSignedChallenge' };
+const DAY = 86_400_000;
 
 describe('random mixes of proofs and names, under dropped and cut replies,', () => {
   for (const proofs of [['otp', 'questions'], ['otp'], ['questions']]) {
@@ -11,6 +14,7 @@ describe('random mixes of proofs and names, under dropped and cut replies,', () 
       const [random, weather] = [seeded(`mixes ${proofs}`), seeded('weather')];
       const members = [newUser(), newUser(), newUser()];
       const invitees = Array.from({ length: 12 }, () => newUser({ password: null }));
+      const advance = movableClock();
       let stormy = false;
       async function tamper(request, pass, res) {
         const reply = await pass(request);
@@ -37,8 +41,12 @@ describe('random mixes of proofs and names, under dropped and cut replies,', () 
         const value = await make(user);
         return twist === 3 ? { value: [value, value].flat() } : { value, user };
       }
-      const otp = (main) =>
-        proofFrom('otp', main, (user, wrong) => (wrong ? 'wrong' : app.otpOf(user)));
+      const otp = (main, path) =>
+        proofFrom('otp', main, async (user, wrong) => {
+          // A recovery that takes no code sends none.
+          const code = await app.otpOf(user, proofs.includes('otp') ? path : '/arcotid');
+          return wrong ? mistyped(code) : code;
+        });
       const answers = (main) =>
         proofFrom('answers', main, async (user, wrong) =>
           (await app.answersOf(user)).map((each) => (wrong ? { ...each, answer: 'no' } : each)),
@@ -52,13 +60,13 @@ describe('random mixes of proofs and names, under dropped and cut replies,', () 
       const REQUESTS = {
         async '/arcotid'(main, named) {
           const [code, answered] = random.below(2)
-            ? [await otp(main), {}]
+            ? [await otp(main, '/arcotid'), {}]
             : [{}, await answers(main)];
           const proven = answered.user ?? (code.user === named ? named : undefined);
           return { body: { otp: code.value, answers: answered.value }, proven };
         },
         async '/recover'(main, named) {
-          const [code, answered] = [await otp(main), await answers(main)];
+          const [code, answered] = [await otp(main, '/recover'), await answers(main)];
           const users = proofs.map((kind) =>
             kind === 'otp' ? code.user === named && named : answered.user,
           );
@@ -87,6 +95,8 @@ describe('random mixes of proofs and names, under dropped and cut replies,', () 
         });
       const seen = new Set();
       for (let round = 0; round < ROUNDS; round++) {
+        // Then no limit holds a code back, and a change whose reply was lost has lapsed.
+        advance(DAY);
         const [path, main] = [random.pick(Object.keys(REQUESTS)), random.pick(members)];
         const named = random.below(4) ? main : random.pick(members);
         const { body, invited, proven } = await REQUESTS[path](main, named);
@@ -122,7 +132,7 @@ describe('random mixes of proofs and names, under dropped and cut replies,', () 
           if (
             response.status === 200 &&
             typeof body[kind] === 'string' &&
-            calls.some((call) => call.body.includes(`>${body[kind]}<`))
+            calls.some(({ operation }) => operation === VERIFIED_BY[kind])
           ) {
             spent[kind].push(body[kind]);
           }

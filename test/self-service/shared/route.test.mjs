@@ -7,7 +7,7 @@ const password = 'zebra-new';
 describe('a self-service route', () => {
   it("looks for users in the strategy's organization", async () => {
     const user = newUser({ orgName: 'ACME' });
-    const app = await startRoutes([user], { bound: true, app: { options: { orgName: 'ACME' } } });
+    const app = await startRoutes([user], { app: { options: { orgName: 'ACME' } } });
     await app.post('/arcotid', { userName: user.userName }).expect(200);
   });
 
