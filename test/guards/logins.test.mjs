@@ -7,11 +7,8 @@ const inLogins = (from, to) => ({ file: 'guards/logins', from, to });
 
 /** Each edit of the built code takes one guard out. */
 const EDITS = {
-  'suspending the logins during a change': inLogins('&& !record.change &&', '&&'),
-  'comparing the time since the ending': inLogins(
-    'wasEndedMeanwhile || record.change',
-    'record.change',
-  ),
+  'suspending the logins during a change': inLogins("record.change ? 'wait' : true", 'true'),
+  'comparing the time since the ending': inLogins('|| hasEndedSince(startedAt, record, now)', ''),
   'ending the logins when a change is made': inLogins(
     'wasMade ? ended(record, now) : record',
     'record',

@@ -8,6 +8,7 @@ import { seeded } from '../support/random.mjs';
 
 const [AUTHMINDER_TIMEOUT, STATE_TIMEOUT] = [3000, 1500];
 const USER = { userName: 'carol' };
+const NEW_LOGIN = { isNewLogin: true };
 const never = new Promise(() => {});
 
 /** Loads a file of dist/ with that clock. `edit` is a text and its replacement, which takes a guard out. */
@@ -98,7 +99,7 @@ export async function simulate(seed, edit) {
     const { password } = world;
     await delay(oneIn(3) ? 2000 : 50);
     await ifAlive();
-    const stamp = await guard.stampIfNotEnded(USER, startedAt);
+    const stamp = await guard.stampIfNotEnded(USER, startedAt, NEW_LOGIN);
     const login = stamp && { stamp, password, admittedFrom: startedAt };
     if (login) logins.push(login);
     return login;
@@ -118,9 +119,9 @@ export async function simulate(seed, edit) {
     await clock.sleep(oneIn(3) ? AUTHMINDER_TIMEOUT - 1 : below(200));
     if (!isRefused) [world.password, world.mayHaveEndedAt] = [world.password + 1, clock.now()];
     world.changesAtWork -= 1;
-    if (isReplyLost) return;
     await ifAlive();
-    await (isRefused ? open.notMade() : open.made());
+    if (isReplyLost) await open.mayBeMade();
+    else await (isRefused ? open.notMade() : open.made());
   }
 
   const ACTIONS = [
@@ -140,15 +141,17 @@ export async function simulate(seed, edit) {
     },
   ];
 
-  /** Asks with no delay, so that the answer and the model are of one moment. */
+  /** Reads with no delay, so that the answer and the model are of one moment. */
   const observer = new Logins({ read: async () => database.read() }, AUTHMINDER_TIMEOUT);
-  async function compareWithModel(isQuiet) {
-    for (const login of logins) {
-      const isCurrent = await observer.isCurrent(login.stamp);
+  function compareWithModel(isQuiet) {
+    const comparisons = logins.map(async (login) => {
+      // It gives up with a 503 if one change follows another for too long.
+      const isCurrent = await observer.isCurrent(login.stamp).catch(() => false);
       if (isCurrent && isDead(login)) faults.push('a dead login is current');
       const mustBeAlive = isQuiet && !hasFaults && login.admittedFrom > world.mayHaveEndedAt;
       if (mustBeAlive && !isCurrent) faults.push('a login was lost');
-    }
+    });
+    return Promise.all(comparisons);
   }
 
   async function run() {
@@ -156,10 +159,12 @@ export async function simulate(seed, edit) {
       for (let step = 0; step < 8; step++) {
         ACTIONS[below(ACTIONS.length)](newInstance()).catch(() => {});
         await delay(1000);
-        await compareWithModel(false);
+        // It waits while a change is open, and the next action must be able to meet that change.
+        void compareWithModel(false);
       }
       for (let look = 0; look < 10; look++) {
-        await clock.sleep(1000).then(() => compareWithModel(false));
+        await clock.sleep(1000);
+        void compareWithModel(false);
       }
       await clock.sleep(60_000);
       await compareWithModel(true);
@@ -167,7 +172,7 @@ export async function simulate(seed, edit) {
     }
     // However it all went, the user can log in afterwards.
     const guard = new Logins(database, AUTHMINDER_TIMEOUT);
-    const stamp = await guard.stampIfNotEnded(USER, clock.now());
+    const stamp = await guard.stampIfNotEnded(USER, clock.now(), NEW_LOGIN);
     if (!(await guard.isCurrent(stamp))) faults.push('the user is locked out');
   }
   await Promise.all([run(), clock.runToEnd()]);

@@ -48,7 +48,10 @@ export function itLimitsCodes(open) {
   it('sends ten codes in a day, until a help desk resets that', async () => {
     const site = await start();
     assert.equal(await site.countCodes(addresses(12)), 10);
-    await site.strategy.resetCodeLimit({ userName: site.user.userName.toUpperCase() });
+    await site.strategy.resetCodeLimit({
+      ...site.names,
+      userName: site.user.userName.toUpperCase(),
+    });
     assert.equal(await site.countCodes(addresses(11)), 10);
     assert.equal(await site.getsCode(DAY), true);
   });
@@ -104,13 +107,10 @@ export function itLimitsCodes(open) {
     assert.equal(site.server.calls.VerifyOTP, 0);
   });
 
-  it('stores nothing for an unknown name that outlasts a challenge, and no name in clear', async () => {
+  it('stores nothing for an unknown name, and no name in clear', async () => {
     const site = await start();
     await site.browser().askForCode(undefined, { userName: 'nobody' });
-    assert.deepEqual(
-      site.tap.writes.map(({ ttl }) => ttl <= 300_000),
-      [true],
-    );
+    assert.deepEqual(site.tap.writes, []);
     await site.browser().askForCode();
     await site.browser().logIn();
     assert.doesNotMatch(

@@ -17,20 +17,48 @@ const failing = (test) => (command, pass) =>
 const refuseNextChange = ({ server }, responseCode = 5707) =>
   server.misbehave({ operation: RESET, fault: { responseCode } });
 
+/** Starts `ask`, and makes sure that it waits: it reads the user's record again and again. */
+async function waiting(site, ask) {
+  let [reads, isAnswered] = [0, false];
+  const { trouble = (command, pass) => pass() } = site.tap;
+  site.tap.trouble = (command, pass) => {
+    if (!command.isWrite && command.key.startsWith('logins:')) reads += 1;
+    return trouble(command, pass);
+  };
+  const reply = ask().finally(() => (isAnswered = true));
+  await until(() => reads > 2 || isAnswered);
+  assert.equal(isAnswered, false, 'It has not waited for the change.');
+  return { reply };
+}
+
 export function itEndsLogins(open) {
   const start = (options) => startInstances(open, options);
 
   for (const journey of ['change', 'recover']) {
-    it(`ends older logins before a ${journey} is sent, and takes a new one at once`, async () => {
+    it(`holds older logins up while a ${journey} is open, then ends them, and takes a new one at once`, async () => {
       const site = await start();
       const [owner, stolen] = [site.browser(), await site.browser(1).logIn()];
       assert.equal(await site.isCurrent(stolen), true);
       const finish = await site.hold(RESET, 'work', () => owner[journey]());
-      assert.equal(await site.isCurrent(stolen), false);
       await assert.rejects(site.browser(1).logIn(), ENDED);
+      const { reply } = await waiting(site, () => site.isCurrent(stolen));
       await finish();
+      assert.equal(await reply, false);
       const own = await owner.logIn(NEW);
       assert.deepEqual([await site.isCurrent(own), await site.isCurrent(stolen)], [true, false]);
+    });
+
+    it(`logs out no session that asks during a ${journey} which is then refused`, async () => {
+      const site = await start();
+      const device = site.browser(1);
+      const stamp = await device.logIn();
+      const finish = await site.hold(RESET, 'work', () => site.browser()[journey]('abc'));
+      const { reply } = await waiting(site, device.isLoggedIn);
+      await assert.rejects(finish(), { reason: 'not_accepted' });
+      assert.deepEqual(
+        [await reply, await device.isLoggedIn(), await site.isCurrent(stamp)],
+        [true, true, true],
+      );
     });
 
     it(`puts the logins back if AuthMinder refuses a ${journey}, or has an outage`, async () => {
@@ -48,7 +76,7 @@ export function itEndsLogins(open) {
     const site = await start();
     const stamp = await site.browser(1).logIn();
     const finish = await site.hold(RESET, 'work', () => site.browser().change('abc'));
-    await site.strategy.endLogins(site.user);
+    await site.strategy.endLogins(site.names);
     await assert.rejects(finish(), { reason: 'not_accepted' });
     assert.equal(await site.isCurrent(stamp), false);
     assert.equal(await site.isCurrent(await site.browser().logIn()), true);
@@ -75,14 +103,14 @@ export function itEndsLogins(open) {
     let meanwhile;
     const site = await start({ verify: async (profile) => (await meanwhile?.(), profile) });
     await site.browser().pay();
-    meanwhile = () => site.strategy.endLogins(site.user);
+    meanwhile = () => site.strategy.endLogins(site.names);
     await assert.rejects(site.browser().pay(), ENDED);
     assert.equal(site.payments.length, 1);
   });
 
   it('sends no password change whose logins end after its verification', async () => {
     const events = collect('credential');
-    const beforeChange = () => site.strategy.endLogins(site.user);
+    const beforeChange = () => site.strategy.endLogins(site.names);
     const site = await start({ routeOptions: { beforeChange } });
     await assert.rejects(site.browser().change(), ENDED);
     assert.deepEqual([site.server.calls[RESET], events.at(-1).refusedBecause], [0, 'logins_ended']);
@@ -92,7 +120,7 @@ export function itEndsLogins(open) {
     const site = await start();
     // An instance of its own would have opened this change. These two share a process, and so a queue.
     const { logins } = site.strategy.login.parts().guards;
-    const thiefs = await logins.beginChange(site.user);
+    const thiefs = await logins.beginChange(site.names);
     const owner = site.browser();
     const recovering = owner.recover();
     await until(() => site.server.calls.FetchCredential > 0);
@@ -103,11 +131,14 @@ export function itEndsLogins(open) {
     assert.equal(await site.isCurrent(await owner.logIn(NEW)), true);
   });
 
-  it('takes no login while a change whose reply was lost can still be made', async () => {
+  it('ends the logins at once if a reply is lost, and takes no new one until that change lapses', async () => {
     const site = await start();
     const stolen = await site.browser(1).logIn();
     site.tamper = (call, pass, res) => (call.operation === RESET ? void res.destroy() : pass(call));
     await assert.rejects(site.browser().change(), { outcome: 'unknown' });
+    assert.equal(await site.isCurrent(stolen), false);
+    // Had that waited for the change to lapse, this login would pass.
+    await assert.rejects(site.browser(1).logIn(), ENDED);
     site.tap.skew = LONGEST_CHANGE - 2000;
     await assert.rejects(site.browser(1).logIn(), ENDED);
     site.tap.skew = LONGEST_CHANGE;
@@ -133,8 +164,9 @@ export function itEndsLogins(open) {
     const finish = await site.hold(RESET, 'work', () => owner.change());
     site.tap.trouble = failing(isLoginWrite);
     await finish();
-    assert.equal(await site.isCurrent(stolen), false);
+    const { reply } = await waiting(site, () => site.isCurrent(stolen));
     site.tap.trouble = undefined;
+    assert.equal(await reply, false);
     await site.apps[0].strategy.idle();
     const own = await owner.logIn(NEW);
     assert.deepEqual([await site.isCurrent(own), await site.isCurrent(stolen)], [true, false]);
@@ -142,7 +174,7 @@ export function itEndsLogins(open) {
 
   it('ends logins after an enrolment, and none for an invitation that comes again', async () => {
     const site = await start({ user: { password: null } });
-    const byOldPassword = await site.strategy.stampFor({ userName: site.user.userName });
+    const byOldPassword = await site.strategy.stampFor(site.names);
     const browser = site.browser();
     await browser.enrol();
     const stamp = await browser.logIn(NEW);
@@ -154,11 +186,14 @@ export function itEndsLogins(open) {
   });
 
   it("ends one user's logins under any spelling, and nobody else's", async () => {
-    const { strategy, user, browser } = await start();
-    const others = [{ userName: 'other' }, { ...user, orgName: 'OTHER' }];
+    const { strategy, names: user, browser } = await start();
+    const others = [
+      { ...user, userName: 'other' },
+      { ...user, orgName: 'OTHER' },
+    ];
     const stamps = [await browser().logIn()];
     for (const each of [user, ...others]) stamps.push(await strategy.stampFor(each));
-    await strategy.endLogins({ userName: ` ${user.userName.toUpperCase()}` });
+    await strategy.endLogins({ ...user, userName: ` ${user.userName.toUpperCase()}` });
     const current = await Promise.all(stamps.map((stamp) => strategy.isCurrent(stamp)));
     assert.deepEqual(current, [false, false, true, true]);
   });
@@ -171,6 +206,20 @@ export function itEndsLogins(open) {
     assert.equal(await site.isCurrent(stamp), false);
     const next = await site.browser().logIn();
     assert.deepEqual([await site.isCurrent(stamp), await site.isCurrent(next)], [false, true]);
+  });
+
+  it("renews the user's record at a login, and not at a logged-in user's step-up", async () => {
+    const site = await start();
+    const writes = () => site.tap.writes.filter(({ key }) => key.startsWith('logins:')).length;
+    const browser = site.browser();
+    await browser.logIn();
+    await browser.pay();
+    assert.deepEqual([writes(), site.payments.length], [1, 1]);
+    await browser.logIn();
+    assert.equal(writes(), 2);
+    // Without a session, the application may keep a step-up's stamp as that of a login.
+    await site.browser().pay();
+    assert.equal(writes(), 3);
   });
 
   it('admits twenty parallel logins of one user, and keeps each for 30 days', async () => {

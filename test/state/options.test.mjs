@@ -1,23 +1,17 @@
 import assert from 'node:assert/strict';
-import {
-  MemoryChallengeStore,
-  MemoryState,
-  PostgresState,
-  RedisState,
-  Strategy,
-} from 'passport-arcotid';
+import { MemoryState, PostgresState, RedisState, Strategy } from 'passport-arcotid';
 import { startApp } from '../support/app.mjs';
 import { collectWarnings, until } from '../support/events.mjs';
 import { startInstances } from './site.mjs';
 
 const endpoint = 'http://127.0.0.1:1';
 const strategyWith = (options) =>
-  new Strategy({ endpoint, sharedState: new MemoryState(), ...options });
+  new Strategy({ endpoint, orgName: 'DEFAULTORG', sharedState: new MemoryState(), ...options });
 const pool = { query() {}, connect() {} };
 
 describe('sharedState', () => {
   for (const [name, construct] of [
-    ['sharedState', () => strategyWith({ sharedState: new MemoryChallengeStore() })],
+    ['sharedState', () => strategyWith({ sharedState: { save() {}, take() {} } })],
     ['codeLimit', () => strategyWith({ sharedState: undefined, codeLimit: {} })],
     ['codeLimit.perDay', () => strategyWith({ codeLimit: { perDay: 0 } })],
     ['codeLimit.perHour', () => strategyWith({ codeLimit: { perHour: 1 } })],
@@ -42,16 +36,12 @@ describe('sharedState', () => {
     }
   });
 
-  it('puts the stamp on the user and on the profile, and leaves challenges to a store', async () => {
-    const [store, sharedState] = [new MemoryChallengeStore({ max: 1 }), new MemoryState()];
-    const app = await startApp({ options: { sharedState, store } });
+  it('puts the stamp on the user and on the profile', async () => {
+    const sharedState = new MemoryState();
+    const app = await startApp({ options: { sharedState } });
     const { user, authInfo } = (await app.logIn()).body;
     assert.deepEqual(Object.keys(user), ['userName', 'orgName', 'loginStamp']);
     assert.equal('loginStamp' in authInfo, false);
-    const browser = app.browser();
-    const pushedOut = await app.answer(browser);
-    await app.answer(browser);
-    await browser.post('/login').send(pushedOut).expect(401);
 
     const verify = ({ loginStamp }) => ({ loginStamp });
     const other = await startApp({ options: { sharedState }, verify });
@@ -78,7 +68,8 @@ describe('sharedState', () => {
     await strategy.endLogins({ userName: 'a' });
     assert.equal(await strategy.isCurrent(stamp), false);
     await assert.rejects(strategy.endLogins('a'), /"user"/);
-    await assert.rejects(strategy.endLogins({ name: 'a' }), /"user.userName"/);
+    await assert.rejects(strategy.endLogins({ name: 'a' }), /"user.name"/);
+    await assert.rejects(strategy.endLogins({}), /"user.userName"/);
     const perRequest = strategyWith({ orgName: () => 'ACME' });
     await assert.rejects(perRequest.endLogins({ userName: 'a' }), /"user.orgName"/);
   });
@@ -105,8 +96,9 @@ describe('strategy.idle', () => {
     ['change', 'GetArcotID'],
     ['recover', 'ResetCredential'],
   ]) {
-    it(`waits for a ${journey}, with no sharedState`, async () => {
-      const site = await startInstances(() => undefined, { options: { sharedState: undefined } });
+    it(`waits for a ${journey}`, async () => {
+      const state = new MemoryState();
+      const site = await startInstances(() => state);
       const { strategy } = site.apps[0];
       await strategy.idle();
       const finish = await site.hold(operation, 'work', () => site.browser()[journey]());

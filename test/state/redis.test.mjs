@@ -1,8 +1,7 @@
 import assert from 'node:assert/strict';
 import { inspect } from 'node:util';
-import express from 'express';
-import { RedisChallengeStore, RedisState } from 'passport-arcotid';
-import { sessions, startApp } from '../support/app.mjs';
+import { RedisState } from 'passport-arcotid';
+import { startApp } from '../support/app.mjs';
 import { afterTest, beforeAllTests } from '../support/cleanup.mjs';
 import { movableClock } from '../support/clock.mjs';
 import { describeNeeding, NEEDS } from '../support/needs.mjs';
@@ -39,27 +38,6 @@ for (const [kind, startNodes, clients] of [
 
 describeWithRedis('RedisState', () => {
   const connect = async () => REDIS_CLIENTS['node-redis']((await startRedis()).url);
-
-  it('takes over the challenges of a RedisChallengeStore, and the reverse', async () => {
-    const [redis, middleware] = [await connect(), [express.json(), sessions()]];
-    const old = await startApp({ middleware, options: { store: new RedisChallengeStore(redis) } });
-    const { server } = old;
-    const app = await startApp({
-      server,
-      middleware,
-      options: { sharedState: new RedisState(redis) },
-    });
-    for (const [first, second] of [
-      [old, app],
-      [app, old],
-    ]) {
-      const { body, headers } = await first.browser().post('/login');
-      const user = { userName: 'alice', password: 'correct horse' };
-      const signedChallenge = await server.sign({ ...user, challenge: body.challenge });
-      const request = second.browser().post('/login').set('Cookie', headers['set-cookie']);
-      await request.send({ signedChallenge }).expect(200);
-    }
-  });
 
   it("depends on no instance's clock", async () => {
     const app = await startApp({ options: { sharedState: new RedisState(await connect()) } });

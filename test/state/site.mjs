@@ -52,6 +52,7 @@ export async function startInstances(open, { options, verify, routeOptions, user
     app.post('/enrol', enrolment({ ...changes, user: () => ({ userName: user.userName }) }));
     app.post('/password', passwordChange(changes));
     app.post('/recover', recovery({ ...changes, sendOtp, proofs: ['questions'] }));
+    app.get('/me', (req, res) => res.json(req.user?.userName ?? null));
     const stepUp = { session: false, purpose: 'pay', userName: user.userName };
     app.post('/pay', passport.authenticate('arcotid', stepUp), (req, res) =>
       res.json(payments.push(req.user)),
@@ -77,6 +78,7 @@ export async function startInstances(open, { options, verify, routeOptions, user
     const at = (path, more) => ({ url: apps[index].url + path, userName, client, fetch, ...more });
     return {
       at,
+      isLoggedIn: async () => (await (await fetch('/me')).json()) === userName,
       logIn: async (password = OLD) =>
         (await entry.login(at('/login', { password }))).user.loginStamp,
       pay: () => entry.login(at('/pay', { password: OLD })),
@@ -91,6 +93,7 @@ export async function startInstances(open, { options, verify, routeOptions, user
 
   const site = {
     ...{ user, server, apps, tap, codes, payments, browser },
+    names: { userName: user.userName, orgName: 'DEFAULTORG' },
     strategy: apps[1].strategy,
     isCurrent: (stamp) => apps[1].strategy.isCurrent(stamp),
     tamper: (call) => pass(call),

@@ -4,8 +4,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { MemoryState, Strategy } from 'passport-arcotid';
 
 const ann = { userName: 'ann', orgName: 'ACME' };
+const NEW_LOGIN = { isNewLogin: true };
 
-function start() {
+function start(options) {
   const memory = new MemoryState();
   const state = {
     now: 1_000_000,
@@ -13,18 +14,17 @@ function start() {
     read: async (key) => ({ ...(await memory.read(key)), now: state.now }),
     compareAndSwap: (...args) => state.write(() => memory.compareAndSwap(...args)),
   };
-  const strategy = new Strategy({ endpoint: 'http://127.0.0.1:1', sharedState: state });
-  const { guards, store } = strategy.login.parts();
-  return { state, store, ...guards };
+  const strategy = new Strategy({ endpoint: 'http://127.0.0.1:1', sharedState: state, ...options });
+  return { ...strategy.login.parts().guards, state };
 }
 
-describe('the guards, at their edges,', () => {
+describe('the guards, when writes and clocks race,', () => {
   it("refuse a login that began in the same tick of the database's clock as an ending", async () => {
     const { logins, state } = start();
     await logins.end(ann);
-    assert.equal(await logins.stampIfNotEnded(ann, performance.now() + 0.5), undefined);
+    assert.equal(await logins.stampIfNotEnded(ann, performance.now() + 0.5, NEW_LOGIN), undefined);
     state.now += 1000;
-    assert.ok(await logins.stampIfNotEnded(ann, performance.now()));
+    assert.ok(await logins.stampIfNotEnded(ann, performance.now(), NEW_LOGIN));
   });
 
   it('keep a change open although one that has lapsed is closed late', async () => {
@@ -34,7 +34,17 @@ describe('the guards, at their edges,', () => {
     const open = await logins.beginChange(ann);
     const stamp = await logins.stampFor(ann);
     await lapsed.notMade();
-    assert.equal(await logins.isCurrent(stamp), false);
+    const isCurrent = logins.isCurrent(stamp);
+    assert.equal(await Promise.race([isCurrent, sleep(50, 'waiting')]), 'waiting');
+    await open.notMade();
+    assert.equal(await isCurrent, true);
+  });
+
+  it('give a 503, and no verdict on a login, if a change stays open for too long', async () => {
+    const { logins } = start({ timeout: 1 });
+    const stamp = await logins.stampFor(ann);
+    const open = await logins.beginChange(ann);
+    await assert.rejects(logins.isCurrent(stamp), { status: 503 });
     await open.notMade();
     assert.equal(await logins.isCurrent(stamp), true);
   });
@@ -73,15 +83,5 @@ describe('the guards, at their edges,', () => {
     }
     state.now += 1001;
     assert.equal(await isUndelivered(), false);
-  });
-
-  it("delete the challenge that a session's ninth pushes out", async () => {
-    const [{ store }, req] = [start(), { session: {}, headers: {} }];
-    const pending = { expiresAt: Date.now() + 300_000, clientTxnId: 'txn' };
-    for (let id = 0; id < 9; id++) await store.save(req, `${id}`, pending);
-    assert.deepEqual([await store.take(req, '0'), await store.take(req, '1')].map(Boolean), [
-      false,
-      true,
-    ]);
   });
 });
