@@ -18,5 +18,5 @@ export function asMiddleware(work: (req: object) => Promise<void>): Middleware {
     work(req).then(() => next(), next);
     return undefined;
   }
-  return middleware as Middleware;
+  return middleware;
 }
