@@ -73,9 +73,10 @@ export async function unlock(strategy: Strategy, customer: Customer): Promise<vo
  */
 async function withLoginsEnded<T>(
   strategy: Strategy,
-  customer: Customer,
+  { userName, orgName }: Customer,
   work: () => Promise<T>,
 ): Promise<T> {
+  const customer = { userName, orgName };
   for (let tries = 0; tries < 60; tries++) {
     await strategy.endLogins(customer);
     const stamp = await strategy.stampFor(customer);

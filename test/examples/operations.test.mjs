@@ -28,13 +28,14 @@ async function start(more, tamper) {
   const anne = { ...namesake, orgName: 'ACME' };
   const orgName = (req) => req.body.orgName ?? 'ACME';
   const app = await startRoutes([anne, namesake], {
-    bound: true,
     app: { options: { orgName, sharedState: new MemoryState() } },
     proofs: ['questions'],
     tamper,
   });
   const { strategy } = app;
-  const stamps = await Promise.all([anne, namesake].map((user) => strategy.stampFor(user)));
+  const stamps = await Promise.all(
+    [anne, namesake].map(({ userName, orgName }) => strategy.stampFor({ userName, orgName })),
+  );
   return {
     ...app,
     ...{ anne, namesake, client: strategy.client },
