@@ -22,7 +22,7 @@ describeWithEachClient('the recipe', (openPage, scripts) => {
   it("for Vite logs in on Vite's development server, and from its build", async () => {
     const app = await startApp({
       server: await developmentServer({ users: [{ ...alice, questions: { 'Pet?': 'rex' } }] }),
-      routes: (app, passport, { client }) => app.post('/arcotid', roaming({ client })),
+      routes: (app, passport, strategy) => app.post('/arcotid', roaming({ strategy })),
     });
     process.env.BACKEND = app.url;
     afterTest(() => delete process.env.BACKEND);

@@ -111,6 +111,17 @@ async function runCase({ kind, journey, index, fault, hangsUp }) {
   await site.isServing(site.urls[1]);
   await until(() => site.redis.isReady);
 
+  const later = site.browser();
+  const logIn = () => later.logIn(hasChanged ? NEW : OLD, site.urls[1]);
+  if (fault.isFatal && journey.calls[index] === 'ResetCredential') {
+    // Nobody is left to say when AuthMinder is done. So until the change has lapsed, an older
+    // session's page waits, and no login passes.
+    const thiefsPage = thief.isLoggedIn();
+    await assert.rejects(logIn(), { reason: 'logins_ended' });
+    await letChangeLapse(site);
+    assert.equal(await thiefsPage, false);
+  }
+
   if (outcome !== 'unknown') assert.equal(hasChanged, outcome !== 'unchanged', outcome);
   if (fault.isGraceful && index >= journey.finalAt) assert.ok(hasChanged, 'it was cut off');
   const isTold = (await site.messages()).some((text) => /not you/.test(text));
@@ -120,14 +131,6 @@ async function runCase({ kind, journey, index, fault, hangsUp }) {
     assert.ok(isTold || (fault.end && isLogged) || fault.isFatal, 'nobody was told');
   } else assert.ok(!isTold, 'the notice is false');
 
-  const later = site.browser();
-  const logIn = () => later.logIn(hasChanged ? NEW : OLD, site.urls[1]);
-  if (fault.isFatal && journey.calls[index] === 'ResetCredential') {
-    // Nobody is left to say when AuthMinder is done, so no login passes until the change has lapsed.
-    await assert.rejects(logIn(), { reason: 'logins_ended' });
-    await letChangeLapse(site);
-    assert.equal(await thief.isLoggedIn(), false);
-  }
   await logIn();
   assert.equal(await later.isLoggedIn(), true);
 }
