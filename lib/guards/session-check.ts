@@ -3,6 +3,7 @@ import {
   endLogin,
   holdsLogin,
   identityOfRequest,
+  noteLoadedLogin,
   removeUser,
   sessionOf,
   userOf,
@@ -46,6 +47,7 @@ export class SessionCheck {
           'passport.session(), which under Fastify is passport.secureSession().',
       );
     }
+    noteLoadedLogin(req);
     try {
       if (user && !(await this.isCurrent(user.loginStamp))) endLogin(req);
     } catch (error) {

@@ -13,21 +13,27 @@ export { type ConnectStore, fromCallback, getFrom } from './store';
 /** Our marker, `{ name }`. The key names the format's version, since sessions outlive a deployment. */
 const OWNER_KEY = 'arcotid:owner:v1';
 
-/** For each copy that `endLogin` has changed: who was logged in, as the store still has it. */
-const endedLogins = new WeakMap<Session, string | undefined>();
+/** Who was logged in when each copy was loaded. The store still says so if this request has changed that. */
+const loadedLogins = new WeakMap<Session, string | undefined>();
+/** The copies to which their own request has added the marker. */
+const newlyMarked = new WeakSet<Session>();
 
 export function holdsLogin(req: object): boolean {
   const session = sessionOf(req);
   return session !== undefined && loginIn(session, req) !== undefined;
 }
 
+/** Call it before the request can end its login or make another. */
+export function noteLoadedLogin(req: object): void {
+  const session = sessionOf(req);
+  if (session && !loadedLogins.has(session)) loadedLogins.set(session, whoIsLoggedIn(session, req));
+}
+
 /** Takes the user from the request, and from its session, where a route could load them again. */
 export function endLogin(req: object): void {
   removeUser(req);
   const session = sessionOf(req);
-  if (!session || !holdsLogin(req)) return;
-  endedLogins.set(session, whoIsLoggedIn(session, req));
-  removeLoginFrom(session, req);
+  if (session && holdsLogin(req)) removeLoginFrom(session, req);
 }
 
 /**
@@ -52,6 +58,7 @@ export async function lastingOwnerOf(req: object, timeout: number): Promise<stri
   // An empty session is not stored, and gets no cookie. We save it before the wait for AuthMinder,
   // because a save after it could undo what another tab has done meanwhile.
   session[OWNER_KEY] = { name };
+  newlyMarked.add(session);
   await askSessionStore(req, timeout, () => saveSession(req, session));
   return name;
 }
@@ -74,13 +81,14 @@ export async function watchingSession<T>(
 
 export async function endCopyIfSessionEnded(req: object, timeout: number): Promise<boolean> {
   const [copy, session] = [sessionOf(req), storedSessionOf(req)];
-  // Any other session may be new, and so not in the store yet.
-  if (!copy || !session || !(holdsLogin(req) || markedName(copy))) return false;
+  if (!copy || !session) return false;
+  const own = whoIsLoggedIn(copy, req);
+  const loaded = loadedLogins.has(copy) ? loadedLogins.get(copy) : own;
+  // A session without any of these may be new, and so not in the store yet.
+  if (!own && !loaded && !markedName(copy)) return false;
 
   const stored = await askSessionStore(req, timeout, () => session.read());
-  const own = whoIsLoggedIn(copy, req);
-  const expected = [own, endedLogins.get(copy) ?? own];
-  if (stored && expected.includes(whoIsLoggedIn(stored, req))) return false;
+  if (stored && [own, loaded].includes(whoIsLoggedIn(stored, req))) return false;
   session.discardCopy(stored);
   session.stopSaving();
   return true;
@@ -97,6 +105,9 @@ export async function askSessionStore<T>(
   } catch (error) {
     // Otherwise the middleware would hold the 503 back, while it waits for the same store.
     storedSessionOf(req)?.stopSaving();
+    // koa-session saves a copy that differs from what it has loaded, whatever we do.
+    const copy = sessionOf(req);
+    if (copy && newlyMarked.has(copy)) Reflect.deleteProperty(copy, OWNER_KEY);
     throw unavailable('The session store is unavailable.', error);
   }
 }

@@ -7,7 +7,7 @@
 // meanwhile, and its old cookie could replace that of a newer login.
 import { isObject, setHidden } from '../../common/objects';
 import { type KoaContext, koaContextOf, loginIn, type Session, sessionOf } from './request';
-import { type Callback, type ConnectStore, fromCallback, getFrom } from './store';
+import { type Callback, type ConnectStore, fromCallback, getFrom, isMissing } from './store';
 
 /** A session in a store on the server, which the browser's other requests can change at any time. */
 export interface StoredSession {
@@ -84,6 +84,8 @@ function underFastify(
 ): StoredSession | undefined {
   const { sessionId: id, sessionStoreId = id, encryptedSessionId } = session;
   if (typeof id !== 'string') return undefined;
+  // For a cookie that is not valid, this gives the request a new session at once, without asking the store.
+  const startAfresh = (): void => req.server.decryptSession('', req, () => undefined);
   return {
     id,
     async read() {
@@ -91,18 +93,29 @@ function underFastify(
       // Since 11.2 a session keeps its place in the store when a login or a logout gives it a new ID.
       const { generation = id } = Object(stored?.__fastifySessionMetadata) as Session;
       if (!stored || generation !== id) return undefined;
+      // Another tab may still log in first. A visitor's login would then fail, and clear that tab's cookie.
+      if (loginIn(session, req) === undefined) ifLoginComesSecond(session, startAfresh);
 
-      // A login earlier in this request has stored its new session, but not yet the user in it.
+      // A login earlier in this request has stored its new session, but not yet the new user in it.
       const isInCookie = Object.values(req.cookies).some((cookie) =>
         cookie?.endsWith(String(encryptedSessionId)),
       );
-      return !isInCookie && loginIn(stored, req) === undefined ? session : stored;
+      return isInCookie ? stored : session;
     },
     stopSaving: () => setHidden(req.session, 'sessionId', undefined),
-    // Since 11.2 a login fails on a copy whose session has ended. For a cookie that is not valid, this
-    // gives the request a new session at once, without asking the store.
-    discardCopy: () => req.server.decryptSession('', req, () => undefined),
+    // Since 11.2 a login fails on a copy whose session has ended.
+    discardCopy: startAfresh,
   };
+}
+
+function ifLoginComesSecond(session: Session, recover: () => void): void {
+  const regenerate = session.regenerate as (...args: unknown[]) => Promise<void> | undefined;
+  setHidden(session, 'regenerate', (...args: unknown[]) =>
+    regenerate.apply(session, args)?.catch((error: unknown) => {
+      if (!isMissing(error)) throw error;
+      recover();
+    }),
+  );
 }
 
 interface KoaStore {
@@ -111,7 +124,7 @@ interface KoaStore {
 
 interface KoaWithSession extends KoaContext {
   cookies: { get(name: string, options: object): string | undefined };
-  response: { get(header: string): unknown };
+  response: { get(header: string): unknown; set(header: string, lines: string[]): void };
   /** This request's own copy of koa-session's options. */
   sessionOptions?: {
     key: string;
@@ -121,6 +134,7 @@ interface KoaWithSession extends KoaContext {
     store?: KoaStore;
     ContextStore?: new (ctx: object) => KoaStore;
     externalKey?: object;
+    valid?(ctx: object, session: Session): unknown;
   };
 }
 
@@ -132,7 +146,9 @@ function underKoa(ctx: KoaWithSession, session: Session): StoredSession | undefi
   const id = session.externalKey ?? (session.isNew || ctx.cookies.get(options.key, options));
   if (typeof id !== 'string') return undefined;
   // A login earlier in this request has given the session a new ID, which only its cookie shows.
-  const cookies = [ctx.response.get('Set-Cookie')].flat().map(String);
+  // Or, under koa-passport 4, it has not stored the new session yet.
+  if (session.isNew && loginIn(session, ctx) !== undefined) return undefined;
+  const cookies = [ctx.response.get('Set-Cookie') || []].flat().map(String);
   const sentCookie = cookies.findLast((cookie) => cookie.startsWith(`${options.key}=`));
   if (sentCookie && !sentCookie.includes(id)) return undefined;
 
@@ -140,11 +156,17 @@ function underKoa(ctx: KoaWithSession, session: Session): StoredSession | undefi
     id,
     async read() {
       const stored = await store.get(id, options.maxAge, { ctx, rolling: options.rolling });
-      return isObject(stored) ? stored : undefined;
+      // The two tests that koa-session applies when it loads a session.
+      if (!isObject(stored) || Number(stored._expire) < Date.now()) return undefined;
+      return !options.valid || options.valid(ctx, stored) ? stored : undefined;
     },
     // The public way, `ctx.session = null`, would clear the cookie, which may be a newer login's by now.
     stopSaving() {
-      const { externalKey } = options;
+      const { externalKey, key } = options;
+      // Saving the marker has set the cookie already.
+      const isOther = (line: string): boolean =>
+        ![key, `${key}.sig`].includes(line.split('=')[0] ?? '');
+      ctx.response.set('Set-Cookie', cookies.filter(isOther));
       Object.assign(options, {
         rolling: false,
         renew: false,

@@ -8,7 +8,6 @@ import { isObject } from '../../common/objects';
 export type Session = Record<string, unknown>;
 
 export interface KoaContext {
-  req: object;
   state: { user?: unknown };
   session?: unknown;
 }
@@ -19,9 +18,12 @@ export function koaContextOf(req: object): KoaContext | undefined {
   return 'request' in ctx && 'state' in ctx ? (ctx as unknown as KoaContext) : undefined;
 }
 
-/** The same object for every form in which one request reaches us. */
+/**
+ * The same object for every form in which one request reaches us. Under Koa it is the session, because
+ * before koa-session has run `ctx.session` is an empty one, and a check of that must not count.
+ */
 export function identityOfRequest(req: object): object {
-  return koaContextOf(req)?.req ?? req;
+  return (koaContextOf(req) && sessionOf(req)) ?? req;
 }
 
 /** The request's own copy of the session, if there is a session middleware. */
@@ -58,5 +60,8 @@ export function loginIn(session: Session, req: object): unknown {
 
 /** Unlike `req.logout()`, this keeps the session's ID, to which a challenge may be bound. */
 export function removeLoginFrom(session: Session, req: object): void {
-  session[fastifyKeyOf(req) ?? 'passport'] = undefined;
+  const fastifyKey = fastifyKeyOf(req);
+  if (fastifyKey) session[fastifyKey] = undefined;
+  // In place, since koa-passport 4 holds on to this object, and loads the user from it.
+  else delete (session.passport as Session).user;
 }

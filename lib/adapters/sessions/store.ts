@@ -14,6 +14,10 @@ export interface ConnectStore {
   destroy(id: string, done: Callback): unknown;
 }
 
+export function isMissing(error: unknown): boolean {
+  return isObject(error) && error.code === 'ENOENT';
+}
+
 export async function getFrom(store: ConnectStore, id: string): Promise<Session | undefined> {
   return (await fromCallback<Session | null>((done) => store.get(id, done))) ?? undefined;
 }
@@ -28,8 +32,7 @@ export function fromCallback<T = void>(
 ): Promise<T | undefined> {
   return new Promise((resolve, reject) => {
     const returned = call((error, value) => {
-      const isMissing = isObject(error) && error.code === 'ENOENT';
-      if (error && !isMissing) reject(error);
+      if (error && !isMissing(error)) reject(error);
       else resolve(value);
     });
     if (returned instanceof Promise) returned.catch(reject);
