@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import express4 from 'express4';
 import { Passport } from 'passport';
-import { MemoryChallengeStore, Strategy } from 'passport-arcotid';
+import { MemoryState, Strategy } from 'passport-arcotid';
 import serverless from 'serverless-http';
 import express from 'express';
 import { showUser } from '../support/app.mjs';
@@ -11,7 +11,7 @@ describe('under serverless-http', () => {
   async function start(framework, parse) {
     const server = await developmentServer();
     const passport = new Passport().use(
-      new Strategy({ client: clientFor(server), store: new MemoryChallengeStore() }),
+      new Strategy({ client: clientFor(server), sharedState: new MemoryState() }),
     );
     const app = framework().set('env', 'test');
     app.use((req, res, next) => next(void (req.body = parse(req.body))));

@@ -15,7 +15,7 @@ async function twoInstances(...kinds) {
 
   const { body, headers } = await supertest(urls[0]).post('/login').expect(401);
   const signedChallenge = await server.sign({ ...alice, challenge: body.challenge });
-  // /custom keeps the session as it is, so only the challenge store stands against a replay.
+  // /custom keeps the session as it is, so only the challenge's record stands against a replay.
   const answerAt = (index) =>
     supertest(urls[index])
       .post('/custom')
@@ -29,7 +29,7 @@ describeWithRedis('two app processes', () => {
     ['session', 'session'],
     ['node-redis', 'ioredis'],
   ]) {
-    it(`take each other's challenge, once, with the ${kinds[0] === 'session' ? 'session' : 'Redis'} store`, async () => {
+    it(`take each other's challenge, once, with ${kinds[0] === 'session' ? 'only a session store' : 'a RedisState'}`, async () => {
       const { server, answerAt } = await twoInstances(...kinds);
       assert.equal((await answerAt(1).expect(200)).body.user.userName, 'alice');
       await answerAt(0).expect(401);
@@ -37,7 +37,7 @@ describeWithRedis('two app processes', () => {
     });
   }
 
-  it('let one of 50 parallel copies of an answer reach AuthMinder, with the Redis store', async () => {
+  it('let one of 50 parallel copies of an answer reach AuthMinder, with a RedisState', async () => {
     const { server, answerAt } = await twoInstances('node-redis', 'ioredis');
     const responses = await Promise.all(
       Array.from({ length: 50 }, (_, index) => answerAt(index % 2)),

@@ -1,7 +1,7 @@
 // One process of a multi-instance app, with its sessions in Redis.
 import { RedisStore } from 'connect-redis';
 import express from 'express';
-import { RedisChallengeStore, SessionChallengeStore } from 'passport-arcotid';
+import { RedisState } from 'passport-arcotid';
 import { sessions, startApp } from './app.mjs';
 import { REDIS_CLIENTS } from './redis.mjs';
 
@@ -10,12 +10,7 @@ const connect = (name) => REDIS_CLIENTS[name](redisUrl);
 
 const { url } = await startApp({
   server: { endpoint },
-  options: {
-    store:
-      kind === 'session'
-        ? new SessionChallengeStore()
-        : new RedisChallengeStore(await connect(kind)),
-  },
+  options: kind === 'session' ? {} : { sharedState: new RedisState(await connect(kind)) },
   middleware: [
     express.json(),
     sessions({ store: new RedisStore({ client: await connect('node-redis') }) }),

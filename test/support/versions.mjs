@@ -22,9 +22,9 @@ const packages = (names) =>
   );
 
 function load(name) {
-  const isOld = /^(oldest-|fastify5128)/.test(name);
+  const isOld = /^(oldest-|fastify5128|koa-\w+\d)/.test(name);
   const loaded = (isOld ? NEEDS.oldVersions.require : require)(name);
-  return name.includes('koa-session') ? loaded.default : loaded;
+  return name.includes('koa-session') ? (loaded.default ?? loaded) : loaded;
 }
 
 const NEWEST_NAMES = {
@@ -39,6 +39,7 @@ const NEWEST_NAMES = {
   secureSession: '@fastify/secure-session',
   Koa: 'koa',
   koaSession: 'koa-session',
+  koaPassport: 'koa-passport',
   nestCommon: '@nestjs/common',
   nestCore: '@nestjs/core',
   nestPassport: '@nestjs/passport',
@@ -64,9 +65,18 @@ export const OLDEST_NAMES = {
 };
 
 export const NEWEST = packages(NEWEST_NAMES);
-export const OLDEST = packages(OLDEST_NAMES);
+export const OLDEST = packages({ ...NEWEST_NAMES, ...OLDEST_NAMES });
 /** The last Fastify that stops waiting for a redirect when the client hangs up. */
 export const FASTIFY_5_12_8 = packages({ ...NEWEST_NAMES, fastify: 'fastify5128' });
+
+const oldKoa = (koaSession) =>
+  packages({ ...NEWEST_NAMES, koaSession, koaPassport: 'koa-passport4' });
+/** The releases of koa-session that have no `regenerate`, and so need koa-passport 4. */
+export const OLD_KOA = {
+  5.13: oldKoa('koa-session5'),
+  6.2: oldKoa('koa-session62'),
+  6.3: oldKoa('koa-session63'),
+};
 
 /** `describe`, which needs test/old-versions if `isOld`. */
 export const describeVersion = (isOld, title, tests) =>

@@ -11,13 +11,16 @@ import { secret, slowKoaStore, slowStore, withUsers } from '../../support/app.mj
 import { closing } from '../../support/cleanup.mjs';
 import { NEEDS } from '../../support/needs.mjs';
 import { describeVersion, FASTIFY_5_12_8, NEWEST, OLDEST } from '../../support/versions.mjs';
+import { withCompareAndSet } from '../sessions/stores.mjs';
 
 const DELAY = 5;
 
 export const storedFastifySessions = (app, { fastifySession } = NEWEST, wait = DELAY) =>
-  app
-    .register(fastifyCookie)
-    .register(fastifySession, { secret, store: slowStore(wait), cookie: { secure: false } });
+  app.register(fastifyCookie).register(fastifySession, {
+    secret,
+    store: withCompareAndSet(slowStore(wait)),
+    cookie: { secure: false },
+  });
 
 const cookieFastifySessions = (app, { secureSession }, wait = () => sleep(DELAY)) =>
   app
@@ -47,7 +50,7 @@ const onExpress =
     const guard = custom ? withCallback : passport.authenticate('arcotid', route);
     return express()
       .set('env', 'test')
-      .use(express.json(), expressSessions(packages, wait), passport.session())
+      .use(express.json(), expressSessions(packages, wait), passport.session(), strategy.session())
       .post('/login', guard, (req, res) => res.json(handler()))
       .post('/me', (req, res) => res.json({ ...req.user }));
   };
@@ -63,6 +66,7 @@ const onFastify =
     await addSessions(app, packages, wait)
       .register(passport.initialize())
       .register(passport.secureSession());
+    app.addHook('preValidation', strategy.session());
     const callback =
       custom === 'throws'
         ? fastifyRecipe.afterArcotID
@@ -97,6 +101,7 @@ const onKoa =
       .use(packages.koaSession({ store: slowKoaStore(wait) }, app))
       .use(passport.initialize())
       .use(passport.session())
+      .use(strategy.session())
       .use((ctx, next) => (ctx.path === '/me' ? (ctx.body = { ...ctx.state.user }) : next()))
       .use(custom ? withCallback : passport.authenticate('arcotid', route))
       .use((ctx) => (ctx.body = handler()))
@@ -133,10 +138,11 @@ const onNest =
     const app = closing(await NestFactory.create(Root, ...adapter, { logger: false }));
     const instance = app.getHttpAdapter().getInstance();
     if (platform === 'express') {
-      await app.use(expressSessions(packages, wait)).init();
+      await app.use(expressSessions(packages, wait), strategy.session()).init();
       return instance;
     }
     await storedFastifySessions(countSends(instance, seen), packages, wait);
+    instance.addHook('preValidation', strategy.session());
     instance.post('/challenge', (req) => strategy.challenge(req));
     await app.init();
     return (await instance.ready()).routing;
@@ -153,7 +159,7 @@ const frameworksOf = (packages, suffix = '') => ({
 });
 
 /**
- * Each gives a request listener. `handler` is what the guard protects, and `wait` is awaited
+ * Each gives a request listener, for a strategy with `sharedState`. `handler` is what the guard protects, and `wait` is awaited
  * wherever the sessions take time.
  */
 export const FRAMEWORKS = {

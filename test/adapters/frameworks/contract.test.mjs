@@ -1,7 +1,7 @@
 // What the application does after each outcome, rather than what the browser is told.
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Strategy } from 'passport-arcotid';
+import { MemoryState, Strategy } from 'passport-arcotid';
 import { serve } from '../../support/app.mjs';
 import { closing } from '../../support/cleanup.mjs';
 import { collectWarnings } from '../../support/events.mjs';
@@ -13,9 +13,9 @@ import { describeFramework, FRAMEWORKS, isOldFastify, recipeForFastify } from '.
 const [frozen, broken] = ['frozen', 'broken'].map((userName) => ({ userName, password: 'pw' }));
 const REDIRECTS = { successRedirect: '/home', failureRedirect: '/sorry' };
 
-function verify({ userName }, done) {
+function verify({ userName, loginStamp }, done) {
   if (userName === 'broken') done(new Error('The database is down'));
-  else done(null, userName !== 'frozen' && { userName }, { code: 'frozen' });
+  else done(null, userName !== 'frozen' && { userName, loginStamp }, { code: 'frozen' });
 }
 
 function browserFor(url, server, challengePath) {
@@ -31,7 +31,7 @@ function browserFor(url, server, challengePath) {
 async function start(create, { route = {}, custom, challengePath = '/login', ...options }) {
   const server = await developmentServer({ users: [alice, frozen, broken] });
   const { endpoint } = server;
-  const strategy = new Strategy({ endpoint, ...options }, verify);
+  const strategy = new Strategy({ endpoint, sharedState: new MemoryState(), ...options }, verify);
   closing(strategy.client);
   const seen = {};
   const handler = () => (seen.handled++, {});
@@ -99,7 +99,7 @@ for (const [name, create] of Object.entries(FRAMEWORKS)) {
 
     it('on a step-up route whose options are frozen', async () => {
       const route = Object.freeze({ session: false, userName: 'alice' });
-      const app = await start(create, { route, challengePath, purpose: 'pay' });
+      const app = await start(create, { route, challengePath, purpose: 'pay', userName: 'alice' });
       const refused = { answer: 401, handled: 0 };
       assert.deepEqual([await app.post({}), await app.post({})], [refused, refused]);
       assert.deepEqual(await app.post(await app.signed(frozen)), refused);

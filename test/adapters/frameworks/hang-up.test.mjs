@@ -1,13 +1,19 @@
 // The contract of contract.test.mjs, for a client that hangs up. Whatever an application throws
 // outside a request fails the test, as it would end a real process.
 import assert from 'node:assert/strict';
-import { roaming, Strategy } from 'passport-arcotid';
+import { MemoryState, roaming, Strategy } from 'passport-arcotid';
 import { arcotClientScript } from 'passport-arcotid/testing';
 import { addRoutes } from '../../../examples/recipes/self-service-fastify.mjs';
 import { closing } from '../../support/cleanup.mjs';
 import { collectWarnings } from '../../support/events.mjs';
 import { hangUps } from '../../support/hang-up.mjs';
-import { alice, developmentServer, forwardTo, scriptedServer } from '../../support/servers.mjs';
+import {
+  alice,
+  clientFor,
+  developmentServer,
+  forwardTo,
+  scriptedServer,
+} from '../../support/servers.mjs';
 import { fetchWithCookies } from '../../support/tabs.mjs';
 import { describeVersion, FASTIFY_5_12_8, NEWEST, OLDEST } from '../../support/versions.mjs';
 import {
@@ -28,10 +34,13 @@ async function start(name, { route, custom, names }) {
     await line.wait();
     return forwardTo(server)(request);
   });
-  const strategy = new Strategy({ endpoint }, async ({ userName }) => {
-    await line.wait();
-    return userName !== 'frozen' && { userName };
-  });
+  const strategy = new Strategy(
+    { endpoint, sharedState: new MemoryState() },
+    async ({ userName, loginStamp }) => {
+      await line.wait();
+      return userName !== 'frozen' && { userName, loginStamp };
+    },
+  );
   const client = closing(strategy.client);
   for (const method of ['getChallenge', 'verifySignedChallenge']) {
     const call = client[method].bind(client);
@@ -156,10 +165,10 @@ for (const [name, packages] of Object.entries({ NEWEST, OLDEST, FASTIFY_5_12_8 }
     () => {
       it(`answer once, wherever a client hangs up, with ${name}`, async () => {
         const [line, seen] = [hangUps(), { sends: 0 }];
-        const { client } = new Strategy({ endpoint: (await developmentServer()).endpoint });
+        const strategy = new Strategy({ client: clientFor(await developmentServer()) });
         const app = closing(countSends(packages.fastify(), seen));
         await storedFastifySessions(app, packages, line.wait);
-        addRoutes(app, { '/device': roaming({ client: closing(client) }) }, arcotClientScript());
+        addRoutes(app, { '/device': roaming({ strategy }) }, arcotClientScript());
         await line.serve((await app.ready()).routing);
         assert.ok(await line.post('/device', {}, '', 1));
         assert.equal(seen.sends, 1);

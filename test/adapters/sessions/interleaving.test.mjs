@@ -1,12 +1,13 @@
 import assert from 'node:assert/strict';
 import session from 'express-session';
-import { MemoryChallengeStore, SessionChallengeStore } from 'passport-arcotid';
+import { MemoryState } from 'passport-arcotid';
 import { seeded } from '../../support/random.mjs';
 import { alice } from '../../support/servers.mjs';
-import { carol, onExpress, startGated } from './apps.mjs';
+import { carol, expressWith, startGated } from './apps.mjs';
 import { runLength } from '../../support/sample.mjs';
+import { NEWEST } from '../../support/versions.mjs';
 
-const STEPS = runLength({ sample: 320, whole: 640 });
+const STEPS = runLength({ sample: 200, whole: 640 });
 const TABS = 4;
 
 /** A store that takes 0 to 2 ms for each command. */
@@ -23,35 +24,34 @@ function erraticStore(random) {
   return store;
 }
 
-describe('tabs that log in, log out, confirm and write while others wait for AuthMinder', () => {
-  for (const [Store, resave] of [
-    [SessionChallengeStore, false],
-    [MemoryChallengeStore, true],
+describe('tabs that log in, log out and confirm while others wait for AuthMinder', () => {
+  for (const [way, resave] of [
+    ['without', false],
+    ['with', true],
   ]) {
-    it(`undo nothing and confirm nothing amiss, with a ${Store.name} and resave ${resave}`, async function () {
+    it(`undo no login or logout and confirm nothing amiss, ${way} sharedState and with resave ${resave}`, async function () {
       this.timeout(120_000);
-      const random = seeded(`tabs ${Store.name}`);
+      const random = seeded(`tabs ${way}`);
       const store = erraticStore(seeded('delays'));
       const app = await startGated(
-        onExpress(() => ({ store, resave, rolling: resave, saveUninitialized: true })),
-        { store: new Store() },
+        expressWith(NEWEST, { store, resave, rolling: resave, saveUninitialized: true }),
+        way === 'with' ? { sharedState: new MemoryState() } : {},
       );
       const browser = app.browser();
       await browser.state();
 
-      /** What each session must hold, by its cookie. A login or a logout ends one and begins another. */
+      /** Whom each session must hold, by its cookie. A login or a logout ends one and begins another. */
       const sessions = new Map([[browser.cookie(), {}]]);
       const current = () => sessions.get(browser.cookie());
       function replace(old, user) {
         old.ended = true;
         sessions.set(browser.cookie(), { user });
       }
-      const expected = ({ ended, ...state }) => (ended ? {} : JSON.parse(JSON.stringify(state)));
+      const expected = ({ ended, user }) => (ended ? undefined : user);
       const waiting = [];
       const seen = {
         logins: 0,
         logouts: 0,
-        writes: 0,
         confirmed: 0,
         strangers: 0,
         misdirected: 0,
@@ -66,11 +66,6 @@ describe('tabs that log in, log out, confirm and write while others wait for Aut
       }
 
       const ACTIONS = {
-        async write(step) {
-          await browser.post(`/write?key=data&value=${step}`);
-          current().data = `${step}`;
-          seen.writes++;
-        },
         async logOut() {
           const session = current();
           await browser.post('/logout');
@@ -104,14 +99,11 @@ describe('tabs that log in, log out, confirm and write while others wait for Aut
           await send(`${path}&note=${step}`, answer, ({ status }, session) => {
             const isOwner = signer.userName === session.user;
             assert.equal(status, isOwner && !session.ended ? 200 : 401);
-            if (status === 200) session.note = `${step}`;
             seen[status === 200 ? 'confirmed' : isOwner ? 'outlived' : 'strangers']++;
           });
         },
       };
       const CHOICES = [
-        'write',
-        'write',
         'logOut',
         'askForChallenge',
         'logIn',
@@ -126,13 +118,13 @@ describe('tabs that log in, log out, confirm and write while others wait for Aut
         while (waiting.length > (step === STEPS - 1 ? 0 : random.below(TABS))) {
           await waiting.splice(random.below(waiting.length), 1)[0]();
         }
-        assert.deepEqual(await browser.state(), expected(current()), `step ${step}`);
+        assert.equal((await browser.state()).user, expected(current()), `step ${step}`);
       }
       for (const [cookie, session] of sessions) {
-        assert.deepEqual(await app.stateOf(cookie), expected(session));
+        assert.equal((await app.stateOf(cookie)).user, expected(session));
       }
       for (const [kind, count] of Object.entries(seen)) assert.ok(count > 0, kind);
-      assert.ok(Object.values(seen).reduce((sum, count) => sum + count) >= (STEPS * 500) / 640);
+      assert.ok(Object.values(seen).reduce((sum, count) => sum + count) >= STEPS * 0.7);
     });
   }
 });

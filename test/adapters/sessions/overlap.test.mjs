@@ -1,85 +1,47 @@
+// What one tab does while another waits for AuthMinder.
 import assert from 'node:assert/strict';
-import fastifySession from '@fastify/session';
-import { RedisStore } from 'connect-redis';
-import session from 'express-session';
-import { MemoryChallengeStore, RedisChallengeStore, SessionChallengeStore } from 'passport-arcotid';
-import fileStore from 'session-file-store';
-import { temporaryFolder } from '../../support/cleanup.mjs';
-import { describeWithRedis, REDIS_CLIENTS, startRedis } from '../../support/redis.mjs';
 import { alice } from '../../support/servers.mjs';
-import { describeVersion, OLDEST } from '../../support/versions.mjs';
-import { carol, fastifyWith, koaWith, onExpress, onFastify, onKoa, startGated } from './apps.mjs';
+import { carol, describeEach, startSetUp, STORED } from './apps.mjs';
+import { describeRealStores, watch } from './stores.mjs';
 
-const FileStore = fileStore(session);
-const redis = async () => REDIS_CLIENTS['node-redis']((await startRedis()).url);
+const wrong = { ...alice, password: 'wrong' };
 
-const MIDDLEWARES = {
-  'express-session': onExpress(),
-  'express-session that resaves and rolls': onExpress(() => ({
-    resave: true,
-    rolling: true,
-    saveUninitialized: true,
-    cookie: { maxAge: 60_000 },
-  })),
-  'session-file-store': onExpress(() => ({
-    store: new FileStore({ path: temporaryFolder(), retries: 0, reapInterval: -1, logFn() {} }),
-  })),
-  '@fastify/session': onFastify,
-  'koa-session with a store': onKoa,
-};
-
-const later = (browser, path, user) => async () => {
-  const answer = await browser.answer(path, user);
-  return () => browser.post(path, answer);
-};
-
-/** Each prepares a request of ours, in a session where alice is logged in. */
+/** Each begins a request in a session of alice's, and has its status if nothing happens meanwhile. */
 const WAITING = {
-  'a request for a challenge': (browser) => async () => () => browser.post('/login'),
-  'a wrong password': (browser) => later(browser, '/login', { ...alice, password: 'wrong' }),
-  'a step-up that writes': (browser) => later(browser, '/confirm?for=x&note=paid'),
+  'a request for a challenge': [401, (tab, app) => app.hold(() => tab.post('/login'))],
+  'a wrong password': [401, (tab) => tab.begin('/login', wrong)],
+  'a second login': [200, (tab) => tab.begin('/login')],
+  'a step-up that writes': [200, (tab) => tab.begin('/confirm?for=x&note=paid')],
 };
 
-function itLeavesTheSessionAlone(create, createStore) {
-  const start = async () => startGated(create, { store: await createStore() });
-
-  for (const [name, prepare] of Object.entries(WAITING)) {
-    it(`lets ${name} undo no write, logout or login of another tab`, async () => {
+function itUndoesNothing({ start, keepsOldSessions }) {
+  for (const [name, [usualStatus, begin]] of Object.entries(WAITING)) {
+    it(`refuses ${name} after a logout or a login of another tab, and undoes neither`, async () => {
       const app = await start();
       async function during(meanwhile) {
-        const browser = app.browser();
-        await browser.logIn();
-        await browser.post('/write?key=data&value=old');
-        const finish = await app.hold(await prepare(browser)());
+        const browser = await app.loggedIn();
+        const finish = await begin(browser, app);
         const oldCookie = browser.cookie();
         await meanwhile(browser);
         const { status } = await finish();
-        const { user, data } = await browser.state();
-        return { status, user, data, old: await app.stateOf(oldCookie) };
+        return [status, (await browser.state()).user, (await app.stateOf(oldCookie)).user];
       }
 
-      const written = await during((browser) => browser.post('/write?key=data&value=new'));
-      assert.deepEqual([written.user, written.data], ['alice', 'new']);
-      assert.equal(written.old.note, name.includes('writes') ? 'paid' : undefined);
-      for (const path of ['/logout', '/destroy']) {
-        const { status, user, old } = await during((browser) => browser.post(path));
-        assert.deepEqual([status, user, old], [401, undefined, {}], path);
+      assert.deepEqual((await during(() => {})).slice(0, 2), [usualStatus, 'alice']);
+      for (const path of keepsOldSessions ? ['/destroy'] : ['/destroy', '/logout']) {
+        const outcome = await during((browser) => browser.post(path));
+        assert.deepEqual(outcome, [401, undefined, undefined], path);
       }
-      const { status, user, old } = await during((browser) => browser.logIn(carol));
-      assert.deepEqual([status, user, old], [401, 'carol', {}]);
+      const [status, user, oldUser] = await during(async (browser) => {
+        if (keepsOldSessions) await browser.post('/destroy');
+        await browser.logIn(carol);
+      });
+      assert.deepEqual([status, user], [401, 'carol']);
+      assert.notEqual(oldUser, 'alice');
     });
   }
 
-  it('gives a logout the last word over a second login that was under way', async () => {
-    const app = await start();
-    const browser = app.browser();
-    await browser.logIn();
-    const finish = await app.hold(await later(browser, '/login')());
-    await browser.post('/logout');
-    assert.deepEqual([(await finish()).status, await browser.state()], [401, {}]);
-  });
-
-  it("keeps both tabs' challenges, and lets both log in", async () => {
+  it("keeps both of a visitor's challenges, and lets both tabs log in", async () => {
     const app = await start();
     const browser = app.browser();
     await browser.post('/write?key=data&value=old');
@@ -94,43 +56,121 @@ function itLeavesTheSessionAlone(create, createStore) {
   });
 }
 
-for (const [name, create] of Object.entries(MIDDLEWARES)) {
-  for (const Store of [SessionChallengeStore, MemoryChallengeStore]) {
-    describe(`${name}, with a ${Store.name},`, () =>
-      itLeavesTheSessionAlone(create, () => new Store()));
+describeEach(STORED, 'the strategy', (setUp) => {
+  const { start, rolls, isNest, keepsOldSessions, hasState } = setUp;
+  itUndoesNothing(setUp);
+
+  it('lets a visitor log in although another tab has done so while verify ran', async () => {
+    let onPause;
+    const app = await start({
+      verify: ({ userName, loginStamp }, done) => {
+        const admit = () => done(null, { userName, loginStamp });
+        if (userName === 'alice') onPause(admit);
+        else admit();
+      },
+    });
+    const browser = app.browser();
+    const answers = [await browser.answer('/login'), await browser.answer('/login', carol)];
+    const reached = new Promise((resolve) => (onPause = resolve));
+    const first = browser.post('/login', answers[0]);
+    const admit = await reached;
+    assert.equal((await browser.post('/login', answers[1])).body.user, 'carol');
+    admit();
+    assert.deepEqual([(await first).status, (await browser.state()).user], [200, 'alice']);
+  });
+
+  it("lets a visitor's first challenge undo no login of another tab", async () => {
+    const app = await start();
+    const browser = app.browser();
+    await browser.post('/write?key=data&value=old');
+    const finish = await app.hold(() => browser.post('/login'));
+    if (keepsOldSessions) await browser.post('/destroy');
+    await browser.logIn(carol);
+    await finish();
+    assert.equal((await browser.state()).user, 'carol');
+  });
+
+  if (hasState) {
+    it('lets a request whose login has just ended undo no login of another tab', async () => {
+      const app = await start();
+      const browser = await app.loggedIn();
+      const answer = await browser.answer('/login', wrong);
+      await app.strategy.endLogins({ userName: 'alice', orgName: 'DEFAULTORG' });
+      const finish = await app.hold(() => browser.post('/login', answer));
+      if (keepsOldSessions) await browser.post('/destroy');
+      await browser.logIn(carol);
+      await finish();
+      assert.equal((await browser.state()).user, 'carol');
+    });
   }
-  describeWithRedis(`${name}, with a RedisChallengeStore,`, () =>
-    itLeavesTheSessionAlone(create, async () => new RedisChallengeStore(await redis())),
-  );
-}
 
-const rolling = () => ({ resave: true, rolling: true, cookie: { maxAge: 60_000 } });
-/** Before 11.1.3, logOut and a login leave the old session in the store, so only `destroy` ends one. */
-const withNewestSession = Object.create(OLDEST, { fastifySession: { value: fastifySession } });
+  it('confirms a step-up although the application notes things on req.user', async () => {
+    const browser = await (await start()).loggedIn();
+    const finish = await browser.begin('/confirm?for=x&seen=1');
+    assert.deepEqual((await finish()).body, { confirmed: 'alice' });
+  });
 
-for (const [name, create] of Object.entries({
-  'express-session': onExpress(undefined, [], OLDEST),
-  'express-session that resaves and rolls': onExpress(rolling, [], OLDEST),
-  'Fastify and @fastify/passport': fastifyWith(withNewestSession),
-  'koa-session with a store': koaWith(OLDEST),
-})) {
-  describeVersion(true, `the oldest ${name}`, () =>
-    itLeavesTheSessionAlone(create, () => new SessionChallengeStore()),
-  );
-}
+  it('keeps a login that was made earlier in the same request, and its challenge', async () => {
+    const app = await start();
+    const [newcomer, visitor] = [app.browser(), app.browser()];
+    await visitor.post('/login');
+    for (const browser of [newcomer, visitor, await app.loggedIn(carol)]) {
+      const answer = await browser.answer('/enter');
+      assert.equal((await browser.state()).user, 'alice');
+      assert.equal((await browser.post('/confirm?for=x', answer)).status, 200);
+    }
+  });
 
-describeWithRedis('connect-redis, with a SessionChallengeStore,', () => {
-  const create = onExpress(async () => ({ store: new RedisStore({ client: await redis() }) }));
-  itLeavesTheSessionAlone(create, () => new SessionChallengeStore());
+  // NestJS's guard is a custom callback, for which Passport writes no message.
+  if (!isNest) {
+    it('leaves failureMessage working, also in a session that has ended', async () => {
+      const browser = await (await start()).loggedIn();
+      await browser.logIn(wrong);
+      assert.equal((await browser.post('/messages')).body.at(-1), 'The login was refused.');
+      const finish = await browser.begin('/login', wrong);
+      await browser.post('/destroy');
+      assert.equal((await finish()).status, 401);
+    });
+  }
+
+  // A middleware that rolls saves every request's copy by itself.
+  if (!rolls) {
+    it('writes only to a session that has neither a user nor the marker, before the wait', async () => {
+      const app = await start();
+      const watcher = watch(app.store);
+      const writes = () =>
+        watcher.calls
+          .splice(0)
+          .filter(({ method, data }) => method === 'set' && !data['arcotid:challenge:v1']);
+      const browser = app.browser();
+      const finish = await app.hold(() => browser.post('/confirm?for=x'));
+      assert.deepEqual(
+        writes().map(({ data }) => 'arcotid:owner:v1' in data),
+        [true],
+      );
+      await finish();
+
+      for (const prepare of [() => {}, () => browser.logIn()]) {
+        await prepare();
+        writes();
+        const { status } = await browser.post(
+          '/confirm?for=x',
+          await browser.answer('/confirm?for=x'),
+        );
+        assert.deepEqual([status, writes()], [200, []]);
+      }
+    });
+
+    it("lets a step-up that writes nothing undo no other tab's write", async () => {
+      const browser = await (await start()).loggedIn();
+      const finish = await browser.begin('/confirm?for=x');
+      await browser.post('/write?key=data&value=new');
+      assert.deepEqual([(await finish()).status, (await browser.state()).data], [200, 'new']);
+    });
+  }
 });
 
-describe("strategy.challenge, given Koa's context,", () => {
-  it('undoes no logout', async () => {
-    const app = await startGated(onKoa);
-    const browser = app.browser();
-    await browser.logIn();
-    const finish = await app.hold(() => browser.post('/challenge'));
-    await browser.post('/logout');
-    assert.deepEqual([(await finish()).status, await browser.state()], [200, {}]);
-  });
+describeRealStores('the strategy, with', (newStore) => {
+  const setUp = { ...STORED['express-session that resaves and rolls'], newStore };
+  itUndoesNothing({ start: () => startSetUp(setUp, false) });
 });
