@@ -34,16 +34,12 @@ const BAD_CHALLENGE = 17;
 
 /** Looks in both storages, and leaves the client set to the one that has it. */
 export function hasArcotID(options: DeviceOptions): boolean {
-  return Boolean(storageOf(options));
+  return Boolean(withUser(options, (client) => find(client, options)));
 }
 
 /** Whether the user's ArcotID is in localStorage, where it outlasts the browser's closing. */
 export function isRemembered(options: DeviceOptions): boolean {
-  return storageOf(options) === 'HD';
-}
-
-function storageOf(options: DeviceOptions): Storage | undefined {
-  return withUser(options, (client) => find(client, options))?.[0];
+  return withUser(options, (client) => find(client, options))?.[0] === 'HD';
 }
 
 /** The signed challenge, for a form to post. A wrong password signs too: only the server can tell. */
@@ -146,9 +142,12 @@ function find(
   // The client reads an organization's name as Latin-1, and a server may have written UTF-8.
   const misread = (text: string): string => String.fromCharCode(...new TextEncoder().encode(text));
   const spellings: [string?][] = orgName?.trim()
-    ? [orgName, ...[orgName, orgName.toLowerCase(), orgName.toUpperCase()].map(misread)].map(
-        (name) => [name],
-      )
+    ? [
+        [orgName],
+        [misread(orgName)],
+        [misread(orgName.toLowerCase())],
+        [misread(orgName.toUpperCase())],
+      ]
     : [['DEFAULTORG'], []];
 
   // A phone's keyboard adds a space, and an accent can be typed in two ways.

@@ -20,11 +20,11 @@ export async function login<User = unknown>(options: LoginOptions): Promise<User
   const { url, challengeUrl = url, signedChallengeField = 'signedChallenge' } = options;
   const [signedChallenge, reply] = await signNewChallenge({ ...options, url: challengeUrl });
   // Never repeated: each refusal counts toward a lock-out.
-  return (await sendLogin(
+  return sendLogin(
     options,
     { userName: options.userName, [signedChallengeField]: signedChallenge },
     reply,
-  )) as User;
+  ) as Promise<User>;
 }
 
 /** Fetches a challenge and signs it. */
@@ -41,6 +41,9 @@ export async function signNewChallenge(
     if (reply.status !== 401) throw errorFor(reply);
     throw new ArcotIDError('bad_response', 401, undefined, 'no_challenge', reply.body);
   }
-  const orgName = options.orgName?.trim() ? options.orgName : textIn(reply, 'orgName');
+  // An ArcotID need not name its organization. Given none, `sign` tries the default one and then any.
+  const orgName = options.orgName?.trim()
+    ? options.orgName
+    : textIn(reply, 'orgName')?.replace(/^DEFAULTORG$/, '');
   return [sign({ ...options, challenge, orgName }), reply];
 }

@@ -4,15 +4,16 @@ import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 import express from 'express';
-import { MemoryChallengeStore, roaming } from 'passport-arcotid';
+import { MemoryState, roaming } from 'passport-arcotid';
 import { ArcotIDError, download, forget, hasArcotID, login, sign } from 'passport-arcotid/browser';
 import { ArcotClient, arcotClientScript } from 'passport-arcotid/testing';
 import { startApp, verifications } from '../support/app.mjs';
 import { describeInChromium } from '../support/chromium.mjs';
 import { alice, deadEndpoint, developmentServer, rejection } from '../support/servers.mjs';
+import { withoutOrganization } from './device.mjs';
 
 const entry = fileURLToPath(import.meta.resolve('passport-arcotid/browser'));
-const user = { ...alice, questions: { 'Pet?': 'rex' }, otps: { otp: ['123456'] } };
+const user = { ...alice, questions: { 'Pet?': 'rex' }, otps: { oath: ['123456'] } };
 
 /** A client that sees only the storage it is set to, the strictest reading of the vendor's. */
 function strictClient() {
@@ -35,10 +36,10 @@ async function start({ storage = 'HD', users = [user], options, route } = {}) {
   const app = await startApp({
     server: await developmentServer({ users }),
     middleware: [express.json(), (req, res, next) => next(void requests.push(req))],
-    options: { store: new MemoryChallengeStore(), ...options },
+    options: { sharedState: new MemoryState(), ...options },
     route: { session: false, ...route },
-    routes(app, passport, { client }) {
-      app.post('/arcotid', roaming({ client, otp: 'otp' }));
+    routes(app, passport, strategy) {
+      app.post('/arcotid', roaming({ strategy, otp: 'oath' }));
       app.post('/status/:code', (req, res) => res.sendStatus(Number(req.params.code)));
       app.get('/', (req, res) => res.send('<!doctype html><title>Page</title><body>'));
       app.get('/arcotid.js', (req, res) => res.type('js').send(readFileSync(entry)));
@@ -75,6 +76,37 @@ describe('login, from the browser entry,', () => {
       (await login(at('/login', { signedChallengeField: 'proof' }))).user.orgName,
       'ACME',
     );
+  });
+
+  it('signs with an ArcotID that names no organization, if the challenge is for the default one', async () => {
+    for (const [orgName, expected] of [
+      ['DEFAULTORG', 'alice'],
+      ['ACME', 'no_arcotid'],
+    ]) {
+      const owner = { ...user, orgName };
+      const { at, client, server } = await start({
+        storage: null,
+        users: [owner],
+        options: { orgName },
+      });
+      client.ImportArcotID(withoutOrganization(server.arcotID(owner)), 'HD');
+      const result = await login(at('/login')).then(
+        ({ user }) => user.userName,
+        ({ code }) => code,
+      );
+      assert.equal(result, expected);
+    }
+  });
+
+  it("prefers the default organization's ArcotID to a namesake's, if no option names one", async () => {
+    const namesake = { ...user, orgName: 'ACME' };
+    for (const users of [
+      [user, namesake],
+      [namesake, user],
+    ]) {
+      const { at } = await start({ users });
+      assert.equal((await login(at('/login'))).user.orgName, 'DEFAULTORG');
+    }
   });
 
   it('says no_arcotid or no_client without a request', async () => {

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import express from 'express';
-import { roaming } from 'passport-arcotid';
+import { MemoryState, roaming } from 'passport-arcotid';
 import { DerReader } from '../../dist/challenges/der.js';
 import { der, sequence } from '../../dist/testing/formats/der-writer.js';
 import { sessions, startApp } from '../support/app.mjs';
@@ -9,20 +9,26 @@ import { developmentServer } from '../support/servers.mjs';
 
 const entry = fileURLToPath(import.meta.resolve('passport-arcotid/browser'));
 
-/** The same ArcotID with one more attribute, which makes it too long for a cookie. */
-export function padded(arcotID) {
+/** The same ArcotID with other attributes. `change` gets the present ones, and gives a list of DER. */
+function withAttributes(arcotID, change) {
   const wallet = new DerReader(Buffer.from(arcotID, 'base64')).enter();
   const copy = (reader, tags) => tags.map((tag) => der(tag, reader.read(tag)));
   const start = copy(wallet, [0x02, 0x0c]);
   const card = wallet.enter().enter();
   const parts = copy(card, [0x02, 0x0c, 0xa0, 0xa2]);
-  const padding = sequence(der(0x16, Buffer.from('Pad')), der(0x04, Buffer.alloc(2530, 65)));
-  const whole = sequence(
-    ...start,
-    sequence(sequence(...parts, der(0xa3, card.read(0xa3), padding))),
-  );
+  const attributes = der(0xa3, ...change(card.read(0xa3)));
+  const whole = sequence(...start, sequence(sequence(...parts, attributes)));
   return Buffer.from(whole).toString('base64');
 }
+
+const attribute = (name, value) => sequence(der(0x16, Buffer.from(name)), der(0x04, value));
+
+/** With one more attribute, which makes it too long for a cookie. */
+export const padded = (arcotID) =>
+  withAttributes(arcotID, (present) => [present, attribute('Pad', Buffer.alloc(2530, 65))]);
+
+export const withoutOrganization = (arcotID) =>
+  withAttributes(arcotID, () => [attribute('Note', Buffer.from('dev'))]);
 
 /** In the page: takes all the room in localStorage, or gives it back. */
 export function fillLocalStorage() {
@@ -45,7 +51,7 @@ export const freeLocalStorage = () => localStorage.removeItem('filler');
  */
 export async function startDevice(page, scripts, { users, routes, head = '' }) {
   const posts = [];
-  const orgName = (req) => req.body.orgName;
+  const orgName = (req) => req.body.orgName ?? 'DEFAULTORG';
   const app = await startApp({
     server: await developmentServer({ users }),
     middleware: [
@@ -53,7 +59,7 @@ export async function startDevice(page, scripts, { users, routes, head = '' }) {
       sessions(),
       (req, res, next) => next(void (req.method === 'POST' && posts.push(req))),
     ],
-    options: { orgName },
+    options: { orgName, sharedState: new MemoryState() },
     routes(app, passport, strategy) {
       const tags = scripts.map((_, index) => `<script src="/script/${index}"></script>`).join('');
       app.get('/', (req, res) =>
@@ -64,7 +70,7 @@ export async function startDevice(page, scripts, { users, routes, head = '' }) {
       );
       app.get('/arcotid.js', (req, res) => res.type('js').send(readFileSync(entry)));
       routes?.(app, strategy);
-      app.post('/arcotid', roaming({ client: strategy.client, orgName }));
+      app.post('/arcotid', roaming({ strategy }));
     },
   });
   await page.goto(app.url);
