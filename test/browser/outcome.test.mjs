@@ -1,6 +1,6 @@
 // The outcomes that no broken connection brings about. test/outcomes has those.
 import assert from 'node:assert/strict';
-import { AuthMinderError, enrolment } from 'passport-arcotid';
+import { AuthMinderError, roaming, Strategy } from 'passport-arcotid';
 import * as entry from 'passport-arcotid/browser';
 import { textFor } from 'passport-arcotid/element';
 import { ArcotClient } from 'passport-arcotid/testing';
@@ -63,12 +63,16 @@ describe("an error's outcome", () => {
     return { handled, send: options.fetch, pay: (more) => entry.login({ ...options, ...more }) };
   }
 
+  const failingRoute = roaming({
+    strategy: new Strategy({ endpoint: 'http://127.0.0.1:1/' }),
+    orgName: () => assert.fail(),
+  });
+
   for (const [name, handler] of Object.entries({
     "meets AuthMinder's outage": (req, res, next) => next(new AuthMinderError('timeout', 'Late')),
     "answers as the strategy's refusal would": (req, res) =>
       res.status(401).json({ code: 'denied' }),
-    'calls a self-service route that fails': (req) =>
-      enrolment({ client: { createCredential() {} }, user: () => assert.fail() }).answer(req),
+    'calls a self-service route that fails': (req) => failingRoute.answer(req),
     'answers 401': (req, res) => res.sendStatus(401),
     "declines with one of a route's codes": (req, res) =>
       res.status(400).json({ code: 'bad_request' }),
@@ -84,7 +88,7 @@ describe("an error's outcome", () => {
     let pending = 'pay';
     const handler = (req, res) => res.json({ paid: !(pending = undefined) });
     const { pay, handled, send } = await startStepUp(handler, {
-      route: { purpose: () => pending },
+      route: { userName: 'alice', purpose: () => pending },
     });
     const twice = (url, init) =>
       send(url, init).then((reply) => (reply.ok ? send(url, init) : reply));

@@ -146,10 +146,9 @@ describeWithEachClient(
     it('fails for no client, no storage and a page on plain HTTP', async () => {
       const user = newUser();
       const routes = (app, strategy) => {
-        const { client } = strategy;
-        app.post('/enrol', enrolment({ client, user: () => user }));
+        app.post('/enrol', enrolment({ strategy, user: () => user }));
         app.post('/changePassword', passwordChange({ strategy }));
-        app.post('/recover', recovery({ client, proofs: ['otp'] }));
+        app.post('/recover', recovery({ strategy, proofs: ['otp'], sendOtp() {} }));
       };
       for (const [only, spoil, expected] of [
         [[], () => {}, 'ArcotIDError no_client'],

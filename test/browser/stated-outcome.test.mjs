@@ -1,7 +1,7 @@
 // What the server says of a request outweighs the status that someone else has put on the response.
 import assert from 'node:assert/strict';
 import express from 'express';
-import { passwordChange } from 'passport-arcotid';
+import { MemoryState, passwordChange } from 'passport-arcotid';
 import { changePassword, enrol, login } from 'passport-arcotid/browser';
 import { textFor } from 'passport-arcotid/element';
 import { ArcotClient } from 'passport-arcotid/testing';
@@ -15,6 +15,7 @@ async function start({ refuse, first = (req, res, next) => next(), verify }) {
   const payments = [];
   const app = await startApp({
     verify,
+    options: { sharedState: new MemoryState() },
     middleware: [express.json(), sessions(), first],
     routes(app, passport, strategy) {
       app.post('/challenge', async (req, res) => res.json(await strategy.challenge(req)));

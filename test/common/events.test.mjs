@@ -51,7 +51,7 @@ describe('diagnostics', () => {
   });
 
   it('report failures and errors, with the user once AuthMinder has named one', async () => {
-    const app = await startApp({ options, verify: () => false });
+    const app = await startApp({ options, verify: (profile, done) => done(null, false) });
     const logins = collect('login');
     await app.browser().post('/login').send({ signedChallenge: 'x' });
     await app.logIn({ ...alice, password: 'wrong' });

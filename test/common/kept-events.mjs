@@ -1,9 +1,9 @@
 // Keeps the events of refused logins that claim very long names, and prints the heap's growth in MB.
 import express from 'express';
-import { startApp } from '../support/app.mjs';
+import { sessions, startApp } from '../support/app.mjs';
 import { collect } from '../support/events.mjs';
 
-const app = await startApp({ middleware: [express.json({ limit: '2mb' })] });
+const app = await startApp({ middleware: [express.json({ limit: '2mb' }), sessions()] });
 const events = collect('login');
 const heap = () => (globalThis.gc(), process.memoryUsage().heapUsed / 1e6);
 

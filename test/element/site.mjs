@@ -52,7 +52,6 @@ export async function startSite(
     );
   const middleware = [express.json(), sessions(), pages];
   const site = await startRoutes([user], {
-    bound: true,
     ...more,
     app: { middleware, ...more.app },
   });

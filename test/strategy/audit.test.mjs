@@ -86,7 +86,7 @@ describe('a login event', () => {
 describe('a credential event', () => {
   it('has the claimed name for a proof, but not for questions or a code', async () => {
     const user = newUser();
-    const app = await startRoutes([user], { bound: true, allow: () => false });
+    const app = await startRoutes([user], { allow: () => false });
     const { userName } = user;
     await app.post('/arcotid', { userName: 'my password' });
     await app.post('/arcotid', send('my password'));

@@ -1,7 +1,6 @@
 import assert from 'node:assert/strict';
-import { inspect } from 'node:util';
-import { startApp } from '../support/app.mjs';
-import { collectWarnings } from '../support/events.mjs';
+import { MemoryState } from 'passport-arcotid';
+import { startApp, verifications } from '../support/app.mjs';
 import { alice, bob, developmentServer } from '../support/servers.mjs';
 
 describe("a route's orgName function that gives nothing", () => {
@@ -19,27 +18,27 @@ describe("a route's orgName function that gives nothing", () => {
     assert.deepEqual(await statusesWith({ userName: 'alice' }), [401, 200]);
   });
 
-  it('names no organization without userName', async () => {
-    assert.deepEqual(await statusesWith({}), [200, 401]);
+  it('leaves it in force without userName too', async () => {
+    assert.deepEqual(await statusesWith({}), [401, 200]);
   });
 });
 
 describe("a route's userName that is undefined", () => {
-  for (const [route, count] of [
-    [{ userName: undefined, purpose: 'pay' }, 1],
-    [{ purpose: 'pay' }, 0],
-    [{ userName: 'alice', purpose: 'pay' }, 0],
-  ]) {
-    it(`gives ${count} warning for two logins with ${inspect(route)}`, async () => {
-      const warnings = collectWarnings();
-      const app = await startApp({ route });
-      assert.deepEqual([(await app.logIn()).status, (await app.logIn()).status], [200, 200]);
-      assert.deepEqual(
-        warnings.map(({ code }) => code),
-        Array(count).fill('ARCOTID_USER_NAME_UNDEFINED'),
-      );
-    });
-  }
+  it("is an error at either request, and never leaves the strategy's in force", async () => {
+    for (const options of [{}, { userName: 'alice' }]) {
+      const routes = (app, passport) =>
+        app.post('/pay', passport.authenticate('arcotid', { userName: undefined }));
+      const app = await startApp({ options, routes });
+      const browser = app.browser();
+      for (const body of [{}, await app.answer(browser)]) {
+        assert.match(
+          (await browser.post('/pay').send(body).expect(500)).body.error,
+          /"userName" is undefined/,
+        );
+      }
+      assert.equal(verifications(app.server), 0);
+    }
+  });
 });
 
 describe('a route that demands a userName', () => {
@@ -62,9 +61,11 @@ describe('a route that demands a userName', () => {
 
 describe('the ID under which a challenge is stored', () => {
   it('is its bytes in base64url if it has no purpose, as in earlier releases', async () => {
-    const browser = (await startApp()).browser();
+    const sharedState = new MemoryState();
+    const browser = (await startApp({ options: { sharedState } })).browser();
     const { challenge } = (await browser.post('/login')).body;
-    const [{ id }] = (await browser.get('/session')).body['arcotid:pending:v1'];
-    assert.equal(id, Buffer.from(challenge, 'base64').toString('base64url'));
+    const { name } = (await browser.get('/session')).body['arcotid:owner:v1'];
+    const id = Buffer.from(challenge, 'base64').toString('base64url');
+    assert.match((await sharedState.read(`v1:${name}:${id}`)).value, /"clientTxnId"/);
   });
 });

@@ -8,8 +8,11 @@ describe('the first request', () => {
   it('gets a challenge as JSON and in a header, uncached, and the handler does not run', async () => {
     const app = await startApp();
     const { body, headers } = await app.browser().post('/login').expect(401);
-    assert.deepEqual(body, { challenge: body.challenge, expiresIn: 300000 });
-    assert.equal(headers['www-authenticate'], `ArcotID challenge="${body.challenge}"`);
+    assert.deepEqual(body, { challenge: body.challenge, expiresIn: 300000, orgName: 'DEFAULTORG' });
+    assert.equal(
+      headers['www-authenticate'],
+      `ArcotID challenge="${body.challenge}", orgName="DEFAULTORG"`,
+    );
     assert.equal(headers['cache-control'], 'no-store');
   });
 

@@ -27,7 +27,7 @@ describe('a slip of the pen', () => {
       for (const body of [{}, await app.answer(browser)]) {
         assert.match((await browser.post('/confirm').send(body).expect(500)).body.error, hint);
       }
-      await assert.rejects(app.strategy.challenge({ headers: {} }, route), hint);
+      await assert.rejects(app.strategy.challenge({ headers: {}, sessionStore: {} }, route), hint);
       assert.deepEqual([handled, verifications(app.server)], [0, 0]);
     });
   }
@@ -35,7 +35,7 @@ describe('a slip of the pen', () => {
   it("is not seen in Passport's, Nest's or the application's own options", async () => {
     const route = { session: false, keepSessionInfo: true, property: 'user', user: 1, org: 2 };
     assert.equal((await (await startApp({ route })).logIn()).status, 200);
-    new Strategy({ endpoint, tls: { highWaterMark: 1024, ours: true } }).client.close();
+    new Strategy({ endpoint, tls: { highWaterMark: 1024 } }).client.close();
   });
 
   for (const [options, message] of [

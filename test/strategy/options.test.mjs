@@ -99,7 +99,8 @@ describe("the strategy's options", () => {
     const [first, second, third, fourth] = app.sent('clientTxnId');
     assert.match(first, /^[\da-f-]{36}$/);
     assert.deepEqual([first === second, second === third, third === fourth], [true, false, true]);
-    assert.deepEqual(['orgName', 'tokenType', 'name'].flatMap(app.sent).filter(Boolean), []);
+    assert.deepEqual(app.sent('orgName').filter(Boolean), ['DEFAULTORG', 'DEFAULTORG']);
+    assert.deepEqual(['tokenType', 'name'].flatMap(app.sent).filter(Boolean), []);
   });
 
   it("carry values, async functions' results and a route's own values", async () => {

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { roaming, Strategy } from 'passport-arcotid';
 import { startApp } from '../support/app.mjs';
 import { authReply } from '../support/replies.mjs';
-import { always, clientFor, scriptedServer } from '../support/servers.mjs';
+import { always, scriptedServer } from '../support/servers.mjs';
 import { vectors } from '../support/vectors.mjs';
 
 describe('a name as it comes from a secrets file', () => {
@@ -12,7 +12,7 @@ describe('a name as it comes from a secrets file', () => {
     it(`is refused as ${JSON.stringify(name)}, with the cause`, async () => {
       for (const create of [
         () => new Strategy({ endpoint, orgName: name }),
-        () => roaming({ client: clientFor({ endpoint }), orgName: name }),
+        () => roaming({ strategy: new Strategy({ endpoint }), orgName: name }),
       ]) {
         assert.throws(create, { name: 'TypeError', message: /line break/ });
       }
@@ -33,16 +33,18 @@ describe('a name as it comes from a secrets file', () => {
 });
 
 describe('without orgName', () => {
-  it('a user of any organization that AuthMinder names logs in, as the manual says', async () => {
+  it('a user logs in only if AuthMinder names the default organization', async () => {
     const [{ challenge, signedChallenge }] = vectors;
-    const app = await startApp({
-      server: await scriptedServer(always(authReply({ org: 'OTHER' }), challenge)),
-    });
-    const browser = app.browser();
-    await browser.post('/login');
-    assert.equal(
-      (await browser.post('/login').send({ signedChallenge })).body.user.orgName,
-      'OTHER',
-    );
+    for (const [org, status] of [
+      ['OTHER', 401],
+      ['DEFAULTORG', 200],
+    ]) {
+      const app = await startApp({
+        server: await scriptedServer(always(authReply({ org }), challenge)),
+      });
+      const browser = app.browser();
+      await browser.post('/login');
+      await browser.post('/login').send({ signedChallenge }).expect(status);
+    }
   });
 });

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import express from 'express';
-import { ArcotIDStrategy, MemoryChallengeStore, Strategy } from 'passport-arcotid';
+import { ArcotIDStrategy, MemoryState, Strategy } from 'passport-arcotid';
 import PassportStrategy from 'passport-strategy';
 import { showUser, startApp } from '../support/app.mjs';
 import { alice, bob, developmentServer } from '../support/servers.mjs';
@@ -43,17 +43,18 @@ describe('under Passport', () => {
       const hook = () => {
         throw thrown;
       };
-      const hooks = [
-        { orgName: hook },
-        { onChallenge: hook },
-        { store: { save: hook, take: hook } },
-      ];
+      const hooks = [{ orgName: hook }, { onChallenge: hook }];
       for (const options of hooks) {
         const app = await startApp({ options });
         await app.browser().post('/login').expect(500);
         assert.ok(app.errors[0] instanceof Error);
       }
       assert.equal((await (await startApp({ verify: hook })).logIn()).status, 500);
+      const app = await startApp({
+        options: { sharedState: { read: hook, compareAndSwap: hook } },
+      });
+      await app.browser().post('/login').expect(503);
+      assert.ok(app.errors[0] instanceof Error);
     });
   }
 
@@ -91,22 +92,23 @@ describe('under Passport', () => {
     assert.equal(app.errors[0].name, 'AuthenticationError');
   });
 
-  it('logs in with no session at all, given the memory store and session: false', async () => {
+  it('logs in with no session at all, given a sharedState and session: false', async () => {
     const app = await startApp({
       middleware: [express.json()],
-      options: { store: new MemoryChallengeStore() },
+      options: { sharedState: new MemoryState() },
       route: { session: false, orgName: 'ACME' },
     });
     const { body, headers } = await app.logIn(bob);
+    assert.equal(await app.strategy.isCurrent(body.user.loginStamp), true);
     assert.deepEqual(
       [body.user, headers['set-cookie']],
-      [{ userName: 'bob', orgName: 'ACME' }, undefined],
+      [{ userName: 'bob', orgName: 'ACME', loginStamp: body.user.loginStamp }, undefined],
     );
   });
 
-  it('names the other stores when there is no session', async () => {
+  it('names what to add when there is no session', async () => {
     const app = await startApp({ middleware: [] });
     const { body } = await app.browser().post('/login').expect(500);
-    assert.match(body.error, /express-session.*MemoryChallengeStore.*RedisChallengeStore/);
+    assert.match(body.error, /express-session.*sharedState: new MemoryState.*RedisState/);
   });
 });

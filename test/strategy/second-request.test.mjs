@@ -161,15 +161,16 @@ describe('the second request', () => {
     });
   }
 
-  it('holds the user to the organization of either request', async () => {
+  it('holds the user to the organization of both requests', async () => {
     const app = await startApp({ options: { orgName: (req) => req.query.org } });
     const attempt = async (first, second) => {
       const browser = app.browser();
       const answer = await app.answer(browser, bob, `/login${first}`);
       return (await browser.post(`/login${second}`).send(answer)).status;
     };
-    assert.equal(await attempt('?org=ACME', ''), 200);
-    assert.equal(await attempt('', '?org=ACME'), 200);
+    assert.equal(await attempt('?org=ACME', '?org=ACME'), 200);
+    assert.equal(await attempt('?org=ACME', ''), 500);
+    assert.equal(await attempt('?org=DEFAULTORG', '?org=ACME'), 401);
     assert.equal(await attempt('?org=ACME', '?org=DEFAULTORG'), 401);
   });
 

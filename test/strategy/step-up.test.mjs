@@ -1,8 +1,7 @@
 import assert from 'node:assert/strict';
-import express from 'express';
-import { MemoryChallengeStore, Strategy } from 'passport-arcotid';
+import { Strategy } from 'passport-arcotid';
 import { addConfirmation } from '../../examples/recipes/step-up.mjs';
-import { sessions, startApp, verifications } from '../support/app.mjs';
+import { startApp, verifications } from '../support/app.mjs';
 import { alice, developmentServer } from '../support/servers.mjs';
 
 const carol = { userName: 'carol', password: 'pw' };
@@ -78,7 +77,7 @@ describe('userName and purpose', () => {
       [{ userName: 'alice' }, {}, 200],
       [{ userName: 'ALICE' }, {}, 401],
       [{ userName: 'carol' }, { userName: async () => 'alice' }, 200],
-      [{ userName: 'carol' }, { userName: undefined }, 401],
+      [{ userName: 'carol' }, {}, 401],
     ]) {
       assert.equal((await (await startApp({ options, route })).logIn()).status, status);
     }
@@ -87,7 +86,7 @@ describe('userName and purpose', () => {
   for (const name of ['userName', 'purpose']) {
     it(`take a ${name} that comes to nothing for an error, at either request`, async () => {
       let value = 'alice';
-      const app = await startApp({ route: { [name]: () => value } });
+      const app = await startApp({ route: { userName: 'alice', [name]: () => value } });
       const browser = app.browser();
       const answer = await app.answer(browser);
       for (value of [undefined, null, '', 7]) {
@@ -113,23 +112,14 @@ describe('userName and purpose', () => {
       .expect(500, /bindChallenge/);
   });
 
-  it("hold in an application's store that knows nothing of purposes, and through strategy.challenge", async () => {
-    const inner = new MemoryChallengeStore();
-    const store = {
-      save: (req, id, { expiresAt, clientTxnId }) =>
-        inner.save(req, id, { expiresAt, clientTxnId }),
-      take: (req, id) => inner.take(req, id),
-    };
+  it('hold through strategy.challenge', async () => {
+    const stepUp = { purpose: 'pay', userName: 'alice' };
     const app = await startApp({
-      middleware: [express.json(), sessions()],
-      options: { store },
       routes(app, passport, strategy) {
         app.post('/own', async (req, res) =>
-          res.status(401).json(await strategy.challenge(req, { purpose: 'pay' })),
+          res.status(401).json(await strategy.challenge(req, stepUp)),
         );
-        app.post('/pay', passport.authenticate('arcotid', { purpose: 'pay' }), (req, res) =>
-          res.end(),
-        );
+        app.post('/pay', passport.authenticate('arcotid', stepUp), (req, res) => res.end());
       },
     });
     const browser = app.browser();

@@ -8,14 +8,16 @@ import { collectWarnings, until } from '../support/events.mjs';
 import { alice } from '../support/servers.mjs';
 
 const user = { id: 7 };
+/** The form of `verify` that declares the profile, and gives what `result` does. */
+const returning = (result) => (profile) => result(profile);
 const logInWith = async (verify, options) =>
   (await startApp({ verify, options })).logIn(alice, '/custom');
 
 describe('verify', () => {
   for (const [name, verify] of Object.entries({
     'calls done later': (profile, done) => setTimeout(done, 5, null, user),
-    'returns the user': () => user,
-    'resolves to the user': async () => user,
+    'returns the user': returning(() => user),
+    'resolves to the user': returning(async () => user),
     'calls an undeclared done, then resolves to nothing': async (...args) =>
       void args.at(-1)(null, user),
     'calls done twice': (profile, done) => [done(null, user), done(new Error('late'))],
@@ -29,9 +31,9 @@ describe('verify', () => {
 
   for (const [name, verify] of Object.entries({
     'calls done with false': (profile, done) => done(null, false),
-    'resolves to nothing': async () => {},
-    'returns null': () => null,
-    'resolves to a list without rows': async () => [],
+    'resolves to nothing': returning(async () => {}),
+    'returns null': returning(() => null),
+    'resolves to a list without rows': returning(async () => []),
     'passes a list without rows to done': (profile, done) => done(null, []),
     'refuses through an undeclared done, then returns a user': (...args) => (
       args.at(-1)(null, false),
@@ -46,7 +48,7 @@ describe('verify', () => {
 
   for (const [name, verify] of Object.entries({
     'passes an error to done': (profile, done) => done(new Error('broken'), user),
-    'returns an error': () => new Error('broken'),
+    'returns an error': returning(() => new Error('broken')),
     "passes an error to done in the user's place": (profile, done) =>
       done(null, new Error('broken')),
     rejects: () => Promise.reject(new Error('broken')),
@@ -106,6 +108,10 @@ describe('verify, inside a wrapper that hides its parameters,', () => {
     (inner) =>
     (...args) =>
       inner(...args);
+  const showingProfile =
+    (inner) =>
+    (profile, ...rest) =>
+      inner(profile, ...rest);
   const likeNest =
     (inner) =>
     async (...args) =>
@@ -119,6 +125,12 @@ describe('verify, inside a wrapper that hides its parameters,', () => {
     ['a timer', wrapped, (work) => setTimeout(work, 5)],
     ['a timer, through a promise', wrappedAsync, (work) => setTimeout(work, 5)],
     ["a timer, through NestJS's wrapper", likeNest, (work) => setTimeout(work, 5)],
+    [
+      'a timer, through one that declares only the profile',
+      showingProfile,
+      (work) => setTimeout(work, 5),
+    ],
+    ['an object', wrapped, (work) => (setTimeout(work, 5), { job: 1 })],
     ['an immediate', wrapped, (work) => setImmediate(work)],
     ['an event emitter', wrapped, (work) => (setTimeout(work, 5), new EventEmitter())],
   ]) {
@@ -144,19 +156,21 @@ describe('verify, inside a wrapper that hides its parameters,', () => {
     });
   }
 
-  it('admits the user that it returns, also from a query or as a model with events', async () => {
+  it('admits the user that it returns if it declares the profile, also from a query or as a model with events', async () => {
     const model = () => Object.assign(new EventEmitter(), user);
     const query = Object.assign(new EventEmitter(), { then: (resolve) => resolve(user) });
-    for (const verify of [wrapped(() => user), wrapped(() => query), wrappedAsync(model)]) {
+    for (const verify of [() => user, () => query, model, async () => model()].map(
+      showingProfile,
+    )) {
       assert.equal((await logInWith(verify)).body.user.id, user.id);
     }
-    // eslint-disable-next-line no-unused-vars -- the declared parameter is the point
-    assert.equal((await logInWith((profile) => model())).body.user.id, user.id);
   });
 
   it('warns once if done comes after its result was taken, and from then on waits for done', async () => {
     const warnings = collectWarnings();
-    const verify = wrapped((profile, done) => (setTimeout(done, 5, null, false), { job: 1 }));
+    const verify = showingProfile(
+      (profile, done) => (setTimeout(done, 5, null, false), { job: 1 }),
+    );
     const app = await startApp({ verify });
     await app.logIn();
     await until(() => warnings.length > 0);
@@ -167,10 +181,16 @@ describe('verify, inside a wrapper that hides its parameters,', () => {
     );
   });
 
-  it('ends in an error if it returns an event emitter, and never calls done', async () => {
+  it('ends in an error if it never calls done, whatever it returns', async () => {
     afterTest(shortenTimer(10_000));
-    const { status, body } = await logInWith(wrapped(() => new EventEmitter()));
-    assert.equal(status, 500);
-    assert.match(body.error, /Declare its parameters/);
+    for (const verify of [
+      wrapped(() => new EventEmitter()),
+      wrapped(() => user),
+      wrappedAsync(() => user),
+    ]) {
+      const { status, body } = await logInWith(verify);
+      assert.equal(status, 500);
+      assert.match(body.error, /Declare its parameters/);
+    }
   });
 });

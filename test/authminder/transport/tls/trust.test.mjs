@@ -80,19 +80,30 @@ describe('an https endpoint', () => {
     await logsIn(await developmentServer({ tls: pki.server }), { agent, tls: { ca } });
   });
 
-  it("honours the application's own choices, in tls or on its agent", async () => {
+  it("honours the application's own choices in tls, and on its agent only those that switch no check off", async () => {
     const [stranger, otherHost] = [
       await developmentServer({ tls: pki.stranger }),
       await developmentServer({ tls: pki.otherHost }),
     ];
     for (const [server, tls] of [
       [stranger, { rejectUnauthorized: false }],
-      [otherHost, { ca, servername: 'auth.test' }],
       [otherHost, { ca, checkServerIdentity() {} }],
     ]) {
       await logsIn(server, { tls });
-      await logsIn(server, { agent: new Agent(tls) });
+      await assert.rejects(logsIn(server, { agent: new Agent(tls) }), { code: 'unavailable' });
+      assert.equal(server.calls.GetArcotIDChallenge, 1);
     }
+    const named = { ca, servername: 'auth.test' };
+    await logsIn(otherHost, { tls: named });
+    await logsIn(otherHost, { agent: new Agent(named) });
+  });
+
+  it("still runs a stricter check that is on the application's agent", async () => {
+    const server = await developmentServer({ tls: pki.server });
+    const pinned = (error) => ({ agent: new Agent({ ca, checkServerIdentity: () => error }) });
+    await assert.rejects(logsIn(server, pinned(new Error('Another key'))), { code: 'unavailable' });
+    assert.equal(server.calls.GetArcotIDChallenge, 0);
+    await logsIn(server, pinned(undefined));
   });
 
   for (const name of ['global-agent', 'global-agent3']) {
