@@ -16,6 +16,12 @@ export type { SharedState } from './state/shared-state';
 export { userKey } from './guards/user-key';
 
 export { enrolment, type EnrolmentOptions } from './self-service/enrolment';
+export {
+  type CustomerStatus,
+  helpDesk,
+  type HelpDesk,
+  type HelpDeskOptions,
+} from './self-service/help-desk/help-desk';
 export { passwordChange, type PasswordChangeOptions } from './self-service/password-change';
 export { recovery, type RecoveryOptions } from './self-service/recovery';
 export { roaming, type RoamingOptions } from './self-service/roaming';

@@ -78,6 +78,12 @@ export function isRejection(error: unknown): error is AuthMinderError {
   return error instanceof AuthMinderError && error.code === 'rejected';
 }
 
+/** For the `catch` of a fetch: AuthMinder refuses to fetch what a user does not have. An outage stays an error. */
+export function noneIfRejected(error: unknown): undefined {
+  if (isRejection(error)) return undefined;
+  throw error;
+}
+
 /** Whether a change to a credential failed in a way that leaves open if it was made. */
 export function mayHaveChanged(error: unknown): boolean {
   return error instanceof AuthMinderError && error.outcomeUnknown === true;

@@ -70,9 +70,12 @@ export async function getQuestionChoice(options: RequestOptions): Promise<Questi
 /** Creates the first ArcotID of the user whom the `enrolment` route knows, and imports it. */
 export function enrol(options: EnrolOptions): Promise<Owner> {
   const { qna } = options;
-  return setPassword(options, options.password, async () => ({
-    qna: typeof qna === 'function' ? await qna(await getQuestionChoice(options)) : qna,
-  }));
+  return setPassword(options, options.password, async () => {
+    if (typeof qna !== 'function') return { qna };
+    const choice = await getQuestionChoice(options);
+    // A user who has questions already is offered none.
+    return choice.maxQuestions > 0 ? { qna: await qna(choice) } : {};
+  });
 }
 
 /** Proves the current password and sets a new one. By default the ArcotID stays where it was kept. */

@@ -1,5 +1,4 @@
-// Limits how often a code is made for one user, whichever route is asked. A new code lifts AuthMinder's
-// lock on wrong ones, so this limit is what stops a guesser.
+// Limits how often a code is made for one user, whichever route is asked.
 import { createHash } from 'node:crypto';
 import { checkOptions, COUNT } from '../common/options';
 import { randomId, Records } from '../state/records';
@@ -14,12 +13,9 @@ const DAY = 24 * HOUR;
 export interface CodeLimitOptions {
   /** How many codes a user gets in 24 hours. Default 10. */
   perDay?: number | undefined;
-  /** How many of those one address can ask for, so that a stranger cannot use them all. Default 5. */
+  /** How many of those one address can ask for. Default 5. One code is always left for another address. */
   perAddress?: number | undefined;
 }
-
-/** A code is `sending` from the moment that AuthMinder may have it, until `sendOtp` has resolved. */
-type Status = 'reserved' | 'cancelled' | 'sending' | 'sent' | 'not_made' | 'not_sent';
 
 interface Code {
   id: string;
@@ -27,14 +23,15 @@ interface Code {
   madeAt: number;
   /** A digest of the network that asked for it. */
   network: string;
-  status: Status;
+  /** A code counts as sent until it has failed. Release 0.1.0 also stored `not_made` for a failure, and other states. */
+  status: 'sent' | 'not_sent' | 'not_made';
 }
 
-/** A code that counts toward its user's limit. Each method records how far it has got. */
-export type CountedCode = Record<
-  'cancel' | 'markSending' | 'markSent' | 'markNotMade' | 'markNotSent',
-  () => Promise<void>
->;
+/** A code that counts toward its user's limit. */
+export interface CountedCode {
+  /** From then on it counts only for the hour, so that the user can ask again at once. */
+  markNotSent(): Promise<void>;
+}
 
 export class CodeLimit {
   /** Each user's codes of the last day, oldest first. */
@@ -44,61 +41,61 @@ export class CodeLimit {
 
   constructor(state: SharedState, options: CodeLimitOptions = {}) {
     checkOptions(options, { perDay: COUNT, perAddress: COUNT }, 'codeLimit');
-    this.#perDay = options.perDay ?? 10;
-    this.#perAddress = options.perAddress ?? 5;
+    const { perDay = 10, perAddress = 5 } = options;
+    this.#perDay = perDay;
+    this.#perAddress = Math.min(perAddress, shareOf(perDay));
     this.#records = new Records(state, 'codes:v1:', DAY);
   }
 
-  /** Counts a code before it is made, so that parallel requests cannot all pass. Nothing if over the limit. */
-  async reserve(user: Names, fromNetwork: string): Promise<CountedCode | undefined> {
-    const [recordId, id] = [recordIdOf(user), randomId()];
-    const network = createHash('sha256').update(fromNetwork).digest().toString('base64url', 0, 12);
-    const isReserved = await this.#records.update(recordId, (record, now) => {
-      const codes = record?.codes.filter(({ madeAt }) => madeAt > now - DAY) ?? [];
-      if (!this.#allowsAnother(codes, network, now)) return undefined;
-      return { codes: [...codes, { id, madeAt: now, network, status: 'reserved' }] };
-    });
-    if (!isReserved) return undefined;
-
-    return {
-      cancel: () => this.#setStatus(recordId, id, 'cancelled'),
-      markSending: () => this.#setStatus(recordId, id, 'sending'),
-      markSent: () => this.#setStatus(recordId, id, 'sent'),
-      markNotMade: () => this.#setStatus(recordId, id, 'not_made'),
-      markNotSent: () => this.#setStatus(recordId, id, 'not_sent'),
-    };
+  /** Only looks, and holds nothing. */
+  async wouldAllow(user: Names, fromNetwork: string): Promise<boolean> {
+    const { record, now } = await this.#records.read(recordIdOf(user));
+    return this.#allowsAnother(codesOfDay(record, now), digestOf(fromNetwork), now);
   }
 
-  /** Whether the user's newest code was made in the last `milliseconds`, and has not been delivered. */
-  async hasUndeliveredCode(user: Names, milliseconds: number): Promise<boolean> {
-    const { record, now } = await this.#records.read(recordIdOf(user));
-    const newest = record?.codes.findLast(
-      ({ status }) => status !== 'reserved' && status !== 'not_made',
-    );
-    return newest !== undefined && newest.status !== 'sent' && newest.madeAt >= now - milliseconds;
+  /** Counts a code before it is made, so that parallel requests cannot all pass. Nothing if over the limit. */
+  async count(user: Names, fromNetwork: string): Promise<CountedCode | undefined> {
+    const [recordId, id, network] = [recordIdOf(user), randomId(), digestOf(fromNetwork)];
+    const isCounted = await this.#records.update(recordId, (record, now) => {
+      const codes = codesOfDay(record, now);
+      if (!this.#allowsAnother(codes, network, now)) return undefined;
+      return { codes: [...codes, { id, madeAt: now, network, status: 'sent' }] };
+    });
+    return isCounted && { markNotSent: () => this.#markNotSent(recordId, id) };
   }
 
   async reset(user: Names): Promise<void> {
     await this.#records.update(recordIdOf(user), (record) => record && { codes: [] });
   }
 
-  #allowsAnother(codesOfDay: Code[], network: string, now: number): boolean {
-    // A code that has failed counts only for the hour, so the user can ask again at once.
-    const counted = codesOfDay.filter(
-      ({ status }) => status !== 'not_made' && status !== 'not_sent',
-    );
+  #allowsAnother(codes: Code[], network: string, now: number): boolean {
+    const ofHour = codes.filter(({ madeAt }) => madeAt > now - HOUR);
+    const sent = codes.filter(({ status }) => status !== 'not_sent' && status !== 'not_made');
+    const isFromHere = (code: Code): boolean => code.network === network;
     return (
-      counted.every(({ madeAt }) => madeAt <= now - PAUSE_SECONDS * 1000) &&
-      codesOfDay.filter(({ madeAt }) => madeAt > now - HOUR).length < PER_HOUR &&
-      counted.length < this.#perDay &&
-      counted.filter((code) => code.network === network).length < this.#perAddress
+      sent.every(({ madeAt }) => madeAt <= now - PAUSE_SECONDS * 1000) &&
+      ofHour.length < PER_HOUR &&
+      ofHour.filter(isFromHere).length < shareOf(PER_HOUR) &&
+      sent.length < this.#perDay &&
+      sent.filter(isFromHere).length < this.#perAddress
     );
   }
 
-  async #setStatus(recordId: string, id: string, status: Status): Promise<void> {
-    await this.#records.update(recordId, (record) => {
-      const codes = record?.codes.map((code) => (code.id === id ? { ...code, status } : code));
-      return codes && { codes: codes.filter((code) => code.status !== 'cancelled') };
-    });
+  async #markNotSent(recordId: string, id: string): Promise<void> {
+    const marked = (code: Code): Code => (code.id === id ? { ...code, status: 'not_sent' } : code);
+    await this.#records.update(recordId, (record) => record && { codes: record.codes.map(marked) });
   }
+}
+
+/** The most that one address can have of a limit, so that a stranger cannot use it all up. */
+function shareOf(limit: number): number {
+  return Math.max(1, limit - 1);
+}
+
+function codesOfDay(record: { codes: Code[] } | undefined, now: number): Code[] {
+  return record?.codes.filter(({ madeAt }) => madeAt > now - DAY) ?? [];
+}
+
+function digestOf(network: string): string {
+  return createHash('sha256').update(network).digest().toString('base64url', 0, 12);
 }

@@ -1,39 +1,50 @@
 // Ends a user's logins when their password changes. INTERNALS.md has the invariants.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { unavailable } from '../common/unavailable';
 import type { UnderWay } from '../common/under-way';
 import { warn } from '../common/warnings';
 import { randomId, Records } from '../state/records';
 import type { SharedState } from '../state/shared-state';
-import { unavailable } from '../common/unavailable';
+import {
+  asOf,
+  CLOCK_TICK,
+  ended,
+  type Ending,
+  EVERYTHING,
+  type LoginRecord,
+  loginStampOf,
+  NOTHING,
+  recordIdIn,
+} from './login-record';
 import { type Names, recordIdOf } from './user-key';
 
-/** All times are on the database's clock. */
-interface LoginRecord {
-  /** Random. The user's current logins all carry it, so a new one ends them. */
-  stamp: string;
-  /** When the stamp was last replaced. */
-  endedAt: number;
-  /** A change of password that AuthMinder may be making. Meanwhile nobody gets a stamp, and `isCurrent` waits. */
-  change?: { id: string; until: number };
+export interface ChangePlan {
+  /** What the change ends if it is made. */
+  ends: Ending;
+  /** For a password change: the stamp of the login that has proved the old password. */
+  loginStamp?: string;
+  /** For a recovery: a time on the database's clock from before its proofs were checked. */
+  provenAt?: number;
 }
 
-/** A change that may now be sent. Call one method, when its outcome is known or has been given up. */
+/** The login or the proofs on which a change rests have been ended, so it must not be sent. */
+export class ProofHasEnded extends Error {}
+
+/** A change for which one call may now be sent. End it with one of the last three methods. */
 export interface OpenChange {
-  /** Ends the logins at once. AuthMinder may yet make the change, so it stays open until it lapses. */
-  mayBeMade(): Promise<void>;
+  /** Allows one more call. */
+  extend(): Promise<void>;
   made(): Promise<void>;
   notMade(): Promise<void>;
+  /** Ends the logins at once. AuthMinder may yet make the change, so it stays open until it lapses. */
+  mayBeMade(): Promise<void>;
 }
 
 const LIFETIME = 30 * 86_400_000;
-/** `1.<ID of the user's record>.<that record's stamp>`, where 1 is the format's version. */
-const LOGIN_STAMP = /^1\.([\w-]{43})\.[\w-]{22}$/;
 /** How long it may take to record that a change begins. The change stays open for that much longer. */
 const TIME_TO_BEGIN = 2000;
 /** The pause before we look at a record again, or repeat a write that has failed. */
 const PAUSE = 100;
-/** A database's clock may count only whole milliseconds. */
-const CLOCK_TICK = 1;
 
 export class Logins {
   readonly #records: Records<LoginRecord>;
@@ -51,7 +62,7 @@ export class Logins {
 
   /** While a change is open, this waits for its outcome, so that a change that is refused ends no session. */
   async isCurrent(loginStamp: unknown): Promise<boolean> {
-    const id = typeof loginStamp === 'string' && LOGIN_STAMP.exec(loginStamp)?.[1];
+    const id = recordIdIn(loginStamp);
     if (!id) return false;
     return this.#waitingForChanges(async () => {
       const { record: stored, now } = await this.#records.read(id);
@@ -91,52 +102,62 @@ export class Logins {
     return loginStamp;
   }
 
-  async end(user: Names): Promise<void> {
-    await this.#update(recordIdOf(user), ended);
-    await untilNextTick();
+  /** The database's time, for a plan's `provenAt`. */
+  async now(): Promise<number> {
+    return (await this.#records.read('clock')).now;
+  }
+
+  async end(user: Names, ending = EVERYTHING): Promise<void> {
+    await this.#writeEnding(recordIdOf(user), ending);
   }
 
   /** For after a change, which no failure here can undo. */
-  endWithoutFailing(user: Names): Promise<void> {
-    return this.#keepTrying(() => this.end(user));
+  endWithoutFailing(user: Names, ending = EVERYTHING): Promise<void> {
+    return this.#keepTrying(() => this.end(user, ending));
   }
 
-  /**
-   * Suspends the user's logins, so that a change can be sent. Waits while another change is open. If the
-   * change rests on a login, give its stamp: if that login has been ended, the result is nothing.
-   */
-  async beginChange(user: Names, loginStamp?: string): Promise<OpenChange | undefined> {
+  /** Suspends the user's logins, so that a change can be sent. Waits while another change is open. */
+  async beginChange(user: Names, plan: ChangePlan): Promise<OpenChange> {
     const [id, changeId] = [recordIdOf(user), randomId()];
-    const close = (wasMade: boolean): Promise<void> =>
-      this.#keepTrying(() => this.#closeChange(id, changeId, wasMade));
+    const close = (ending: Ending): Promise<void> =>
+      this.#keepTrying(() => this.#writeEnding(id, ending, changeId));
     try {
-      if (!(await this.#openChange(id, changeId, loginStamp))) return undefined;
+      await this.#waitingForChanges(async () => (await this.#hold(id, changeId, plan)) || 'wait');
     } catch (error) {
       // The write may have arrived, or may yet arrive, although we have had no reply.
-      void close(false);
+      if (!(error instanceof ProofHasEnded)) void close(NOTHING);
       throw error;
     }
     return {
-      made: () => close(true),
-      notMade: () => close(false),
-      mayBeMade: () => this.endWithoutFailing(user),
+      extend: async () => {
+        if (await this.#hold(id, changeId, plan, changeId)) return;
+        throw unavailable('A change took too long, and has lost its turn.');
+      },
+      made: () => close(plan.ends),
+      notMade: () => close(NOTHING),
+      mayBeMade: () => this.endWithoutFailing(user, { ...plan.ends, logins: true }),
     };
   }
 
-  #openChange(id: string, changeId: string, loginStamp?: string): Promise<boolean> {
-    return this.#waitingForChanges(async () => {
-      const startedAt = performance.now();
-      let obstacle: 'ended' | 'another change' | undefined;
-      await this.#update(id, (record, now) => {
-        const isEnded = loginStamp !== undefined && loginStamp !== loginStampOf(id, record);
-        obstacle = isEnded ? 'ended' : record.change && 'another change';
-        if (obstacle) return undefined;
-        return { ...record, change: { id: changeId, until: now + this.#longestChange } };
-      });
-      if (obstacle) return obstacle === 'ended' ? false : 'wait';
-      if (performance.now() - startedAt < TIME_TO_BEGIN) return true;
-      throw unavailable('The shared state took too long to record a change of password.');
+  /** Records that this change is open for one more call, provided that the open change is now `expectedId`, or none. */
+  async #hold(
+    id: string,
+    changeId: string,
+    plan: ChangePlan,
+    expectedId?: string,
+  ): Promise<boolean> {
+    const startedAt = performance.now();
+    const written = await this.#update(id, (record, now) => {
+      const hasLoginEnded =
+        plan.loginStamp !== undefined && plan.loginStamp !== loginStampOf(id, record);
+      const haveProofsEnded = (record.proofsEndedAt ?? 0) > (plan.provenAt ?? Infinity);
+      if (hasLoginEnded || haveProofsEnded) throw new ProofHasEnded();
+      if (record.change?.id !== expectedId) return undefined;
+      const until = now + this.#longestChange;
+      return { ...record, change: { id: changeId, until, keepsProofs: !plan.ends.proofs } };
     });
+    if (!written || performance.now() - startedAt < TIME_TO_BEGIN) return Boolean(written);
+    throw unavailable('The shared state took too long to record a change.');
   }
 
   /** Repeats `attempt` for as long as it meets an open change, but not for ever. */
@@ -147,16 +168,18 @@ export class Logins {
       if (result !== 'wait') return result;
       await sleep(PAUSE);
     }
-    throw unavailable("Other changes of this user's password are under way.");
+    throw unavailable("Other changes of this user's credentials are under way.");
   }
 
-  /** Always writes, so that a delayed write from `#openChange` fails its compare-and-swap. */
-  async #closeChange(id: string, changeId: string, wasMade: boolean): Promise<void> {
+  /** Also closes that change. It always writes, so that a delayed write from `#hold` fails its compare-and-swap. */
+  async #writeEnding(id: string, ending: Ending, changeId?: string): Promise<void> {
     await this.#update(id, (record, now) => {
       const change = record.change?.id === changeId ? undefined : record.change;
-      return { ...(wasMade ? ended(record, now) : record), change };
+      // The time is rounded up, so that no login from before the ending can seem to be from after it.
+      return { ...ended(record, ending, now + CLOCK_TICK), change };
     });
-    await untilNextTick();
+    // We wait that rounding out, so that a login which follows at once is not refused.
+    await sleep(3 * CLOCK_TICK);
   }
 
   /** Waits for the first try only. If that fails, more follow in the background, and a shutdown waits for them. */
@@ -164,7 +187,7 @@ export class Logins {
     const deadline = performance.now() + this.#longestChange;
     const tryAgain = async (cause: unknown): Promise<void> => {
       if (performance.now() < deadline) return sleep(PAUSE).then(write).catch(tryAgain);
-      const message = 'How a change of password has ended could not be written to "sharedState".';
+      const message = 'How a change has ended could not be written to "sharedState".';
       warn('ARCOTID_STATE_NOT_WRITTEN', message, { cause });
     };
     const firstTry = write();
@@ -180,30 +203,9 @@ export class Logins {
   }
 }
 
-/** The record as it stands now. A lost one gets a new stamp, and a change that has lapsed counts as made. */
-function asOf(stored: LoginRecord | undefined, now: number): LoginRecord {
-  if (!stored?.stamp) return { stamp: randomId(), endedAt: 0 };
-  const { change } = stored;
-  return change && change.until <= now ? { stamp: randomId(), endedAt: change.until } : stored;
-}
-
 /** `startedAt` is a value of `performance.now()`. Each span is measured on one clock, so no two clocks are compared. */
 function hasEndedSince(startedAt: number, { endedAt }: LoginRecord, now: number): boolean {
   const timeSinceEnding = now - endedAt;
   const timeSinceStart = performance.now() - startedAt;
   return timeSinceEnding < timeSinceStart;
-}
-
-/** The time is rounded up, so that no login from before the ending can seem to be from after it. */
-function ended(record: LoginRecord, now: number): LoginRecord {
-  return { ...record, stamp: randomId(), endedAt: now + CLOCK_TICK };
-}
-
-/** Waits out that rounding, so that a login which follows at once is not refused. */
-function untilNextTick(): Promise<void> {
-  return sleep(3 * CLOCK_TICK);
-}
-
-function loginStampOf(id: string, { stamp }: LoginRecord): string {
-  return `1.${id}.${stamp}`;
 }

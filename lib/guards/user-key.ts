@@ -1,5 +1,5 @@
 // The keys under which things are stored, counted or queued for a user. A key never decides who a user
-// is: only AuthMinder's reply does. Two users with one key merely share a limit, or are logged out together.
+// is: only AuthMinder's reply does. Two users with one key share a limit, and are logged out together.
 import { createHash } from 'node:crypto';
 import { DEFAULT_ORG } from '../authminder/messages/values';
 
@@ -35,4 +35,9 @@ export function userKey(user: Names): string {
 /** `userKey` in a form that suits any database: short, in ASCII, and without the name in clear. */
 export function recordIdOf(user: Names): string {
   return createHash('sha256').update(userKey(user)).digest('base64url');
+}
+
+/** The same for `spellingKey`. */
+export function spellingIdOf(user: Names): string {
+  return createHash('sha256').update(spellingKey(user)).digest('base64url');
 }

@@ -1,18 +1,20 @@
 import type { Request } from 'express';
+import { noneIfRejected } from '../authminder/errors';
 import { EXACT_NAME, FILLED_TEXT } from '../authminder/messages/values';
-import type { QuestionAndAnswer, User } from '../authminder/types';
+import type { User } from '../authminder/types';
 import { check, checkOptions, FUNCTION, required } from '../common/options';
 import { belongsTo } from '../web/call-options';
 import { guardsOf } from '../web/login-for-routes';
-import { readAnswers } from './shared/body';
+import { readQna } from './shared/body';
+import { exists } from './shared/credential-status';
 import {
-  setNewPassword,
   NEW_PASSWORD_RULES,
   readNewPassword,
   type NewPasswordOptions,
 } from './shared/new-password';
 import { rejected } from './shared/refusal';
 import { createRoute, type SelfServiceRoute, type Success } from './shared/route';
+import { resultOf, setNewPassword } from './shared/set-password';
 import { partsOf } from './shared/strategy-option';
 import type { CallingRequest } from './shared/request';
 
@@ -59,10 +61,13 @@ export function enrolment<Req extends object = Request>(
   }
 
   async function offerQuestions(request: CallingRequest<Req>): Promise<Success> {
-    const { orgName } = await invitee(request);
+    const user = await invitee(request);
+    if (await hasQuestions(request, user)) {
+      return { body: { questions: [], minQuestions: 0, maxQuestions: 0 } };
+    }
     const { questions, minQuestions, maxQuestions } = await request.client.fetchQnAConfiguration({
       ...request.call,
-      orgName,
+      orgName: user.orgName,
       fetchQuestions: true,
     });
     return { body: { questions, minQuestions, maxQuestions } };
@@ -74,21 +79,33 @@ export function enrolment<Req extends object = Request>(
       return request.callAuthMinder(offerQuestions);
     }
 
-    const qnaInput = request.hasAny('qna') ? { qna: readQna(request.field('qna')) } : undefined;
+    const qna = request.hasAny('qna') ? readQna(request.field('qna')) : undefined;
     const arcotIDInput = await readNewPassword(request, options);
-    return request.callAuthMinder(async (calling) =>
-      setNewPassword(calling, options, {
+    return request.callAuthMinder(async (calling) => {
+      const user = await invitee(calling);
+      const qnaInput = qna && !(await hasQuestions(calling, user)) ? { qna } : undefined;
+      return setNewPassword(calling, options, {
         action: 'enrol',
-        method: 'createCredential',
-        user: await invitee(calling),
-        arcotIDInput,
-        qnaInput,
-        refusal: REFUSAL,
-      }),
-    );
+        user,
+        async send() {
+          const creation = { ...calling.call, ...user, arcotIDInput, qnaInput };
+          const result = await resultOf(calling.client.createCredential(creation), user, REFUSAL);
+          // The logins end only afterwards, so that an old invitation logs nobody out.
+          await calling.guards.logins.endWithoutFailing(user);
+          return result;
+        },
+      });
+    });
   });
 }
 
-function readQna(value: unknown): QuestionAndAnswer[] {
-  return readAnswers(value, 'qna', 'question').map(([question, answer]) => ({ question, answer }));
+/** A user who has questions keeps them. AuthMinder would refuse the whole enrolment if it brought others. */
+async function hasQuestions<Req extends object>(
+  { client, call }: CallingRequest<Req>,
+  user: User,
+): Promise<boolean> {
+  const credentials = await client
+    .fetchCredential({ ...call, ...user, qnaInput: {} })
+    .catch(noneIfRejected);
+  return exists(credentials?.qnaOutput);
 }

@@ -1,16 +1,18 @@
 import type { Request } from 'express';
+import type { CredentialResponse } from '../authminder/types';
 import { checkOptions } from '../common/options';
+import { Turn } from '../guards/turn';
 import { guardsOf, LOGIN_FOR_ROUTES, type LoginResult } from '../web/login-for-routes';
 import { announceOutcome } from '../web/outcome-header';
 import { badRequestUnless } from './shared/body';
 import {
-  setNewPassword,
   NEW_PASSWORD_RULES,
   readNewPassword,
   type NewPasswordOptions,
 } from './shared/new-password';
 import { Refusal } from './shared/refusal';
 import { createRoute, type SelfServiceRoute } from './shared/route';
+import { type ChangeResult, resultOf, setNewPassword } from './shared/set-password';
 
 /** The strategy's options and its `verify` hold here as in a login. */
 export type PasswordChangeOptions<Req = Request> = NewPasswordOptions<Req>;
@@ -18,13 +20,16 @@ export type PasswordChangeOptions<Req = Request> = NewPasswordOptions<Req>;
 /** With this purpose, a challenge that was signed for a login cannot change a password, nor the reverse. */
 const PURPOSE = 'passport-arcotid:password-change';
 
+/** The owner's recovery must still win if it waits behind a thief's change, so its proofs stay good. */
+const ENDS = { logins: true, proofs: false };
+
 /** Middleware that sets a new password for whoever proves the current one, and renews if it is due. */
 export function passwordChange<Req extends object = Request>(
   options: PasswordChangeOptions<Req>,
 ): SelfServiceRoute<Req> {
   checkOptions(options, NEW_PASSWORD_RULES);
   const login = options.strategy[LOGIN_FOR_ROUTES];
-  guardsOf(login.parts(), 'passwordChange');
+  const { logins } = guardsOf(login.parts(), 'passwordChange');
   if (!login.parts().bindChallenge) {
     throw new TypeError('passwordChange needs a strategy with "bindChallenge".');
   }
@@ -62,13 +67,13 @@ export function passwordChange<Req extends object = Request>(
       const isDue = profile.expiry !== undefined;
       const action = isDue ? 'renew' : 'change_password';
       request.noteAction(action);
-      return setNewPassword(calling, options, {
-        action,
-        method: isDue ? 'reissueCredential' : 'resetCredential',
-        user: await request.checkAllowed(profile),
-        arcotIDInput,
-        loginStamp: profile.loginStamp,
-      });
+      const user = await request.checkAllowed(profile);
+      const method = isDue ? 'reissueCredential' : 'resetCredential';
+      const change = (turn: Turn): Promise<CredentialResponse> =>
+        turn.change(() => calling.client[method]({ ...call, ...user, arcotIDInput }));
+      const turn = new Turn(logins, user, { ends: ENDS, loginStamp: profile.loginStamp });
+      const send = (): Promise<ChangeResult> => resultOf(turn.run(change), user);
+      return setNewPassword(calling, options, { action, user, send });
     });
   });
 }

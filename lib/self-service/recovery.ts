@@ -1,9 +1,11 @@
 import type { Request } from 'express';
 import { STATUS } from '../authminder/messages/values';
+import type { CredentialOutput, CredentialRequest, User } from '../authminder/types';
 import { checkOptions, rule } from '../common/options';
+import { EVERYTHING } from '../guards/login-record';
+import { Turn } from '../guards/turn';
 import { guardsOf } from '../web/login-for-routes';
 import {
-  setNewPassword,
   NEW_PASSWORD_RULES,
   readNewPassword,
   type NewPasswordOptions,
@@ -12,6 +14,8 @@ import { sendCodeOrQuestions, type ProofKind, readProof, withProvenUser } from '
 import { refuseIfRejected, rejected } from './shared/refusal';
 import { createRoute, type SelfServiceRoute } from './shared/route';
 import { CODE_RULES, type CodeOptions, needsSendOtp } from './codes/send-code';
+import type { CallingRequest } from './shared/request';
+import { type ChangeResult, resultOf, setNewPassword } from './shared/set-password';
 import { partsOf } from './shared/strategy-option';
 import { userMayReplace } from './shared/credential-status';
 
@@ -40,7 +44,7 @@ export function recovery<Req extends object = Request>(
   options: RecoveryOptions<Req>,
 ): SelfServiceRoute<Req> {
   checkOptions(options, RULES);
-  guardsOf(partsOf(options), 'recovery');
+  const { logins } = guardsOf(partsOf(options), 'recovery');
   const { sendOtp, allowCode, proofs: wanted = PROOFS } = options;
   if (wanted.includes('otp') && !sendOtp) throw needsSendOtp('recovery');
   const kinds = PROOFS.filter((kind) => wanted.includes(kind));
@@ -53,29 +57,45 @@ export function recovery<Req extends object = Request>(
 
     const proofs = settings.kinds.map((kind) => readProof(request, settings, kind));
     const arcotIDInput = await readNewPassword(request, options);
-    return withProvenUser(request, settings, proofs, async (calling, user) => {
-      const theArcotID = {
-        ...calling.call,
-        ...user,
-        arcotIDInput: { profileName: arcotIDInput.profileName },
-      };
-      const { arcotIDOutput: before } = await calling.client
-        .fetchCredential(theArcotID)
-        .catch(refuseIfRejected);
-      if (!before) throw rejected('no_arcotid');
-      if (!userMayReplace(before)) throw rejected('credential_status');
-      // An ArcotID that is both locked and expired has only one status. So the date is checked too, and
-      // a lock is looked for again after the change.
-      const isExpired =
-        before.status === STATUS.expired || Number(before.validityEndTime) < Date.now();
-
-      return setNewPassword(calling, options, {
-        action: 'recover',
-        method: isExpired ? 'reissueCredential' : 'resetCredential',
-        user,
-        arcotIDInput,
-        unlock: before.status !== STATUS.active,
-      });
+    const startedAt = await logins.now();
+    return withProvenUser(request, settings, proofs, (calling, user, codePassedAt = startedAt) => {
+      const provenAt = Math.min(startedAt, codePassedAt);
+      const turn = new Turn(logins, user, { ends: EVERYTHING, provenAt });
+      const send = (): Promise<ChangeResult> =>
+        turn.run(() => replaceArcotID(calling, turn, user, arcotIDInput));
+      return setNewPassword(calling, options, { action: 'recover', user, send });
     });
   });
+}
+
+/** All of this is one turn, so the help desk cannot bar her between the check of the status and a change. */
+async function replaceArcotID<Req extends object>(
+  { client, call }: CallingRequest<Req>,
+  turn: Turn,
+  user: User,
+  arcotIDInput: NonNullable<CredentialRequest['arcotIDInput']>,
+): Promise<ChangeResult> {
+  const theArcotID = { ...call, ...user, arcotIDInput: { profileName: arcotIDInput.profileName } };
+  const fetchArcotID = async (): Promise<CredentialOutput | undefined> =>
+    (await turn.read(() => client.fetchCredential(theArcotID))).arcotIDOutput;
+
+  const before = await fetchArcotID().catch(refuseIfRejected);
+  if (!before) throw rejected('no_arcotid');
+  if (!userMayReplace(before)) throw rejected('credential_status');
+
+  // An ArcotID that is both locked and expired has only one status. So the date is checked too, and
+  // a lock is looked for again after the change.
+  const isExpired = before.status === STATUS.expired || Number(before.validityEndTime) < Date.now();
+  const method = isExpired ? 'reissueCredential' : 'resetCredential';
+  const sending = turn.change(() => client[method]({ ...theArcotID, arcotIDInput }));
+  const result = await resultOf(sending, user);
+  if ('doubt' in result || before.status === STATUS.active) return result;
+
+  try {
+    const isLocked = (await fetchArcotID())?.status === STATUS.locked;
+    if (isLocked) await turn.change(() => client.enableCredential(theArcotID));
+    return result;
+  } catch (cause) {
+    return { ...result, failure: { cause } };
+  }
 }

@@ -13,6 +13,7 @@ import {
   withMethods,
 } from '../common/options';
 import { UnderWay } from '../common/under-way';
+import { CodeGuesses } from '../guards/code-guesses';
 import { CodeLimit, type CodeLimitOptions } from '../guards/code-limit';
 import { Logins } from '../guards/logins';
 import { SessionCheck } from '../guards/session-check';
@@ -132,7 +133,13 @@ function guardsOn(
   const state = withOutageErrors(sharedState);
   const logins = new Logins(state, timeout, underWay);
   const sessionCheck = new SessionCheck(sharedState, logins);
-  return { state, logins, sessionCheck, codeLimit: new CodeLimit(state, codeLimit) };
+  return {
+    state,
+    logins,
+    sessionCheck,
+    codeLimit: new CodeLimit(state, codeLimit),
+    codeGuesses: new CodeGuesses(state),
+  };
 }
 
 function clientFor(options: Connection): AuthMinderClient {

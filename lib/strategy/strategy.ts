@@ -13,6 +13,7 @@ import {
   guardsOf,
   LOGIN_FOR_ROUTES,
   type LoginForRoutes,
+  resetCodes,
 } from '../web/login-for-routes';
 import { namedUser } from '../web/named-user';
 import { announceOutcome } from '../web/outcome-header';
@@ -96,14 +97,14 @@ export class Strategy<Req extends { headers: object } = Request> extends Passpor
     return this.guardsFor('stampFor').logins.stampFor(this.withOrganization(user));
   }
 
-  /** Logs the user out everywhere. */
+  /** Logs the user out everywhere, and voids the proofs of any recovery that is under way. */
   async endLogins(user: Names): Promise<void> {
     await this.guardsFor('endLogins').logins.end(this.withOrganization(user));
   }
 
-  /** Forgets the codes that the user has had, so that they can ask for one at once. */
+  /** Forgets the codes that the user has had, and the wrong guesses, so that they can ask for one at once. */
   async resetCodeLimit(user: Names): Promise<void> {
-    await this.guardsFor('resetCodeLimit').codeLimit.reset(this.withOrganization(user));
+    await resetCodes(this.guardsFor('resetCodeLimit'), this.withOrganization(user));
   }
 
   /** Resolves when no login and no route of this strategy is at work, even for a browser that has left. */

@@ -3,9 +3,11 @@
 import type { AuthMinderClient } from '../authminder/client';
 import type { AuthResponse } from '../authminder/types';
 import type { UnderWay } from '../common/under-way';
+import type { CodeGuesses } from '../guards/code-guesses';
 import type { CodeLimit } from '../guards/code-limit';
 import type { Logins } from '../guards/logins';
 import type { SessionCheck } from '../guards/session-check';
+import type { Names } from '../guards/user-key';
 import { needsSharedState, type SharedState } from '../state/shared-state';
 import type { CallOptions, CallValues } from './call-options';
 
@@ -38,6 +40,7 @@ export interface Guards {
   sessionCheck: SessionCheck;
   logins: Logins;
   codeLimit: CodeLimit;
+  codeGuesses: CodeGuesses;
 }
 
 /** What a route takes over from its strategy. */
@@ -68,4 +71,9 @@ export interface LoginForRoutes<Req> {
 export function guardsOf({ guards }: { guards?: Guards }, subject: string): Guards {
   if (!guards) throw needsSharedState(subject);
   return guards;
+}
+
+/** Forgets the codes that the user has had, and the wrong guesses at them. */
+export async function resetCodes({ codeLimit, codeGuesses }: Guards, user: Names): Promise<void> {
+  await Promise.all([codeLimit.reset(user), codeGuesses.reset(user)]);
 }

@@ -1,71 +1,84 @@
-// What we keep about a code that has been sent, and how that is written into the `sharedState`.
-import { createHash, randomBytes } from 'node:crypto';
+// AuthMinder accepts a user's code from anyone and for anything. We bind a code to the user, the action
+// and the browser that asked for it, by keeping a record under a key that names all three.
+import { createHash } from 'node:crypto';
 import type { User } from '../../authminder/types';
-import type { StateEntry } from '../../state/shared-state';
+import { spellingKey } from '../../guards/user-key';
+import { randomId, takeRecord } from '../../state/records';
+import type { SharedState } from '../../state/shared-state';
 
-const LIFETIME = 600_000;
+export const CODE_LIFETIME = 600_000;
 const MAX_TRIES = 5;
 
-/**
- * A code is so short that it can be found from its digest by trying them all. So we store that digest
- * only after AuthMinder has accepted the code. From then on, whoever can read the record can find the code.
- */
+/** Plain JSON. Its times are on the database's clock. */
 export interface CodeRecord {
-  /** Random. It identifies this record, and salts its digests. */
-  nonce: string;
+  /** The name as the request for the code gave it. The code is checked under that name. */
+  askedAs: string;
+  /** As the issuance service names that user. */
+  sentTo: User;
   triesLeft: number;
-  /** Of the names that the issuance service gave for the user who was sent the code. */
-  ownerDigest: string;
-  /** AuthMinder accepts a code only once, so a later try is compared with this in its place. */
-  passed?: { codeDigest: string; user: User };
   expiresAt: number;
+  /** Random. It salts `codeDigest`. */
+  nonce: string;
+  /**
+   * AuthMinder accepts a code only once, so a later try is compared with this in its place. A code can be
+   * found from its digest by trying them all, so we store the digest only after AuthMinder has spent it.
+   */
+  passed?: { codeDigest: string; user: User; at: number };
+  /** For a code that release 0.1.0 has sent. */
+  hasNoOwnDigits?: true;
 }
 
-/** The stored form is a promise to later releases, and must not change. */
-type StoredFields = [
-  nonce: string,
-  triesLeft: number,
-  ownerDigest: string,
-  passed?: [codeDigest: string, user: User],
-];
+/** Whose record of which code. `requested` is the user as the request names them, which proves nothing. */
+export interface CodeBinding {
+  owner: string;
+  action: string;
+  requested: User;
+}
 
 export function digest(...parts: unknown[]): string {
   return createHash('sha256').update(JSON.stringify(parts)).digest('base64url');
 }
 
-export function newRecord(owner: User): CodeRecord {
-  const nonce = randomBytes(9).toString('base64url');
-  const ownerDigest = digest(nonce, owner.userName, owner.orgName);
-  const expiresAt = Date.now() + LIFETIME;
-  return { nonce, triesLeft: MAX_TRIES, ownerDigest, expiresAt };
+export function keyOf({ owner, action, requested }: CodeBinding): string {
+  return `code:v2:${owner}:${digest(action, spellingKey(requested))}`;
 }
 
-export function isOwnedBy(record: CodeRecord, { userName, orgName }: User): boolean {
-  return record.ownerDigest === digest(record.nonce, userName, orgName);
+/** Replaces the record of an earlier code. */
+export async function saveNewCode(
+  state: SharedState,
+  binding: CodeBinding,
+  sentTo: User,
+): Promise<void> {
+  const key = keyOf(binding);
+  const askedAs = binding.requested.userName;
+  const { value: earlier, now } = await state.read(key);
+  const expiresAt = Math.round(now) + CODE_LIFETIME;
+  const record: CodeRecord = {
+    askedAs,
+    sentTo,
+    triesLeft: MAX_TRIES,
+    expiresAt,
+    nonce: randomId(),
+  };
+  await state.compareAndSwap(key, earlier, { value: JSON.stringify(record), ttl: CODE_LIFETIME });
 }
 
-export function ageOf(record: CodeRecord): number {
-  return Date.now() - (record.expiresAt - LIFETIME);
+/** Takes the record out of the database, so that no other instance can use it. `now` is the database's time. */
+export async function takeCode(
+  state: SharedState,
+  binding: CodeBinding,
+): Promise<{ record: CodeRecord | undefined; now: number }> {
+  const { record, now } = await takeRecord(state, keyOf(binding));
+  return { record: record as CodeRecord | undefined, now };
 }
 
-/** `now` is the database's time, on whose clock the expiry is stored. */
-export function toStored(record: CodeRecord, now: number): StateEntry {
-  const { nonce, triesLeft, ownerDigest, passed, expiresAt } = record;
-  const fields: StoredFields = [nonce, triesLeft, ownerDigest];
-  if (passed) fields.push([passed.codeDigest, passed.user]);
-  const ttl = Math.max(1, Math.ceil(expiresAt - Date.now()));
-  const stored = { expiresAt: Math.round(now) + ttl, clientTxnId: JSON.stringify(fields) };
-  return { value: JSON.stringify(stored), ttl };
-}
-
-/** Nothing if the code has expired, or has no try left. */
-export function fromStored(stored: Record<string, unknown>, now: number): CodeRecord | undefined {
-  const timeLeft = Number(stored.expiresAt) - now;
-  if (!(timeLeft > 0)) return undefined;
-  const [nonce, triesLeft, ownerDigest, storedPassed] = JSON.parse(
-    String(stored.clientTxnId),
-  ) as StoredFields;
-  if (triesLeft < 1) return undefined;
-  const passed = storedPassed && { codeDigest: storedPassed[0], user: storedPassed[1] };
-  return { nonce, triesLeft, ownerDigest, passed, expiresAt: Date.now() + timeLeft };
+/** If this browser has asked for a newer code meanwhile, that one's record stands. */
+export async function putCodeBack(
+  state: SharedState,
+  binding: CodeBinding,
+  record: CodeRecord,
+  takenAt: number,
+): Promise<void> {
+  const entry = { value: JSON.stringify(record), ttl: Math.ceil(record.expiresAt - takenAt) };
+  await state.compareAndSwap(keyOf(binding), undefined, entry);
 }

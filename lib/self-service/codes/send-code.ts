@@ -1,16 +1,17 @@
 import type { Request } from 'express';
-import { badResponse, isRejection, mayHaveChanged } from '../../authminder/errors';
+import { type AuthMinderError, badResponse, isRejection } from '../../authminder/errors';
 import { STATUS } from '../../authminder/messages/values';
 import type { CredentialOutput, User } from '../../authminder/types';
 import { FUNCTION } from '../../common/options';
+import { newOwnDigits } from '../../guards/code-guesses';
 import type { CountedCode } from '../../guards/code-limit';
 import { networkOf } from '../../guards/network';
 import { belongsTo } from '../../web/call-options';
-import { userMayReplace } from '../shared/credential-status';
+import { exists, userMayReplace } from '../shared/credential-status';
 import { isAbout } from '../shared/names';
-import type { HiddenFailure } from '../shared/refusal';
+import type { HiddenFailure, RefusalCause } from '../shared/refusal';
 import type { CallingRequest } from '../shared/request';
-import { BoundCode } from './bound-code';
+import { saveNewCode } from './code-record';
 
 /** Who a code is for, and what it will let them do. */
 export interface CodeRequest extends User {
@@ -50,12 +51,27 @@ export async function sendCode<Req extends object>(
 ): Promise<HiddenFailure | undefined> {
   // Every browser gets its cookie here. Otherwise Set-Cookie would show whether the user exists.
   const owner = await request.lastingOwner();
-  const boundCode = new BoundCode(request, owner, order.action, order.userName);
-  const { user, failure: noRecipient } = await findRecipient(request, order.userName);
-  if (!user) return noRecipient;
-  const failure = await sendWithinLimits(request, order, user, boundCode);
-  if (!failure) await boundCode.saveNewRecord(user);
-  return failure;
+  const { user, failure } = await findRecipient(request, order.userName);
+  if (!user) return failure;
+  const counted = await countCode(request, order, user);
+  if ('because' in counted) return counted;
+
+  let ownDigits;
+  try {
+    ownDigits = await makeAndDeliver(request, order, user);
+  } catch (error) {
+    // If that cannot be recorded, the code counts in full. The application gets the first error.
+    await counted.markNotSent().catch(() => undefined);
+    if (isRefusedCreation(error)) return error;
+    throw error;
+  }
+  const { state, codeGuesses } = request.guards;
+  const requested = { userName: order.userName, orgName: request.call.orgName };
+  await Promise.all([
+    codeGuesses.keepOwnDigits(user, ownDigits),
+    saveNewCode(state, { owner, action: order.action, requested }, user),
+  ]);
+  return undefined;
 }
 
 /**
@@ -87,69 +103,52 @@ async function findRecipient<Req extends object>(
 }
 
 function mayReplaceCode(code: CredentialOutput | undefined): boolean {
-  if (!code || code.status === STATUS.deleted) return true;
+  if (!exists(code)) return true;
   // A code that has been used may show as verified.
   const status = code.status === STATUS.verified ? STATUS.active : code.status;
   return userMayReplace({ ...code, status });
 }
 
-/** The limits come first, since a new code lifts a lock. */
-async function sendWithinLimits<Req extends object>(
-  request: CallingRequest<Req>,
-  order: CodeOrder<Req>,
+/** Counts the code toward the user's limit, or gives the reason why she gets none. */
+async function countCode<Req extends object>(
+  { req, guards }: CallingRequest<Req>,
+  { action, allowCode }: CodeOrder<Req>,
   user: User,
-  boundCode: BoundCode<Req>,
-): Promise<HiddenFailure | undefined> {
-  const { action, allowCode = () => true } = order;
-  const counted = await request.guards.codeLimit.reserve(user, networkOf(request.req));
-  if (!counted) return { code: 'limited', because: 'code_limit' };
+): Promise<CountedCode | { code: 'limited'; because: RefusalCause }> {
+  const [{ codeLimit, codeGuesses }, network] = [guards, networkOf(req)];
+  const overLimit = { code: 'limited', because: 'code_limit' } as const;
+  if (await codeGuesses.isLocked(user)) return { code: 'limited', because: 'code_lock' };
 
-  try {
-    if (!(await allowCode(request.req, { ...user, action }))) {
-      await counted.cancel();
+  // Nothing is held while the application decides, or a stranger's failed CAPTCHAs would keep her from a code.
+  if (allowCode) {
+    if (!(await codeLimit.wouldAllow(user, network))) return overLimit;
+    if (!(await allowCode(req, { ...user, action }))) {
       return { code: 'limited', because: 'allow_code' };
     }
-    await boundCode.deleteRecord();
-    await counted.markSending();
-  } catch (error) {
-    await counted.cancel().catch(keepCounting);
-    throw error;
   }
-  return makeAndDeliver(request, order, user, counted);
+  return (await codeLimit.count(user, network)) ?? overLimit;
 }
 
+/** Gives the digits that we have added to AuthMinder's code. */
 async function makeAndDeliver<Req extends object>(
   { req, client, call }: CallingRequest<Req>,
   { action, sendOtp }: CodeOrder<Req>,
   user: User,
-  counted: CountedCode,
-): Promise<HiddenFailure | undefined> {
-  let created;
-  try {
-    const reply = await client.createCredential({ ...call, userName: user.userName, otpInput: {} });
-    created = reply.otpOutput;
-  } catch (error) {
-    // If only the reply was lost, AuthMinder has a new code, which nobody was sent.
-    const marking = mayHaveChanged(error) ? counted.markNotSent() : counted.markNotMade();
-    await marking.catch(keepCounting);
-    if (isRejection(error)) return error;
-    throw error;
+): Promise<string> {
+  const { otpOutput: created } = await client.createCredential({
+    ...call,
+    userName: user.userName,
+    otpInput: {},
+  });
+  if (!created?.otp || !isAbout(created, user)) {
+    throw badResponse('has no one-time password for that user');
   }
-
-  try {
-    if (!created?.otp || !isAbout(created, user)) {
-      throw badResponse('has no one-time password for that user');
-    }
-    await sendOtp(req, { ...user, otp: created.otp, action });
-  } catch (error) {
-    await counted.markNotSent().catch(keepCounting);
-    throw error;
-  }
-  await counted.markSent();
-  return undefined;
+  const ownDigits = newOwnDigits(created.otp);
+  await sendOtp(req, { ...user, otp: created.otp + ownDigits, action });
+  return ownDigits;
 }
 
-/** If a failure cannot be recorded, the code counts in full. The application gets the first error, not this one. */
-function keepCounting(): undefined {
-  return undefined;
+/** Any other refusal comes from the application's own use of the client in `sendOtp`, and is its error. */
+function isRefusedCreation(error: unknown): error is AuthMinderError {
+  return isRejection(error) && error.operation === 'CreateCredential';
 }

@@ -1,6 +1,7 @@
 // Each reader gives a value that is within the limits, or ends the request with a 400 that says why.
 import type { IncomingHttpHeaders } from 'node:http';
 import { isXmlText } from '../../authminder/soap/text';
+import type { QuestionAndAnswer } from '../../authminder/types';
 import { isObject } from '../../common/objects';
 import { Refusal } from './refusal';
 
@@ -89,4 +90,8 @@ export function readAnswers(
     `"${name}" answers one question twice.`,
   );
   return answers;
+}
+
+export function readQna(value: unknown): QuestionAndAnswer[] {
+  return readAnswers(value, 'qna', 'question').map(([question, answer]) => ({ question, answer }));
 }

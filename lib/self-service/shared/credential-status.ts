@@ -2,6 +2,8 @@ import { STATUS } from '../../authminder/messages/values';
 import type { CredentialDetails } from '../../authminder/types';
 
 const REPLACEABLE: unknown[] = [STATUS.active, STATUS.locked, STATUS.expired];
+/** By their numbers. */
+const STATUS_NAMES = ['unknown', 'active', 'locked', 'disabled', 'deleted', 'expired'];
 
 /**
  * Whether a user may replace this credential without an administrator. Replacing one may revive it,
@@ -9,6 +11,17 @@ const REPLACEABLE: unknown[] = [STATUS.active, STATUS.locked, STATUS.expired];
  */
 export function userMayReplace(credential: CredentialDetails): boolean {
   return REPLACEABLE.includes(credential.status) && !isInDisabledPeriod(credential);
+}
+
+export function exists<T extends CredentialDetails>(credential: T | undefined): credential is T {
+  return credential !== undefined && credential.status !== STATUS.deleted;
+}
+
+export function nameOfStatus(credential: CredentialDetails | undefined): string {
+  if (!credential) return 'none';
+  if (isInDisabledPeriod(credential)) return 'disabled';
+  const { status = 0 } = credential;
+  return STATUS_NAMES[status] ?? `status ${status}`;
 }
 
 /** A period may lack its start or its end. */

@@ -4,8 +4,7 @@ import { ownerOf } from '../../adapters/sessions';
 import type { Answer, OtpKind, User } from '../../authminder/types';
 import { PAUSE_SECONDS } from '../../guards/code-limit';
 import { belongsTo } from '../../web/call-options';
-import { BoundCode } from '../codes/bound-code';
-import type { CodeRecord } from '../codes/code-record';
+import { withCheckedCode } from '../codes/check-code';
 import { type CodeOptions, type CodeRequest, sendCode } from '../codes/send-code';
 import { badRequestUnless, readAnswers, readCode, readUserName } from './body';
 import { refuseIfRejected, rejected } from './refusal';
@@ -96,13 +95,14 @@ export function readProof<Req extends object>(
 
 /**
  * Verifies the proofs, and runs `work` for the user whom they prove. `work` is passed in because a
- * bound code is used up only if that succeeds too.
+ * code that we have sent is used up only if that succeeds too. Such a code may have passed in an
+ * earlier request, at the time `codePassedAt` on the database's clock.
  */
 export async function withProvenUser<Req extends object>(
   request: RouteRequest<Req>,
   { sendOtp, action }: ProofSettings<Req>,
   proofs: Proof[],
-  work: (request: CallingRequest<Req>, user: User) => Promise<Success>,
+  work: (request: CallingRequest<Req>, user: User, codePassedAt?: number) => Promise<Success>,
 ): Promise<Success> {
   const call = await request.newCallValues();
   request.noteClaimedNames(call.orgName);
@@ -111,28 +111,24 @@ export async function withProvenUser<Req extends object>(
     const code = proofs.find((proof) => proof.kind === 'otp');
     if (!code || !sendOtp) return work(calling, await verifyAll(calling, proofs));
 
-    const boundCode = new BoundCode(calling, ownerOf(request.req), action, code.userName);
-    return boundCode.attempt(async (record) =>
-      work(calling, await verifyAll(calling, proofs, { boundCode, record })),
+    const requested = { userName: code.userName, orgName: call.orgName };
+    const binding = { owner: ownerOf(request.req), action, requested };
+    return withCheckedCode(calling, binding, code.otp, async ({ user, at }) =>
+      work(calling, await verifyAll(calling, proofs, user), at),
     );
   });
-}
-
-/** A bound code, with its record as this attempt has taken it from the store. */
-interface CodeAttempt<Req extends object> {
-  boundCode: BoundCode<Req>;
-  record: CodeRecord;
 }
 
 /** Gives the user whom AuthMinder names for every proof. The name in the request never counts. */
 async function verifyAll<Req extends object>(
   request: CallingRequest<Req>,
   proofs: Proof[],
-  codeAttempt?: CodeAttempt<Req>,
+  provenByCode?: User,
 ): Promise<User> {
   let first: User | undefined;
   for (const proof of proofs) {
-    const user = await verifyOne(request, proof, codeAttempt).catch(refuseIfRejected);
+    const isChecked = proof.kind === 'otp' && provenByCode;
+    const user = isChecked ? provenByCode : await verifyOne(request, proof).catch(refuseIfRejected);
     first ??= request.noteUser(user);
     // The names must match exactly, since we do not know whether "Ann" and "ann" can be two users.
     const isSameUser = user.userName === first.userName && user.orgName === first.orgName;
@@ -146,10 +142,8 @@ async function verifyAll<Req extends object>(
 function verifyOne<Req extends object>(
   { client, call }: CallingRequest<Req>,
   proof: Proof,
-  codeAttempt?: CodeAttempt<Req>,
 ): Promise<User> {
   if (proof.kind === 'questions') return client.verifyAnswers({ ...call, qna: proof.qna });
   const { userName, otp, otpKind } = proof;
-  if (codeAttempt) return codeAttempt.boundCode.verify(codeAttempt.record, otp);
   return client.verifyOtp({ ...call, userName, otp, kind: otpKind });
 }

@@ -24,12 +24,13 @@ export type RefusalCause =
   | 'allow_code'
   | 'check_password'
   | 'code_limit'
-  | 'code_not_delivered'
+  | 'code_lock'
   | 'credential_status'
   | 'no_arcotid'
   | 'no_code'
   | 'no_questions'
-  | 'not_invited';
+  | 'not_invited'
+  | 'wrong_code';
 
 /** Why no code was sent: AuthMinder's refusal, or ours. */
 export type HiddenFailure =

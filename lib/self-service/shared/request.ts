@@ -19,10 +19,11 @@ export interface SelfServiceOptions<Req> extends StrategyOption<Req>, CallOption
 export const ROUTE_RULES = { ...STRATEGY_RULES, ...CALL_RULES, allow: FUNCTION };
 
 export type ChangeAction = 'enrol' | 'change_password' | 'renew' | 'recover';
+export type HelpDeskAction = 'unlock' | 'bar' | 'reset_password' | 'set_questions';
 
-/** On `passport-arcotid:credential`, for each request to a self-service route. */
+/** On `passport-arcotid:credential`, for each request to a self-service route, and each change by the help desk. */
 export interface CredentialEvent extends Transaction, ClaimedNames {
-  action: 'questions' | 'send_otp' | 'challenge' | 'download' | ChangeAction;
+  action: 'questions' | 'send_otp' | 'challenge' | 'download' | ChangeAction | HelpDeskAction;
   outcome: 'success' | 'failure' | 'error';
   /** The browser's code or the `AuthMinderError`'s. For a code not sent: `limited` or `disabled`. */
   code?: string;

@@ -1,0 +1,83 @@
+import type { User } from '../../authminder/types';
+import { QueueByKey } from '../../common/queue-by-key';
+import { isAbout } from '../shared/names';
+import { Refusal, refuseIfRejected, rejected } from '../shared/refusal';
+import type { CallingRequest } from '../shared/request';
+import {
+  type CodeBinding,
+  type CodeRecord,
+  digest,
+  keyOf,
+  putCodeBack,
+  takeCode,
+} from './code-record';
+import { takeVersion1Code } from './code-record-v1';
+
+/** Whom a code has proved, and when it first did, on the database's clock. */
+type Passed = NonNullable<CodeRecord['passed']>;
+
+/** An attempt takes the record out of the database, so a second one at that moment must wait for it. */
+const attempts = new QueueByKey(60_000);
+
+/**
+ * Spends one try on the code, and runs `work` for the user whom it proves. If `work` fails, as it does
+ * for a password that is refused, the code keeps its other tries.
+ */
+export function withCheckedCode<Req extends object, T>(
+  request: CallingRequest<Req>,
+  binding: CodeBinding,
+  otp: string,
+  work: (passed: Passed) => Promise<T>,
+): Promise<T> {
+  const { state } = request.guards;
+  return attempts.run(keyOf(binding), async () => {
+    const { record: current, now } = await takeCode(state, binding);
+    const record = current ?? (await takeVersion1Code(request, binding));
+    if (!record || !(record.expiresAt > now)) throw rejected('no_code');
+    record.triesLeft -= 1;
+    try {
+      return await work(await check(request, record, otp, now));
+    } catch (error) {
+      // After `outcome_unknown` the password may have been changed, and one code allows one change.
+      // After `logins_ended` the code is void, like any proof from before an ending.
+      const isUsedUp =
+        error instanceof Refusal && ['outcome_unknown', 'logins_ended'].includes(error.code);
+      if (!isUsedUp && record.triesLeft > 0) await putCodeBack(state, binding, record, now);
+      throw error;
+    }
+  });
+}
+
+/** Notes in the record that the code has passed, or refuses. */
+async function check<Req extends object>(
+  request: CallingRequest<Req>,
+  record: CodeRecord,
+  otp: string,
+  now: number,
+): Promise<Passed> {
+  const { codeGuesses } = request.guards;
+  const guess = await codeGuesses.count(record.sentTo);
+  if (guess === 'locked') throw rejected('code_lock');
+
+  const codeDigest = digest(record.nonce, otp);
+  if (record.passed?.codeDigest !== codeDigest) {
+    // Our own digits come first, so that a stranger's guesses do not lock her code at AuthMinder.
+    const ownDigits = guess.ownDigits ?? (record.hasNoOwnDigits && '');
+    if (ownDigits === undefined || !otp.endsWith(ownDigits)) throw rejected('wrong_code');
+    const user = await askAuthMinder(request, record, otp.slice(0, otp.length - ownDigits.length));
+    record.passed = { codeDigest, user, at: now };
+  }
+  await codeGuesses.reset(record.sentTo);
+  return record.passed;
+}
+
+async function askAuthMinder<Req extends object>(
+  { client, call }: CallingRequest<Req>,
+  { askedAs, sentTo }: CodeRecord,
+  otp: string,
+): Promise<User> {
+  if (otp === '') throw rejected('wrong_code');
+  const reply = await client.verifyOtp({ ...call, userName: askedAs, otp }).catch(refuseIfRejected);
+  if (!isAbout(reply, sentTo)) throw rejected('other_user');
+  return { userName: reply.userName, orgName: reply.orgName };
+}
