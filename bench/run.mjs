@@ -3,11 +3,12 @@ import { cpus } from 'node:os';
 import { calls } from './calls.mjs';
 import { apps, clients } from './cost.mjs';
 import { burst, heap, pending, size } from './growth.mjs';
+import { desk } from './help-desk.mjs';
 import { overload } from './overload.mjs';
 import { spawn } from './processes.mjs';
 import { state } from './shared-state.mjs';
 
-const PARTS = { clients, apps, calls, state, heap, pending, size, burst, overload };
+const PARTS = { clients, apps, calls, state, desk, heap, pending, size, burst, overload };
 const TIME_LIMIT = 20 * 60_000;
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);

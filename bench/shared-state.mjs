@@ -1,43 +1,25 @@
 // What `sharedState` adds to a login and to each later request, by the number of users that it holds.
 import assert from 'node:assert/strict';
-import { PostgresState, RedisState, Strategy } from 'passport-arcotid';
+import { Strategy } from 'passport-arcotid';
 import { mochaHooks } from '../test/support/cleanup.mjs';
-import { NEEDS } from '../test/support/needs.mjs';
-import { poolFor, startPostgres } from '../test/support/postgres.mjs';
-import { REDIS_CLIENTS, startRedis } from '../test/support/redis.mjs';
+import { DATABASES, hasDatabases, SIZES } from './databases.mjs';
 import { logIn } from './login.mjs';
 import { measure, percentile, repeat } from './measure.mjs';
 import { check, table } from './report.mjs';
 
 const [ROUNDS, PER_ROUND] = [25, 100];
 
-/** Each gives the state, and the client's method through which all its round trips go. */
-const DATABASES = {
-  async Redis() {
-    const client = await REDIS_CLIENTS['node-redis']((await startRedis('--appendonly', 'yes')).url);
-    return { sharedState: new RedisState(client), client, method: 'eval' };
-  },
-  async PostgreSQL() {
-    const client = poolFor(await startPostgres({ isDurable: true }));
-    const sharedState = new PostgresState(client);
-    await sharedState.createTable();
-    return { sharedState, client, method: 'query' };
-  },
-};
-
 /** A database with that many users, and the two kinds of work that are measured on it. */
 async function fill(open, endpoint, size) {
-  const { sharedState, client, method } = await open();
+  const site = await open();
+  const { sharedState } = site;
   const [strategy, stamps] = [new Strategy({ endpoint, orgName: 'DEFAULTORG', sharedState }), []];
   let [users, next] = [0, 0];
   const addUser = async () => stamps.push(await strategy.stampFor({ userName: `${users++}` }));
   await repeat(addUser, size, 16);
 
   const ask = async () => assert.ok(await strategy.isCurrent(stamps[(next += 7919) % size]));
-  const site = { size, strategy, works: [() => logIn(strategy), ask], roundTrips: 0 };
-  const send = client[method].bind(client);
-  client[method] = (...args) => (site.roundTrips++, send(...args));
-  return site;
+  return Object.assign(site, { size, strategy, works: [() => logIn(strategy), ask] });
 }
 
 /** The sites take turns, because the machine's speed drifts. One request at a time, so that none queues. */
@@ -59,13 +41,11 @@ async function costsOf(sites, workIndex) {
 }
 
 export async function state({ endpoint }) {
-  if (!NEEDS.redis.path || !NEEDS.postgres.path) {
-    check(false, 'The part "state" needs Redis and PostgreSQL');
-    return;
-  }
+  if (!hasDatabases('state')) return;
   const [rows, ratios] = [[], []];
   for (const [name, open] of Object.entries(DATABASES)) {
-    const sites = [await fill(open, endpoint, 1000), await fill(open, endpoint, 100_000)];
+    const sites = [];
+    for (const size of SIZES) sites.push(await fill(open, endpoint, size));
     const costs = [await costsOf(sites, 0), await costsOf(sites, 1)];
     for (const [index, { size, strategy }] of sites.entries()) {
       rows.push([

@@ -26,8 +26,8 @@ const AREAS = {
   },
   'self-service': {
     files: [
-      'self-service/shared/{proofs,new-password,credential-status}',
-      'self-service/codes/{bound-code,code-record,send-code}',
+      'self-service/shared/{proofs,set-password,credential-status}',
+      'self-service/{recovery,codes/*,help-desk/*}',
     ],
     tests: [/^self-service\//, /^state\/memory/],
   },

@@ -3,34 +3,63 @@ import { simulate } from './simulation.mjs';
 
 const RUNS = 300;
 
-const inLogins = (from, to) => ({ file: 'guards/logins', from, to });
+const inFile = (file) => (from, to) => ({ file, from, to });
+const [inLogins, inRecord, inTurn] = ['logins', 'login-record', 'turn'].map((name) =>
+  inFile(`guards/${name}`),
+);
 
 /** Each edit of the built code takes one guard out. */
 const EDITS = {
   'suspending the logins during a change': inLogins("record.change ? 'wait' : true", 'true'),
+  'waiting for the outcome of a change': inLogins(
+    "record.change ? 'wait' : true",
+    '!record.change',
+  ),
   'comparing the time since the ending': inLogins('|| hasEndedSince(startedAt, record, now)', ''),
   'ending the logins when a change is made': inLogins(
-    'wasMade ? ended(record, now) : record',
-    'record',
+    'close(plan.ends)',
+    'close({ ...plan.ends, logins: false })',
+  ),
+  'ending the proofs when a change is made': inLogins(
+    'close(plan.ends)',
+    'close({ ...plan.ends, proofs: false })',
+  ),
+  'keeping the proofs after a password change': inLogins(
+    'close(plan.ends)',
+    'close({ ...plan.ends, proofs: true })',
   ),
   'putting the logins back': inLogins(
-    'wasMade ? ended(record, now) : record',
-    'ended(record, now)',
+    'notMade: () => close(login_record_1.NOTHING)',
+    'notMade: () => close(plan.ends)',
   ),
-  "checking the stamp of a change's login": inLogins('loginStamp !== undefined &&', 'false &&'),
-  'sending one change at a time': inLogins("record.change && 'another change'", 'undefined'),
-  'letting a change lapse': inLogins('change && change.until <= now', 'false'),
-  'ending the logins when a change lapses': inLogins(
-    '{ stamp: (0, records_1.randomId)(), endedAt: change.until }',
-    '{ stamp: stored.stamp, endedAt: change.until }',
+  'ending the logins at once when a reply is lost': inLogins(
+    '{ ...plan.ends, logins: true }',
+    '{}',
   ),
-  'dating that ending': inLogins('endedAt: change.until', 'endedAt: 0'),
+  'keeping a change open when its reply is lost': inTurn("= 'mayBeMade'", "= 'made'"),
+  "checking the stamp of a change's login": inLogins(
+    'hasLoginEnded || haveProofsEnded',
+    'haveProofsEnded',
+  ),
+  "checking the age of a recovery's proofs": inLogins(
+    'hasLoginEnded || haveProofsEnded',
+    'hasLoginEnded',
+  ),
+  'sending one change at a time': inLogins('record.change?.id !== expectedId', 'false'),
+  'extending a turn before each further call': inTurn('await this.#open.extend()', ''),
+  'letting a change lapse': inRecord('change.until > now', 'true'),
+  'ending the logins when a change lapses': inRecord(
+    '{ logins: true, proofs: !',
+    '{ logins: false, proofs: !',
+  ),
+  'ending the proofs when a change lapses': inRecord('!change.keepsProofs', 'false'),
+  'dating that ending': inRecord('}, change.until)', '}, 0)'),
   "keeping a change open until AuthMinder's timeout": inLogins(
     'TIME_TO_BEGIN + authMinderTimeout',
     'TIME_TO_BEGIN',
   ),
   "leaving another's change open": inLogins('record.change?.id === changeId', 'true'),
-  'a random stamp for a lost record': inLogins(
+  'a random stamp for a lost record': inRecord(
     '{ stamp: (0, records_1.randomId)(), endedAt: 0 }',
     "{ stamp: 'a'.repeat(22), endedAt: 0 }",
   ),
@@ -41,7 +70,7 @@ const EDITS = {
   },
 };
 
-describe('logins, changes, endings and faults in any order', () => {
+describe('logins, changes, recoveries, the help desk and faults in any order', () => {
   it(`agree with the model in ${RUNS} seeded runs`, async () => {
     let admitted = 0;
     for (let seed = 0; seed < RUNS; seed++) {

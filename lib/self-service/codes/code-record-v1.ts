@@ -17,6 +17,7 @@ export async function takeVersion1Code<Req extends object>(
   const { record } = await takeRecord(guards.state, key);
   if (!record) return undefined;
   const [nonce, triesLeft, userDigest, passed] = JSON.parse(String(record.clientTxnId)) as Fields;
+  if (triesLeft < 1) return undefined;
 
   // It has only a digest of the names of the user who was sent the code, so we ask for them again.
   const { arcotIDOutput } = await client
