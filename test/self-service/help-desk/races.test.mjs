@@ -175,7 +175,7 @@ describe("a thief's password change", () => {
       );
       await verified;
       await desk[method](her);
-      held.open();
+      held.open(true);
       assert.deepEqual(
         [(await change).body.code, await logsIn(anne, 'the thief')],
         ['logins_ended', false],
