@@ -94,6 +94,7 @@ describe('Under default settings', () => {
       const app = await startWithUser({ onChange: () => Promise.reject(new Error('No mail')) });
       const { body } = await app.post('/recover', await app.recoveryBody()).expect(200);
       assert.equal(body.arcotID, app.server.arcotID(app.user));
+      assert.ok(warnings[0].message.includes(`["DEFAULTORG","${app.userName}"]`));
       assert.deepEqual(
         warnings.map(({ code, cause }) => [code, cause.message]),
         [['ARCOTID_ON_CHANGE_FAILED', 'No mail']],

@@ -108,7 +108,7 @@ async function tellApplication<Req>(
   try {
     await onChange?.(req, change);
   } catch (cause) {
-    const message = '"onChange" threw after a new password, so the user may not have been told.';
+    const message = `"onChange" threw, so ${JSON.stringify([change.orgName, change.userName])} may not have been told of a new password.`;
     warn('ARCOTID_ON_CHANGE_FAILED', message, { cause });
   }
 }
