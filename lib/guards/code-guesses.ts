@@ -20,6 +20,16 @@ interface Guesses {
   own?: { digits: string; sentTo: string };
 }
 
+/** A user as the guesses know her, without a name in clear. Two users can share `recordId`. */
+export interface UserIds {
+  recordId: string;
+  spellingId: string;
+}
+
+export function idsOf(user: Names): UserIds {
+  return { recordId: recordIdOf(user), spellingId: spellingIdOf(user) };
+}
+
 export function newOwnDigits(authMinderCode: string): string {
   const length = Math.max(FEWEST_OWN_DIGITS, SHORTEST_CODE - authMinderCode.length);
   return String(randomInt(10 ** length)).padStart(length, '0');
@@ -47,20 +57,23 @@ export class CodeGuesses {
    * Counts a guess as wrong before it is checked, so that neither parallel guesses nor a crash get one
    * for free. Gives the digits that it must end in, if there are any.
    */
-  async count(user: Names): Promise<'locked' | { ownDigits: string | undefined }> {
-    const counted = await this.#records.update(recordIdOf(user), (stored, now) => {
+  async count({
+    recordId,
+    spellingId,
+  }: UserIds): Promise<'locked' | { ownDigits: string | undefined }> {
+    const counted = await this.#records.update(recordId, (stored, now) => {
       const record = asOf(stored, now);
       if (record.wrong >= MAX_WRONG) return undefined;
       return { ...record, wrong: record.wrong + 1, lastWrongAt: now };
     });
     if (!counted) return 'locked';
     const { own } = counted;
-    return { ownDigits: own?.sentTo === spellingIdOf(user) ? own.digits : undefined };
+    return { ownDigits: own?.sentTo === spellingId ? own.digits : undefined };
   }
 
   /** For a right code, and for the help desk. */
-  async reset(user: Names): Promise<void> {
-    await this.#records.update(recordIdOf(user), (record) => record && { ...record, wrong: 0 });
+  async reset({ recordId }: UserIds): Promise<void> {
+    await this.#records.update(recordId, (record) => record && { ...record, wrong: 0 });
   }
 }
 

@@ -3,7 +3,7 @@
 import type { AuthMinderClient } from '../authminder/client';
 import type { AuthResponse } from '../authminder/types';
 import type { UnderWay } from '../common/under-way';
-import type { CodeGuesses } from '../guards/code-guesses';
+import { type CodeGuesses, idsOf } from '../guards/code-guesses';
 import type { CodeLimit } from '../guards/code-limit';
 import type { Logins } from '../guards/logins';
 import type { SessionCheck } from '../guards/session-check';
@@ -75,5 +75,5 @@ export function guardsOf({ guards }: { guards?: Guards }, subject: string): Guar
 
 /** Forgets the codes that the user has had, and the wrong guesses at them. */
 export async function resetCodes({ codeLimit, codeGuesses }: Guards, user: Names): Promise<void> {
-  await Promise.all([codeLimit.reset(user), codeGuesses.reset(user)]);
+  await Promise.all([codeLimit.reset(user), codeGuesses.reset(idsOf(user))]);
 }

@@ -10,6 +10,7 @@ import {
   keyOf,
   putCodeBack,
   takeCode,
+  userDigestOf,
 } from './code-record';
 import { takeVersion1Code } from './code-record-v1';
 
@@ -32,11 +33,11 @@ export function withCheckedCode<Req extends object, T>(
   const { state } = request.guards;
   return attempts.run(keyOf(binding), async () => {
     const { record: current, now } = await takeCode(state, binding);
-    const record = current ?? (await takeVersion1Code(request, binding));
+    const record = current ?? (await takeVersion1Code(state, binding));
     if (!record || !(record.expiresAt > now)) throw rejected('no_code');
     record.triesLeft -= 1;
     try {
-      return await work(await check(request, record, otp, now));
+      return await work(await check(request, { ...binding.requested, otp }, record, now));
     } catch (error) {
       // After `outcome_unknown` the password may have been changed, and one code allows one change.
       // After `logins_ended` the code is void, like any proof from before an ending.
@@ -51,8 +52,8 @@ export function withCheckedCode<Req extends object, T>(
 /** Notes in the record that the code has passed, or refuses. */
 async function check<Req extends object>(
   request: CallingRequest<Req>,
+  { otp, ...requested }: User & { otp: string },
   record: CodeRecord,
-  otp: string,
   now: number,
 ): Promise<Passed> {
   const { codeGuesses } = request.guards;
@@ -64,20 +65,39 @@ async function check<Req extends object>(
     // Our own digits come first, so that a stranger's guesses do not lock her code at AuthMinder.
     const ownDigits = guess.ownDigits ?? (record.hasNoOwnDigits && '');
     if (ownDigits === undefined || !otp.endsWith(ownDigits)) throw rejected('wrong_code');
-    const user = await askAuthMinder(request, record, otp.slice(0, otp.length - ownDigits.length));
-    record.passed = { codeDigest, user, at: now };
+    const theirs = otp.slice(0, otp.length - ownDigits.length);
+    if (theirs === '') throw rejected('wrong_code');
+    const { userName, orgName } = await request.client
+      .verifyOtp({ ...request.call, ...requested, otp: theirs })
+      .catch(refuseIfRejected);
+    // AuthMinder has spent the code, so it is noted now, before anything that can meet an outage.
+    record.passed = { codeDigest, user: { userName, orgName }, at: now };
+  }
+  if (!(await wasSentTo(request, requested, record, record.passed.user))) {
+    record.passed = undefined;
+    throw rejected('other_user');
   }
   await codeGuesses.reset(record.sentTo);
   return record.passed;
 }
 
-async function askAuthMinder<Req extends object>(
+/** Two users whose names differ only in case share a record's key, so the key does not settle this. */
+async function wasSentTo<Req extends object>(
   { client, call }: CallingRequest<Req>,
-  { askedAs, sentTo }: CodeRecord,
-  otp: string,
-): Promise<User> {
-  if (otp === '') throw rejected('wrong_code');
-  const reply = await client.verifyOtp({ ...call, userName: askedAs, otp }).catch(refuseIfRejected);
-  if (!isAbout(reply, sentTo)) throw rejected('other_user');
-  return { userName: reply.userName, orgName: reply.orgName };
+  requested: User,
+  { nonce, userDigest }: CodeRecord,
+  proven: User,
+): Promise<boolean> {
+  if (userDigestOf(nonce, proven) === userDigest) return true;
+
+  // The record has the issuance service's spelling, and `proven` has the authentication service's.
+  // They may differ in case, so we ask the issuance service again, as we did to send the code.
+  const { arcotIDOutput: atIssuance } = await client
+    .fetchCredential({ ...call, ...requested })
+    .catch(refuseIfRejected);
+  return (
+    atIssuance !== undefined &&
+    userDigestOf(nonce, atIssuance) === userDigest &&
+    isAbout(atIssuance, proven)
+  );
 }

@@ -1,35 +1,28 @@
 // Reads the record of a code that release 0.1.0 has sent, so that it still passes after an upgrade.
 import type { User } from '../../authminder/types';
+import { idsOf } from '../../guards/code-guesses';
 import { spellingKey } from '../../guards/user-key';
 import { takeRecord } from '../../state/records';
-import { refuseIfRejected } from '../shared/refusal';
-import type { CallingRequest } from '../shared/request';
+import type { SharedState } from '../../state/shared-state';
 import { CODE_LIFETIME, type CodeBinding, type CodeRecord, digest } from './code-record';
 
 /** The JSON in the record's `clientTxnId`. */
 type Fields = [nonce: string, triesLeft: number, userDigest: string, passed?: [string, User]];
 
-export async function takeVersion1Code<Req extends object>(
-  { guards, client, call }: CallingRequest<Req>,
+export async function takeVersion1Code(
+  state: SharedState,
   { owner, action, requested }: CodeBinding,
 ): Promise<CodeRecord | undefined> {
   const key = `v1:${owner}:c-${digest(action, spellingKey(requested))}`;
-  const { record } = await takeRecord(guards.state, key);
+  const { record } = await takeRecord(state, key);
   if (!record) return undefined;
   const [nonce, triesLeft, userDigest, passed] = JSON.parse(String(record.clientTxnId)) as Fields;
   if (triesLeft < 1) return undefined;
 
-  // It has only a digest of the names of the user who was sent the code, so we ask for them again.
-  const { arcotIDOutput } = await client
-    .fetchCredential({ ...call, ...requested })
-    .catch(refuseIfRejected);
-  const { userName = '', orgName = '' } = arcotIDOutput ?? {};
-  if (userDigest !== digest(nonce, userName, orgName)) return undefined;
-
   const expiresAt = Number(record.expiresAt);
   return {
-    askedAs: requested.userName,
-    sentTo: { userName, orgName },
+    sentTo: idsOf(requested),
+    userDigest,
     triesLeft,
     expiresAt,
     nonce,

@@ -2,6 +2,7 @@
 // and the browser that asked for it, by keeping a record under a key that names all three.
 import { createHash } from 'node:crypto';
 import type { User } from '../../authminder/types';
+import { idsOf, type UserIds } from '../../guards/code-guesses';
 import { spellingKey } from '../../guards/user-key';
 import { randomId, takeRecord } from '../../state/records';
 import type { SharedState } from '../../state/shared-state';
@@ -11,13 +12,12 @@ const MAX_TRIES = 5;
 
 /** Plain JSON. Its times are on the database's clock. */
 export interface CodeRecord {
-  /** The name as the request for the code gave it. The code is checked under that name. */
-  askedAs: string;
-  /** As the issuance service names that user. */
-  sentTo: User;
+  sentTo: UserIds;
+  /** Of her exact names, as the issuance service gives them. */
+  userDigest: string;
   triesLeft: number;
   expiresAt: number;
-  /** Random. It salts `codeDigest`. */
+  /** Random. It salts both digests. */
   nonce: string;
   /**
    * AuthMinder accepts a code only once, so a later try is compared with this in its place. A code can be
@@ -39,6 +39,10 @@ export function digest(...parts: unknown[]): string {
   return createHash('sha256').update(JSON.stringify(parts)).digest('base64url');
 }
 
+export function userDigestOf(nonce: string, { userName, orgName }: User): string {
+  return digest(nonce, userName, orgName);
+}
+
 export function keyOf({ owner, action, requested }: CodeBinding): string {
   return `code:v2:${owner}:${digest(action, spellingKey(requested))}`;
 }
@@ -47,18 +51,18 @@ export function keyOf({ owner, action, requested }: CodeBinding): string {
 export async function saveNewCode(
   state: SharedState,
   binding: CodeBinding,
-  sentTo: User,
+  user: User,
 ): Promise<void> {
   const key = keyOf(binding);
-  const askedAs = binding.requested.userName;
+  const nonce = randomId();
   const { value: earlier, now } = await state.read(key);
   const expiresAt = Math.round(now) + CODE_LIFETIME;
   const record: CodeRecord = {
-    askedAs,
-    sentTo,
+    sentTo: idsOf(user),
+    userDigest: userDigestOf(nonce, user),
     triesLeft: MAX_TRIES,
     expiresAt,
-    nonce: randomId(),
+    nonce,
   };
   await state.compareAndSwap(key, earlier, { value: JSON.stringify(record), ttl: CODE_LIFETIME });
 }
