@@ -12,8 +12,8 @@ const MAX_WRONG = 100;
 const YEAR = 365 * 86_400_000;
 
 interface Guesses {
-  /** Since the last right code. */
-  wrong: number;
+  /** By `spellingId`, since its last right code. They count together, but one user must not wipe another's. */
+  wrong: Record<string, number>;
   /** On the database's clock. */
   lastWrongAt: number;
   /** Of the newest code that was delivered. Two users can share this record, so it says whose they are. */
@@ -44,7 +44,7 @@ export class CodeGuesses {
 
   async isLocked(user: Names): Promise<boolean> {
     const { record, now } = await this.#records.read(recordIdOf(user));
-    return asOf(record, now).wrong >= MAX_WRONG;
+    return hasTooMany(asOf(record, now));
   }
 
   /** Call this once a code has been delivered. Until then nobody knows its digits, so it cannot pass. */
@@ -63,22 +63,34 @@ export class CodeGuesses {
   }: UserIds): Promise<'locked' | { ownDigits: string | undefined }> {
     const counted = await this.#records.update(recordId, (stored, now) => {
       const record = asOf(stored, now);
-      if (record.wrong >= MAX_WRONG) return undefined;
-      return { ...record, wrong: record.wrong + 1, lastWrongAt: now };
+      if (hasTooMany(record)) return undefined;
+      const wrong = { ...record.wrong, [spellingId]: (record.wrong[spellingId] ?? 0) + 1 };
+      return { ...record, wrong, lastWrongAt: now };
     });
     if (!counted) return 'locked';
     const { own } = counted;
     return { ownDigits: own?.sentTo === spellingId ? own.digits : undefined };
   }
 
-  /** For a right code, and for the help desk. */
-  async reset({ recordId }: UserIds): Promise<void> {
-    await this.#records.update(recordId, (record) => record && { ...record, wrong: 0 });
+  async noteRightCode({ recordId, spellingId }: UserIds): Promise<void> {
+    await this.#records.update(recordId, (record) => {
+      const others = Object.entries(record?.wrong ?? {}).filter(([id]) => id !== spellingId);
+      return record && { ...record, wrong: Object.fromEntries(others) };
+    });
   }
+
+  /** For the help desk. */
+  async reset({ recordId }: UserIds): Promise<void> {
+    await this.#records.update(recordId, (record) => record && { ...record, wrong: {} });
+  }
+}
+
+function hasTooMany({ wrong }: Guesses): boolean {
+  return Object.values(wrong).reduce((sum, count) => sum + count, 0) >= MAX_WRONG;
 }
 
 /** A count is forgotten a year after its last guess. */
 function asOf(stored: Guesses | undefined, now: number): Guesses {
-  if (!stored) return { wrong: 0, lastWrongAt: 0 };
-  return stored.lastWrongAt > now - YEAR ? stored : { ...stored, wrong: 0 };
+  if (!stored) return { wrong: {}, lastWrongAt: 0 };
+  return stored.lastWrongAt > now - YEAR ? stored : { ...stored, wrong: {} };
 }

@@ -77,7 +77,7 @@ async function check<Req extends object>(
     record.passed = undefined;
     throw rejected('other_user');
   }
-  await codeGuesses.reset(record.sentTo);
+  await codeGuesses.noteRightCode(record.sentTo);
   return record.passed;
 }
 
