@@ -106,6 +106,27 @@ describe('what 0.1 has stored', () => {
     await owner.post('/arcotid').send(code).expect(401);
   });
 
+  it('refuses that code once a newer one has been sent, which passes only with our digits', async () => {
+    const server = await developmentServer({
+      users: [{ ...alice, password: 'zebra-old', otps: { otp: [code.otp] } }],
+    });
+    const advance = movableClock();
+    for (const asker of ['owner', 'withoutName']) {
+      const app = await upgradeFrom(STORED.code, { server });
+      const post = (otp) => app.owner.post('/arcotid').send({ ...code, otp });
+      advance(30_001);
+      await app[asker].post('/arcotid').send(send('alice')).expect(202);
+      const [{ otp: newer }] = app.outbox;
+      await post(code.otp).expect(401);
+      await post(newer.slice(0, 5)).expect(401);
+      await post(newer).expect(200);
+      await post(code.otp).expect(401);
+    }
+    // This server would have taken the old code all along.
+    const { owner } = await upgradeFrom(STORED.code, { server });
+    await owner.post('/arcotid').send(code).expect(200);
+  });
+
   it('leaves that code the four tries that it had left', async () => {
     const wrong = { ...code, otp: mistyped(code.otp) };
     for (const [guesses, status] of [

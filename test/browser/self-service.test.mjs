@@ -57,6 +57,16 @@ describe("the browser entry's self-service", () => {
     assert.equal(held(), 'HD');
   });
 
+  it('enrols a user who has questions already without asking her to choose, and she keeps hers', async () => {
+    const user = newUser({ password: null });
+    const { at, logsIn } = await start(user);
+    const qna = () => assert.fail('She was asked to choose questions');
+    await enrol(at('/enrol', { password: 'first', qna }));
+    assert.equal(await logsIn('first'), true);
+    const answers = ([{ id, text }]) => [{ id, answer: user.questions[text] }];
+    assert.equal((await download(at('/arcotid', { answers }))).userName, user.userName);
+  });
+
   for (const [was, remember, kept] of [
     ['HD', undefined, 'HD'],
     ['MEMORY', undefined, 'MEMORY'],

@@ -5,6 +5,7 @@ import { MemoryState, Strategy } from 'passport-arcotid';
 
 const ann = { userName: 'ann', orgName: 'ACME' };
 const NEW_LOGIN = { isNewLogin: true };
+const PLAN = { ends: { logins: true, proofs: true } };
 
 function start(options) {
   const memory = new MemoryState();
@@ -29,9 +30,9 @@ describe('the guards, when writes and clocks race,', () => {
 
   it('keep a change open although one that has lapsed is closed late', async () => {
     const { logins, state } = start();
-    const lapsed = await logins.beginChange(ann);
+    const lapsed = await logins.beginChange(ann, PLAN);
     state.now += 60_000;
-    const open = await logins.beginChange(ann);
+    const open = await logins.beginChange(ann, PLAN);
     const stamp = await logins.stampFor(ann);
     await lapsed.notMade();
     const isCurrent = logins.isCurrent(stamp);
@@ -43,7 +44,7 @@ describe('the guards, when writes and clocks race,', () => {
   it('give a 503, and no verdict on a login, if a change stays open for too long', async () => {
     const { logins } = start({ timeout: 1 });
     const stamp = await logins.stampFor(ann);
-    const open = await logins.beginChange(ann);
+    const open = await logins.beginChange(ann, PLAN);
     await assert.rejects(logins.isCurrent(stamp), { status: 503 });
     await open.notMade();
     assert.equal(await logins.isCurrent(stamp), true);
@@ -52,36 +53,18 @@ describe('the guards, when writes and clocks race,', () => {
   it('let no change be sent whose record took so long that it could lapse too soon', async () => {
     const { logins, state } = start();
     state.write = (pass) => ((state.write = (next) => next()), sleep(2100).then(pass));
-    await assert.rejects(logins.beginChange(ann), { status: 503 });
+    await assert.rejects(logins.beginChange(ann, PLAN), { status: 503 });
   });
 
   it('give a code although a client repeats the write, and reports that it has failed', async () => {
     const { codeLimit, state } = start();
     state.write = (pass) => pass().then(pass);
-    assert.ok(await codeLimit.reserve(ann, 'network'));
+    assert.ok(await codeLimit.count(ann, 'network'));
   });
 
   it("do not take another request's write for their own", async () => {
     const { codeLimit } = start();
-    const codes = await Promise.all(['a', 'b'].map((network) => codeLimit.reserve(ann, network)));
+    const codes = await Promise.all(['a', 'b'].map((network) => codeLimit.count(ann, network)));
     assert.equal(codes.filter(Boolean).length, 1);
-  });
-
-  it('call a code undelivered from when AuthMinder may have it until it is sent, or old', async () => {
-    const { codeLimit, state } = start();
-    const isUndelivered = () => codeLimit.hasUndeliveredCode(ann, 1000);
-    for (const [steps, expected] of [
-      [[], false],
-      [['markSending', 'markNotMade'], false],
-      [['markSending', 'markSent'], false],
-      [['markSending'], true],
-    ]) {
-      state.now += 60_000;
-      const code = await codeLimit.reserve(ann, 'network');
-      for (const step of steps) await code[step]();
-      assert.equal(await isUndelivered(), expected, `${steps}`);
-    }
-    state.now += 1001;
-    assert.equal(await isUndelivered(), false);
   });
 });

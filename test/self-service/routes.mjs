@@ -50,6 +50,7 @@ export async function startRoutes(
       app.post('/enrol', enrolment({ strategy, user, ...options }));
       app.post('/password', passwordChange({ strategy, ...options }));
       app.post('/recover', recovery({ ...codes, proofs, ...options }));
+      app.set('trust proxy', 1);
       more?.routes?.(app, passport, strategy);
     },
   });
@@ -110,6 +111,9 @@ export const makesCode = ({ operation, body }) =>
 
 /** That code with another first digit, so that only AuthMinder can tell that it is wrong. */
 export const mistyped = (otp) => `${(Number(otp[0]) + 1) % 10}${otp.slice(1)}`;
+
+/** The header for a request from the address with that number. */
+export const from = (number) => ({ 'X-Forwarded-For': `192.0.2.${number}` });
 
 export const send = (userName) => ({ userName, send: 'otp' });
 

@@ -1,6 +1,7 @@
 // What holds of the limit on codes, with any kind of state.
 import assert from 'node:assert/strict';
 import { download } from 'passport-arcotid/browser';
+import { neverRepeatDigits } from '../support/random-digits.mjs';
 import { startInstances } from './site.mjs';
 
 const [PAUSE, HOUR, DAY] = [30_000, 3_600_000, 86_400_000];
@@ -76,13 +77,17 @@ export function itLimitsCodes(open) {
     it(`counts a code that ${failure} for the hour alone`, async () => {
       const site = await start({ codeLimit: { perDay: 2 } });
       const { deliver } = site;
-      async function fail() {
+      async function fail(ip) {
         bringAbout(site);
-        await assert.rejects(site.getsCode(0), { code: 'unavailable' });
+        await assert.rejects(site.getsCode(0, ip), { code: 'unavailable' });
         site.deliver = deliver;
       }
-      for (let count = 0; count < 4; count++) await fail();
-      const sent = [await site.getsCode(0), await site.getsCode(PAUSE), await site.getsCode(HOUR)];
+      for (const ip of addresses(4)) await fail(ip);
+      const sent = [
+        await site.getsCode(0),
+        await site.getsCode(PAUSE, '192.0.2.2'),
+        await site.getsCode(HOUR, '192.0.2.2'),
+      ];
       assert.deepEqual(sent, [true, false, true]);
     });
   }
@@ -96,6 +101,7 @@ export function itLimitsCodes(open) {
   });
 
   it('lets no code pass that another instance has failed to deliver', async () => {
+    neverRepeatDigits();
     const site = await start();
     const guesser = site.browser();
     await guesser.askForCode();
@@ -105,6 +111,21 @@ export function itLimitsCodes(open) {
     await assert.rejects(site.browser(1).askForCode());
     await assert.rejects(download(guesser.at('/device', { otp })), { code: 'rejected' });
     assert.equal(site.server.calls.VerifyOTP, 0);
+  });
+
+  it('counts parallel wrong codes at two instances, each once', async () => {
+    const site = await start();
+    const browsers = [site.browser(0), site.browser(1)];
+    for (const browser of browsers) {
+      site.tap.skew += PAUSE;
+      await browser.askForCode();
+    }
+    const guess = ({ at }) =>
+      assert.rejects(download(at('/device', { otp: 'wrong' })), { code: 'rejected' });
+    await Promise.all([...browsers, ...browsers, ...browsers].map(guess));
+    const { key } = site.tap.writes.find((write) => write.key.startsWith('guesses:'));
+    const { wrong } = JSON.parse((await (await open()).read(key)).value);
+    assert.deepEqual(Object.values(wrong), [6]);
   });
 
   it('stores nothing for an unknown name, and no name in clear', async () => {

@@ -120,10 +120,10 @@ export function itEndsLogins(open) {
     const site = await start();
     // An instance of its own would have opened this change. These two share a process, and so a queue.
     const { logins } = site.strategy.login.parts().guards;
-    const thiefs = await logins.beginChange(site.names);
+    const thiefs = await logins.beginChange(site.names, { ends: { logins: true, proofs: false } });
     const owner = site.browser();
     const recovering = owner.recover();
-    await until(() => site.server.calls.FetchCredential > 0);
+    await until(() => site.server.calls.VerifyAnswers > 0);
     await sleep(250);
     assert.equal(site.server.calls[RESET], 0);
     await thiefs.made();

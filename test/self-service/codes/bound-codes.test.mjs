@@ -5,6 +5,7 @@ import { MemoryState, RedisState } from 'passport-arcotid';
 import supertest from 'supertest';
 import { sessions, slowStore } from '../../support/app.mjs';
 import { movableClock } from '../../support/clock.mjs';
+import { neverRepeatDigits } from '../../support/random-digits.mjs';
 import { describeWithRedis, REDIS_CLIENTS, startRedis } from '../../support/redis.mjs';
 import { mistyped, newUser, REJECTED, send, startRoutes } from '../routes.mjs';
 import { openState } from './open-state.mjs';
@@ -95,6 +96,7 @@ function itBindsCodes(createState, createSession = stored) {
   });
 
   it('does not pass if it was never delivered, not even where an older request is open', async () => {
+    neverRepeatDigits();
     const made = [];
     const sendOtp = (req, code) => {
       if (made.push(code) > 1) throw new Error('No signal');
@@ -130,13 +132,13 @@ describeWithRedis('a bound code in Redis', () =>
 );
 
 describe("a bound code's record", () => {
-  it('has an ID that no challenge can have', async () => {
+  it('cannot be taken as a challenge that has its ID', async () => {
     const state = openState();
     const app = await start(state, stored());
     const code = await app.ask('/arcotid');
     const id = [...state.codeRecords().keys()][0].split(':').at(-1);
     const challenge = Buffer.from(id, 'base64url');
-    assert.notEqual(challenge.toString('base64url'), id);
+    assert.equal(challenge.toString('base64url'), id);
     const signedChallenge = await app.server.sign({
       ...app.user,
       challenge: challenge.toString('base64'),

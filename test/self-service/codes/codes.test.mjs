@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { inspect } from 'node:util';
 import { roaming } from 'passport-arcotid';
 import { movableClock } from '../../support/clock.mjs';
-import { newUser, send, startRoutes } from '../routes.mjs';
+import { from, newUser, send, startRoutes } from '../routes.mjs';
 
 describe('sending a code', () => {
   it("delivers it to the user whom AuthMinder names, and it earns that user's ArcotID", async () => {
@@ -38,17 +38,20 @@ describe('sending a code', () => {
     const [user, other, advance] = [newUser(), newUser(), movableClock()];
     const { post, outbox, codesMade } = await startRoutes([user, other], {
       roamingOptions: { orgName: 'defaultorg' },
-      app: { options: { codeLimit: { perAddress: 10 } } },
     });
+    let address = 0;
     async function madeAfter(milliseconds) {
+      address += 1;
       advance(milliseconds);
       const spellings = [user.userName, user.userName.toUpperCase()];
       await Promise.all(
         ['/arcotid', '/recover'].flatMap((path) =>
-          spellings.map((name) => post(path, send(name)).expect(202, {})),
+          spellings.map((name) => post(path, send(name)).set(from(address)).expect(202, {})),
         ),
       );
-      await post('/recover', send(` ${user.userName}`)).expect(202, {});
+      await post('/recover', send(` ${user.userName}`))
+        .set(from(address))
+        .expect(202, {});
       return codesMade();
     }
     const made = [];
@@ -69,8 +72,11 @@ describe('sending a code', () => {
     server.misbehave({ operation: 'CreateCredential', fault: { responseCode: 1000 } });
     await post('/arcotid', send(user.userName)).expect(502);
     lose = true;
-    for (const status of [503, 503, 503, 503, 202]) {
+    for (const status of [503, 503, 503, 202]) {
       await post('/arcotid', send(user.userName)).expect(status);
+    }
+    for (const status of [503, 202]) {
+      await post('/arcotid', send(user.userName)).set(from(1)).expect(status);
     }
     assert.equal(codesMade(), 5);
   });

@@ -10,6 +10,6 @@ export function openState() {
       else values.delete(key);
       return true;
     },
-    codeRecords: () => new Map([...values].filter(([key]) => key.includes(':c-'))),
+    codeRecords: () => new Map([...values].filter(([key]) => key.startsWith('code:'))),
   };
 }

@@ -45,8 +45,9 @@ describe("a bound code's record", () => {
       body.replace(...users.map((u) => u.userName)),
     );
     const app = await start({ users, tamper });
-    const { userName } = await app.ask();
-    await app.post('/arcotid', { userName, otp: await app.otpOf(users[1]) }).expect(401);
+    const { userName, otp: hers } = await app.ask();
+    const otp = (await app.otpOf(users[1])).slice(0, 5) + hers.slice(5);
+    await app.post('/arcotid', { userName, otp }).expect(401);
     assert.deepEqual([app.server.calls.VerifyOTP, app.server.calls.GetArcotID], [1, 0]);
   });
 
@@ -85,9 +86,7 @@ describe("a bound code's record", () => {
     const app = await start({ sharedState });
     const code = await app.ask();
     const triesLeft = () =>
-      [...sharedState.codeRecords().values()].map(
-        (each) => JSON.parse(JSON.parse(each).clientTxnId)[1],
-      );
+      [...sharedState.codeRecords().values()].map((each) => JSON.parse(each).triesLeft);
     const seen = [triesLeft()];
     for (let count = 0; count < 5; count++) {
       await app.post('/arcotid', { ...code, otp: mistyped(code.otp) }).expect(401);
@@ -96,14 +95,17 @@ describe("a bound code's record", () => {
     assert.deepEqual(seen, [[5], [4], [3], [2], [1], []]);
   });
 
-  it('is gone from the state before a newer code is made, which may never be delivered', async () => {
-    const [sharedState, advance, sizes] = [openState(), movableClock(), []];
-    const sendOtp = () => sizes.push(sharedState.codeRecords().size);
+  it('is written only once its code has been delivered, and replaces the earlier one', async () => {
+    const [sharedState, advance, atDelivery] = [openState(), movableClock(), []];
+    const records = () => [...sharedState.codeRecords().values()];
+    const sendOtp = () => atDelivery.push(records());
     const app = await start({ sharedState, codeOptions: { sendOtp } });
     await app.post('/arcotid', send(app.userName)).expect(202);
+    const first = records();
     advance(30_001);
     await app.post('/arcotid', send(app.userName)).expect(202);
-    assert.deepEqual([sizes, sharedState.codeRecords().size], [[0, 0], 1]);
+    assert.deepEqual([atDelivery, records().length], [[[], first], 1]);
+    assert.notDeepEqual(records(), first);
   });
 
   it('is that of the newer code, if a try of the older one ends while that is being sent', async () => {

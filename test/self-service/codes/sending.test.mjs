@@ -1,13 +1,14 @@
 // What must hold between the request for a code and its delivery.
 import assert from 'node:assert/strict';
 import { movableClock } from '../../support/clock.mjs';
-import { editing, newUser, send, startRoutes } from '../routes.mjs';
+import { neverRepeatDigits } from '../../support/random-digits.mjs';
+import { editing, from, newUser, send, startRoutes } from '../routes.mjs';
 
 const ask = (app, { userName }) => app.post('/arcotid', send(userName));
 const codesOf = ({ events }) => events.map(({ code }) => code);
 
 describe('a request for a code', () => {
-  for (const [name, operation, from, to] of [
+  for (const [name, operation, pattern, to] of [
     ['without a code', 'CreateCredential', /<a:otp>\d+<\/a:otp>/, ''],
     ['without any output', 'CreateCredential', /<m:otpOutput>.*<\/m:otpOutput>/, ''],
     ['for another user', 'CreateCredential', /(?<=userName>)\w+/, 'other'],
@@ -15,7 +16,7 @@ describe('a request for a code', () => {
   ]) {
     it(`delivers nothing from a reply ${name}`, async () => {
       const user = newUser();
-      const app = await startRoutes([user], { tamper: editing(operation, from, to) });
+      const app = await startRoutes([user], { tamper: editing(operation, pattern, to) });
       await ask(app, user).expect(502, /bad_response/);
       assert.deepEqual(app.outbox, []);
     });
@@ -55,7 +56,7 @@ describe('a request for a code', () => {
     });
     for (isAllowed of [true, true, true, true, false, true, true]) {
       advance(30_001);
-      await ask(app, user).expect(202);
+      await ask(app, user).set(from(app.events.length)).expect(202);
     }
     assert.deepEqual(codesOf(app).slice(3), [undefined, 'limited', undefined, 'limited']);
 
@@ -68,6 +69,7 @@ describe('a request for a code', () => {
   });
 
   it('under an alias lets no code pass that was never delivered', async () => {
+    neverRepeatDigits();
     const [user, advance, made] = [newUser(), movableClock(), []];
     const sendOtp = (req, { otp }) => made.push(otp) > 1 && Promise.reject(new Error('No signal'));
     const tamper = (request, pass) => pass({ ...request, body: request.body.replace('~', '') });
@@ -77,7 +79,7 @@ describe('a request for a code', () => {
     advance(30_001);
     await app.browser().post('/arcotid').send(send(userName)).expect(500);
     await app.post('/arcotid', { userName, otp: made[1] }).expect(401);
-    assert.deepEqual([app.server.calls.VerifyOTP, app.server.calls.GetArcotID], [1, 0]);
+    assert.deepEqual([app.server.calls.VerifyOTP, app.server.calls.GetArcotID], [0, 0]);
   });
 });
 

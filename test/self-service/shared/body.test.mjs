@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { movableClock } from '../../support/clock.mjs';
-import { send, startWithUser } from '../routes.mjs';
+import { from, send, startWithUser } from '../routes.mjs';
 
 const password = 'zebra-new';
 
@@ -10,9 +10,9 @@ describe('a self-service route', () => {
     const wide = (digit) => String.fromCharCode(0xff10 + Number(digit));
     for (const paste of ['$1 $2', '$1-$2', '$1$2\r\n', '\u200e$1\u00a0$2\u200b', undefined]) {
       advance(30_001);
-      await post('/arcotid', send(userName));
+      await post('/arcotid', send(userName)).set(from(outbox.length));
       const { otp } = outbox.at(-1);
-      const pasted = paste ? otp.replace(/(...)(..)/, paste) : otp.replace(/\d/g, wide);
+      const pasted = paste ? otp.replace(/(...)(.+)/, paste) : otp.replace(/\d/g, wide);
       await post('/arcotid', { userName, otp: pasted }).expect(200);
     }
   });
