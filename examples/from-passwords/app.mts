@@ -42,7 +42,7 @@ interface Settings {
 }
 
 /** What the session keeps of a login. */
-type Login = [id: number, arcotIDName: string | null, loginStamp: string | undefined];
+type Login = [id: number, arcotIDName: string | null, loginStamp?: string, mayEnrolUntil?: number];
 
 /** Express 4 does not catch a rejection by itself. */
 const handler =
@@ -96,13 +96,17 @@ export function createRoutes(settings: Settings): Router & { strategy: Strategy 
   const strategy = new Strategy({ endpoint, orgName, sharedState }, verify);
   passport.use(strategy);
 
-  async function customerOf([id, arcotIDName, loginStamp]: Login): Promise<Express.User | false> {
+  async function customerOf([id, arcotIDName, loginStamp, mayEnrolUntil]: Login): Promise<
+    Express.User | false
+  > {
     const customer = await users.byId(id);
     // A session that the old password opened ends when that password is retired.
     const isValid = customer?.arcotIDName === arcotIDName && !customer.isFrozen;
-    return isValid && { ...customer, loginStamp };
+    return isValid && { ...customer, loginStamp, mayEnrolUntil };
   }
-  passport.serializeUser((user, done) => done(null, [user.id, user.arcotIDName, user.loginStamp]));
+  passport.serializeUser((user, done) => {
+    done(null, [user.id, user.arcotIDName, user.loginStamp, user.mayEnrolUntil]);
+  });
   passport.deserializeUser((login: Login, done) => {
     customerOf(login).then((customer) => done(null, customer), done);
   });
@@ -173,14 +177,31 @@ export function createRoutes(settings: Settings): Router & { strategy: Strategy 
       const credentials = await strategy.client
         .fetchCredential({ userName: customer.login, orgName })
         .catch((error) => (error.code === 'rejected' ? undefined : Promise.reject(error)));
-      if (!credentials?.arcotIDOutput) return res.send(pages.enrolPage(customer, nextOf(req)));
+      if (!credentials?.arcotIDOutput) {
+        const page = mayEnrol(req.user) ? pages.enrolPage : pages.oldPasswordPage;
+        return res.send(page(customer, nextOf(req)));
+      }
       // Her ArcotID exists, but she has never logged in with it. That login finishes the move.
       res.send(pages.arcotIDPage(customer.login, nextOf(req), pages.IS_HALFWAY));
     }),
   );
+  router.post('/enrol', (req, res, next) => {
+    const [{ user }, here] = [req, pages.withNext('/enrol', nextOf(req))];
+    if (!user || user.arcotIDName) return res.redirect(here);
+    byPassword(user.login, String(req.body?.password ?? ''))
+      .then((customer) => {
+        if (!customer) return res.status(401).send(pages.oldPasswordPage(user, nextOf(req), true));
+        // This login starts a new session, so a stolen copy of the old one gains nothing by it.
+        const confirmed = { ...customer, mayEnrolUntil: Date.now() + 10 * 60_000 };
+        req.logIn(confirmed, (error) => (error ? next(error) : res.redirect(here)));
+      })
+      .catch(next);
+  });
+  const mayEnrol = (user?: Express.User): user is Express.User =>
+    Date.now() < (user?.mayEnrolUntil ?? 0);
   // The form's address names its customer, since someone else may have logged in from another tab.
   const enrolling = ({ user, params }: Request): { userName: string } | false =>
-    user !== undefined && String(user.id) === params.id && { userName: user.login };
+    mayEnrol(user) && String(user.id) === params.id && { userName: user.login };
   const passwords = { strategy, checkPassword, onChange };
   router.post('/enrol/:id', loggedIn, enrolment({ ...passwords, user: enrolling }));
 

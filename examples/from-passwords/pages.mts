@@ -86,10 +86,24 @@ const texts = escape(
     // AuthMinder refuses a weak password, an unknown customer and a second enrolment alike.
     enrolRefused:
       'That was not accepted, and your old password still works. If you have already chosen a password for your ArcotID, reload this page. If not, choose another, or contact us.',
+    invitationRefused: 'This page has expired. Please reload it.',
     enrolUnknown:
       'We could not confirm that your ArcotID was created. Your old password still works. Please continue, to see how it stands.',
   }),
 );
+
+export const oldPasswordPage = ({ login }: Customer, next: string, wasRefused = false): string =>
+  page(
+    'Confirm that it is you',
+    `<h1>Confirm that it is you</h1>
+    <p>Before you create your ArcotID, please enter your current password again.</p>
+    <p role="alert">${wasRefused ? 'That is not your current password. Please try again.' : ''}</p>
+    <form method="post" action="${escape(withNext('/enrol', next))}">
+      <input value="${escape(login)}" autocomplete="username" hidden />
+      <p><label>Current password <input name="password" type="password" autocomplete="current-password" required autofocus /></label></p>
+      <button>Continue</button>
+    </form>`,
+  );
 
 export const enrolPage = ({ id, login }: Customer, next: string): string =>
   page(

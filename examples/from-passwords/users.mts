@@ -22,6 +22,8 @@ declare global {
   namespace Express {
     interface User extends Customer {
       loginStamp?: string;
+      /** Set when she has given her old password again, in order to enrol. */
+      mayEnrolUntil?: number;
     }
   }
 }

@@ -1,10 +1,10 @@
 // The application of docs/from-passwords.md. Its table has `anne`, and AuthMinder has `Anne`.
 import assert from 'node:assert/strict';
 import express4 from 'express4';
+import { helpDesk } from 'passport-arcotid';
 import * as entry from 'passport-arcotid/browser';
 import { ArcotClient, arcotClientScript } from 'passport-arcotid/testing';
 import { createRoutes } from '../../examples/from-passwords/app.mjs';
-import { bar } from '../../examples/recipes/help-desk.mjs';
 import { customer } from '../element/site.mjs';
 import { twice } from '../element/tags.mjs';
 import { WAYS } from '../outcomes/site.mjs';
@@ -52,7 +52,9 @@ async function start(inAuthMinder) {
         method: 'POST',
         body: new URLSearchParams({ username, password: OLD }),
       });
-    return { fetch, at, logInByPassword };
+    const confirmPassword = (password = OLD) =>
+      fetch('/enrol', { method: 'POST', body: new URLSearchParams({ password }) });
+    return { fetch, at, logInByPassword, confirmPassword };
   }
   const site = { url, server, rows, users, sent, codes, notices, routes, browser };
   site.tamper = forwardTo(server);
@@ -70,6 +72,7 @@ describeInChromium('a customer who moves from her password', (openPage) => {
     await anne.sees('heading', 'Hello, anne');
     assert.equal(anne.page.url(), `${url}/?from=mail`);
     await anne.page.getByRole('link').click();
+    await anne.submit({ 'Current password': OLD });
     await anne.submit({ ...twice(NEW), 'Answer 1': 'rex', 'Answer 2': 'oslo' });
     await anne.page.getByRole('button', { name: 'Log out' }).click();
     await anne.sees('heading', 'Log in');
@@ -93,14 +96,37 @@ describeInChromium('a customer who moves from her password', (openPage) => {
     await anne.submit({ Password: 'wrong' });
     await anne.sees('alert', 'could not log you in');
     await anne.submit({ Password: OLD });
-    await anne.sees('heading', 'Create your ArcotID');
+    await anne.sees('heading', 'Confirm that it is you');
     for (const step of ['goBack', 'goBack']) {
       await anne.page[step]();
       await anne.sees('heading', 'Log in');
     }
     await anne.page.goto(`${url}/statements/7`);
+    await anne.submit({ 'Current password': OLD });
     await anne.submit({ ...twice(NEW), 'Answer 1': 'rex', 'Answer 2': 'oslo' });
     await anne.sees('heading', 'Statement 7');
+  });
+
+  it('is asked for her old password again, which whoever has only her session cannot give', async () => {
+    const { url, server, rows } = await start();
+    const anne = await customer(await openPage(), url);
+    await anne.submit({ 'User name': 'anne' });
+    await anne.submit({ Password: OLD });
+    await anne.sees('heading', 'Hello, anne');
+    const thief = await customer(await openPage());
+    await thief.page.context().addCookies(await anne.page.context().cookies());
+    await thief.page.goto(`${url}/enrol`);
+    await thief.submit({ 'Current password': 'a guess' });
+    await thief.sees('alert', 'not your current password');
+    assert.deepEqual(await thief.violations(), []);
+    const direct = await thief.page.request.post(`${url}/enrol/0`, { data: { password: NEW } });
+    assert.deepEqual([direct.status(), server.calls.CreateCredential], [401, 0]);
+
+    await anne.page.goto(`${url}/enrol`);
+    await anne.submit({ 'Current password': OLD });
+    await anne.submit({ ...twice(NEW), 'Answer 1': 'rex', 'Answer 2': 'oslo' });
+    await anne.sees('heading', 'Hello, anne');
+    assert.equal(rows[0].arcotIDName, 'Anne');
   });
 
   it('is led on from a form that is older than her move, and from a move that was cut off', async () => {
@@ -130,6 +156,7 @@ describeInChromium('a customer who moves from her password', (openPage) => {
     const bert = await customer(await openPage(), `${(await start()).url}/enrol`);
     await bert.submit({ 'User name': 'bert' });
     await bert.submit({ Password: OLD });
+    await bert.submit({ 'Current password': OLD });
     await bert.submit({ ...twice(NEW), 'Answer 1': 'rex', 'Answer 2': 'oslo' });
     await bert.sees('alert', 'your old password still works');
   });
@@ -152,7 +179,8 @@ describeInChromium('a customer who moves from her password', (openPage) => {
 });
 
 describe('the application that moves from passwords', () => {
-  async function move({ at }) {
+  async function move({ at, confirmPassword }) {
+    await confirmPassword();
     const qna = ({ questions }) => [{ question: questions[0], answer: 'rex' }];
     await entry.enrol(at('/enrol/0', { password: NEW, qna }));
     await entry.login(at('/login/arcotid', { password: NEW }));
@@ -178,11 +206,12 @@ describe('the application that moves from passwords', () => {
         );
         site.tamper = forward;
         assert.equal((await site.browser().logInByPassword()).status, isComplete ? 401 : 302);
-        assert.equal(isComplete, brokenAt === 5);
+        assert.equal(isComplete, brokenAt === 7);
         if (isComplete) break;
 
         // The page for enrolment then leads on from wherever she has got to.
         await anne.logInByPassword();
+        await anne.confirmPassword();
         const page = await (await anne.fetch('/enrol')).text();
         if (page.includes('<arcotid-enrol')) await move(anne);
         else {
@@ -234,7 +263,7 @@ describe('the application that moves from passwords', () => {
     const anne = browser();
     await anne.logInByPassword();
     assert.equal((await anne.fetch('/')).status, 200);
-    await bar(routes.strategy, { userName: 'Anne', orgName: 'ACME' });
+    await helpDesk({ strategy: routes.strategy }).bar({ userName: 'Anne', orgName: 'ACME' });
     assert.equal((await anne.fetch('/')).status, 302);
   });
 
@@ -250,12 +279,53 @@ describe('the application that moves from passwords', () => {
     assert.equal((await anne.fetch('/')).status, 302);
   });
 
+  it('enrols nobody from a stolen session, before or after she gives her old password again', async () => {
+    const { url, browser, server, rows } = await start();
+    const anne = browser();
+    await anne.logInByPassword();
+    const headers = { Cookie: anne.fetch.cookie(), 'Content-Type': 'application/json' };
+    const asThief = async (path, body) =>
+      (await fetch(url + path, { method: 'POST', headers, body: JSON.stringify(body) })).status;
+    assert.equal(await asThief('/enrol/0', { password: NEW }), 401);
+    for (const guess of [{}, { password: 'a guess' }]) {
+      assert.equal(await asThief('/enrol', guess), 401);
+      assert.equal(await asThief('/enrol/0', { password: NEW }), 401);
+    }
+    await anne.confirmPassword();
+    assert.equal(await asThief('/enrol/0', { password: NEW }), 403);
+    assert.equal(server.calls.CreateCredential, 0);
+
+    await move(anne);
+    assert.equal(rows[0].arcotIDName, 'Anne');
+  });
+
+  it('asks for the old password once more after ten minutes', async () => {
+    const { browser, server } = await start();
+    const [anne, advance] = [browser(), movableClock()];
+    const page = async () => (await anne.fetch('/enrol')).text();
+    await anne.logInByPassword();
+    await anne.confirmPassword();
+    advance(9 * 60_000);
+    assert.match(await page(), /<arcotid-enrol/);
+    advance(60_001);
+    await assert.rejects(entry.enrol(anne.at('/enrol/0', { password: NEW })), { code: 'rejected' });
+    assert.equal(server.calls.CreateCredential, 0);
+    assert.match(await page(), /Current password/);
+  });
+
+  it('leads on from the form for the old password if her session has ended', async () => {
+    const reply = await (await start()).browser().confirmPassword();
+    assert.equal(reply.headers.get('Location'), '/enrol?next=%2F');
+  });
+
   it("enrols nobody from a form that was another customer's", async () => {
     const { browser, server } = await start();
     const shared = browser();
     await shared.logInByPassword();
+    await shared.confirmPassword();
     const [, url] = /<arcotid-enrol url="(.+?)"/.exec(await (await shared.fetch('/enrol')).text());
     await shared.logInByPassword('bert');
+    await shared.confirmPassword();
     await assert.rejects(entry.enrol(shared.at(url, { password: NEW })), { code: 'rejected' });
     assert.equal(server.calls.CreateCredential, 0);
   });
@@ -264,6 +334,7 @@ describe('the application that moves from passwords', () => {
     const { browser, server, rows } = await start();
     const anne = browser();
     await anne.logInByPassword();
+    await anne.confirmPassword();
     server.misbehave({ operation: 'FetchCredential', fault: { responseCode: 5800 } });
     assert.match(await (await anne.fetch('/enrol')).text(), /<arcotid-enrol/);
     await move(anne);
