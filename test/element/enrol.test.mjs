@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { editing } from '../self-service/routes.mjs';
 import { describeWithEachClient } from '../support/clients.mjs';
-import { startTag } from './tags.mjs';
+import { startTag, twice } from './tags.mjs';
 
 describeWithEachClient('<arcotid-enrol>, by keyboard and', (openPage, scripts) => {
   const start = (options) => startTag('arcotid-enrol', openPage, scripts, options);
@@ -43,6 +43,23 @@ describeWithEachClient('<arcotid-enrol>, by keyboard and', (openPage, scripts) =
       assert.equal(await page.locator('select').count(), count);
     });
   }
+
+  it('offers no questions to a user who has some, and she enrols and keeps hers', async () => {
+    const { page, user, ...site } = await start({
+      attributes: 'login-url="/login"',
+      user: { questions: { 'Pet?': 'rex' } },
+    });
+    await site.mainButton.waitFor();
+    assert.equal(await page.getByLabel(/^(Question|Answer) /).count(), 0);
+    await site.submit(twice('zebra-new'));
+    await site.isLoggedInAs(user);
+
+    const { qna } = await site.admin.getQuestions({ userName: user.userName, fetchAnswers: true });
+    assert.deepEqual(
+      qna.map(({ question, answer }) => `${question} ${answer}`),
+      ['Pet? rex'],
+    );
+  });
 
   it("shows the whole of a chosen question, which a phone's menu may cut off", async () => {
     const { page, sees } = await start();

@@ -1,6 +1,8 @@
-import { MemoryState, Strategy } from 'passport-arcotid';
+import { helpDesk, MemoryState, Strategy } from 'passport-arcotid';
 import { login } from 'passport-arcotid/browser';
 import { ArcotClient, startAuthMinder } from 'passport-arcotid/testing';
 import logIn from './login.cjs';
 
-logIn({ MemoryState, Strategy }, { ArcotClient, startAuthMinder }, { login }).then(console.log);
+logIn({ helpDesk, MemoryState, Strategy }, { ArcotClient, startAuthMinder }, { login }).then(
+  console.log,
+);

@@ -5,7 +5,7 @@ const express = require('express');
 const { Passport } = require('passport');
 
 module.exports = async function logIn(
-  { MemoryState, Strategy },
+  { helpDesk, MemoryState, Strategy },
   { ArcotClient, startAuthMinder },
   { login },
 ) {
@@ -29,6 +29,8 @@ module.exports = async function logIn(
       client,
       ...user,
     });
+    const status = await helpDesk({ strategy }).statusOf({ userName, orgName: 'DEFAULTORG' });
+    assert.equal(status.arcotID, 'active');
     return `Logged in as ${userName}`;
   } finally {
     server.close().closeAllConnections();

@@ -10,8 +10,12 @@ import {
   type CredentialRequest,
   type CredentialResponse,
   type Credentials,
+  type CustomerStatus,
   enrolment,
   type EnrolmentOptions,
+  helpDesk,
+  type HelpDesk,
+  type HelpDeskOptions,
   MemoryState,
   passwordChange,
   type PasswordChangeOptions,
@@ -135,6 +139,20 @@ express().use(
 );
 // @ts-expect-error: a route takes the strategy, and not its client
 recovery({ client });
+
+export async function useHelpDesk(user: User) {
+  const desk = helpDesk({ ...absent<HelpDeskOptions<Request>>(), strategy });
+  typeOf(desk).is<HelpDesk>(true);
+  typeOf(await desk.statusOf(user)).is<CustomerStatus>(true);
+  typeOf(await desk.bar(user)).is<boolean>(true);
+  await desk.unlock({ userName: user.userName });
+  await desk.resetPassword(user);
+  await desk.setQuestions(user, [{ question: 'Pet?', answer: 'Rex' }]);
+  // @ts-expect-error: a question needs its answer
+  await desk.setQuestions(user, [{ question: 'Pet?' }]);
+  // @ts-expect-error: the help desk takes the strategy, and not its client
+  helpDesk({ client });
+}
 
 export async function useMore(userName: string, password: string) {
   await startAuthMinder({
