@@ -1,7 +1,7 @@
 // Lets a logged-in user replace her own security questions. The page's half is questions-page.mts.
 import type { IRouter, RequestHandler } from 'express';
 import type { Passport } from 'passport';
-import type { HelpDesk, User } from 'passport-arcotid';
+import type { HelpDesk } from 'passport-arcotid';
 import 'passport-arcotid/express-types';
 
 export function addQuestions(
@@ -14,8 +14,9 @@ export function addQuestions(
   const confirm = passport.authenticate('arcotid', { session: false, purpose: 'set questions' });
 
   app.post('/questions', loggedIn, confirm, (req, res, next) => {
-    const { userName, orgName } = req.user as User;
-    desk.setQuestions({ userName, orgName }, req.body.qna).then(
+    // With the stamp, the change is dropped if her logins are ended while it waits for its turn.
+    const { userName, orgName, loginStamp } = req.user as Express.User;
+    desk.setQuestions({ userName, orgName, loginStamp }, req.body.qna).then(
       () => res.json({}),
       (error) => (error instanceof TypeError ? res.sendStatus(400) : next(error)),
     );

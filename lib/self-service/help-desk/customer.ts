@@ -8,7 +8,7 @@ import type {
 } from '../../authminder/types';
 import { PendingEvent } from '../../common/events';
 import { isObject } from '../../common/objects';
-import type { Ending } from '../../guards/login-record';
+import { type ChangePlan, ProofHasEnded } from '../../guards/logins';
 import { Turn } from '../../guards/turn';
 import { type Names, userKey } from '../../guards/user-key';
 import { asError } from '../../web/as-error';
@@ -20,11 +20,15 @@ const REFUSALS = {
   no_arcotid: 'AuthMinder has no ArcotID for this user.',
   credential_status:
     'That credential is disabled, or has a status that we do not know, so it was not replaced.',
+  logins_ended: 'The login that has asked for this change has been ended.',
 };
 
 /** The error for a change that we do not send. */
 export function refusal(code: keyof typeof REFUSALS): Error {
-  return Object.assign(new Error(REFUSALS[code]), { code });
+  return Object.assign(
+    new Error(REFUSALS[code]),
+    code === 'logins_ended' ? { code, status: 401 } : { code },
+  );
 }
 
 /** The user for whom one method of the help desk is at work. */
@@ -59,21 +63,26 @@ export class Customer<Req> {
   }
 
   /** Runs `work` in its turn among her changes, and publishes its event. Its error has `outcomeUnknown`. */
-  inTurn<T>(action: HelpDeskAction, ends: Ending, work: (turn: Turn) => Promise<T>): Promise<T> {
+  inTurn<T>(
+    action: HelpDeskAction,
+    plan: ChangePlan,
+    work: (turn: Turn) => Promise<T>,
+  ): Promise<T> {
     const { logins } = guardsOf(this.strategy, 'helpDesk');
     const known = { action, ...this.user, clientTxnId: this.call.clientTxnId };
     const event = new PendingEvent<CredentialEvent>('credential', known);
-    const turn = new Turn(logins, this.user, { ends });
+    const turn = new Turn(logins, this.user, plan);
 
     const run = async (): Promise<T> => {
       try {
         // We also end them first, so that a thief's changes which wait for their turn are void.
-        if (ends.logins) await logins.end(this.user);
+        if (plan.ends.logins) await logins.end(this.user);
         const result = await turn.run(work);
         event.publish({ outcome: 'success' });
         return result;
       } catch (thrown) {
-        const error: Error & { code?: string; outcomeUnknown?: boolean } = asError(thrown);
+        const error: Error & { code?: string; outcomeUnknown?: boolean } =
+          thrown instanceof ProofHasEnded ? refusal('logins_ended') : asError(thrown);
         error.outcomeUnknown ||= turn.mayHaveChanged;
         publishFailure(event, error);
         throw error;

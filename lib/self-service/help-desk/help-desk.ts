@@ -33,8 +33,11 @@ export interface HelpDesk {
   bar(user: Names): Promise<boolean>;
   /** Voids every copy of her ArcotID, and ends her logins. By default nobody learns the new password. */
   resetPassword(user: Names, password?: string): Promise<void>;
-  /** Replaces her security questions, or creates them, and lifts their lock. */
-  setQuestions(user: Names, qna: readonly QuestionAndAnswer[]): Promise<void>;
+  /** Replaces her security questions, or creates them, and lifts their lock. With a `loginStamp`, only while that login stands. */
+  setQuestions(
+    user: Names & { loginStamp?: string | undefined },
+    qna: readonly QuestionAndAnswer[],
+  ): Promise<void>;
 }
 
 export function helpDesk<Req>(options: HelpDeskOptions<Req>): HelpDesk {
@@ -62,7 +65,7 @@ export function helpDesk<Req>(options: HelpDeskOptions<Req>): HelpDesk {
 
     async unlock(user) {
       const customer = new Customer(strategy, user, arcotIDInput);
-      await customer.inTurn('unlock', NOTHING, async (turn) => {
+      await customer.inTurn('unlock', { ends: NOTHING }, async (turn) => {
         // Only what is locked: enabling would also revive a credential that was disabled on purpose.
         if (nameOfStatus(await turn.read(() => customer.fetchArcotID())) === 'locked') {
           await turn.change(() => client.enableCredential({ ...customer.call, arcotIDInput }));
@@ -78,7 +81,7 @@ export function helpDesk<Req>(options: HelpDeskOptions<Req>): HelpDesk {
 
     async bar(user) {
       const customer = new Customer(strategy, user, arcotIDInput);
-      const barring = customer.inTurn('bar', EVERYTHING, async (turn) => {
+      const barring = customer.inTurn('bar', { ends: EVERYTHING }, async (turn) => {
         if (!(await turn.read(() => customer.fetchArcotID()))) throw refusal('no_arcotid');
         await turn.change(() => client.disableCredential({ ...customer.call, arcotIDInput }));
         return true;
@@ -93,7 +96,7 @@ export function helpDesk<Req>(options: HelpDeskOptions<Req>): HelpDesk {
       const customer = new Customer(strategy, user, arcotIDInput);
       check('password', password, FILLED_TEXT);
       const reset = { ...customer.call, arcotIDInput: { ...arcotIDInput, password } };
-      await customer.inTurn('reset_password', EVERYTHING, async (turn) => {
+      await customer.inTurn('reset_password', { ends: EVERYTHING }, async (turn) => {
         const arcotID = await turn.read(() => customer.fetchArcotID());
         if (!arcotID) throw refusal('no_arcotid');
         // A reset may revive an ArcotID that is disabled.
@@ -106,7 +109,8 @@ export function helpDesk<Req>(options: HelpDeskOptions<Req>): HelpDesk {
       const customer = new Customer(strategy, user, arcotIDInput);
       const checked = checkQuestions(qna);
       // She stays logged in, since she may be setting them herself. But the old answers prove nothing now.
-      await customer.inTurn('set_questions', { logins: false, proofs: true }, (turn) =>
+      const plan = { ends: { logins: false, proofs: true }, loginStamp: user.loginStamp };
+      await customer.inTurn('set_questions', plan, (turn) =>
         replaceQuestions(client, customer, turn, checked),
       );
     },

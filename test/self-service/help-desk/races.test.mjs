@@ -183,3 +183,16 @@ describe("a thief's password change", () => {
     });
   }
 });
+
+describe('new questions that a session has asked for', () => {
+  it('are not set if her logins are ended before their turn', async () => {
+    const { her, desk, strategy, downloadWith, events } = await startDesk();
+    const sessionUser = { ...her, loginStamp: await strategy.stampFor(her) };
+    const set = (answer) => desk.setQuestions(sessionUser, [{ question: 'Town?', answer }]);
+    await set('Oslo');
+    await desk.resetPassword(her);
+    await assert.rejects(set('Rome'), { code: 'logins_ended', status: 401, outcomeUnknown: false });
+    assert.equal(events.at(-1).refusedBecause, 'logins_ended');
+    assert.equal(await downloadWith('Oslo'), 200);
+  });
+});
