@@ -3,7 +3,7 @@
 import { createHash } from 'node:crypto';
 import { askSessionStore, type ConnectStore, fromCallback, getFrom } from '../adapters/sessions';
 import { isObject } from '../common/objects';
-import { takeRecord } from '../state/records';
+import { asciiJson, takeRecord } from '../state/records';
 import { needsSharedState, type SharedState } from '../state/shared-state';
 
 /** Plain JSON, with no secret in it. */
@@ -44,7 +44,7 @@ function inState(state: SharedState): PendingChallenges {
   return {
     async put(key, pending, ttl) {
       // This fails only if the same browser already has that very challenge.
-      await state.compareAndSwap(key, undefined, { value: JSON.stringify(pending), ttl });
+      await state.compareAndSwap(key, undefined, { value: asciiJson(pending), ttl });
     },
     take: async (key) => asPending((await takeRecord(state, key)).record),
   };

@@ -2,7 +2,9 @@
 export async function within<T>(milliseconds: number, work: Promise<T>): Promise<T> {
   let timer: NodeJS.Timeout | undefined;
   const deadline = new Promise<never>((_resolve, reject) => {
-    timer = setTimeout(() => reject(new Error(`No answer in ${milliseconds} ms`)), milliseconds);
+    const giveUp = (): void => reject(new Error(`No answer in ${milliseconds} ms`));
+    // After the process has been busy, Node runs its timers before it reads the replies that are waiting.
+    timer = setTimeout(() => setImmediate(giveUp), milliseconds);
   });
   try {
     return await Promise.race([work, deadline]);

@@ -5,11 +5,14 @@ export class ExpiringMap<Value extends { expiresAt: number }> {
   readonly #entries = new Map<string, Value>();
   #nextSweep = 0;
 
-  constructor(private readonly max: number) {}
+  constructor(
+    private readonly max: number,
+    private readonly now: () => number = () => Date.now(),
+  ) {}
 
   get(key: string): Value | undefined {
     const value = this.#entries.get(key);
-    return value && value.expiresAt > Date.now() ? value : undefined;
+    return value && value.expiresAt > this.now() ? value : undefined;
   }
 
   take(key: string): Value | undefined {
@@ -29,7 +32,7 @@ export class ExpiringMap<Value extends { expiresAt: number }> {
    * 1% at once, because finding a Map's first entry gets slow after many single deletions.
    */
   #sweep(): void {
-    const now = Date.now();
+    const now = this.now();
     const full = this.#entries.size >= this.max;
     if (!full && now < this.#nextSweep) return;
     this.#nextSweep = now + SWEEP_INTERVAL;

@@ -40,8 +40,19 @@ export function recordIdIn(loginStamp: unknown): string | undefined {
 export function asOf(stored: LoginRecord | undefined, now: number): LoginRecord {
   if (!stored?.stamp) return { stamp: randomId(), endedAt: 0 };
   const { change, ...closed } = stored;
-  if (!change || change.until > now) return stored;
+  if (!change || change.until > now) return notDatedAhead(stored, now + CLOCK_TICK);
   return ended(closed, { logins: true, proofs: !change.keepsProofs }, change.until);
+}
+
+/** After the clock has been put back, an ending would refuse every login until it came round again. So it is dated anew. */
+function notDatedAhead(record: LoginRecord, latest: number): LoginRecord {
+  const { endedAt, proofsEndedAt = 0 } = record;
+  if (Math.max(endedAt, proofsEndedAt) <= latest) return record;
+  return {
+    ...record,
+    endedAt: Math.min(endedAt, latest),
+    proofsEndedAt: Math.min(proofsEndedAt, latest),
+  };
 }
 
 export function ended(record: LoginRecord, ending: Ending, time: number): LoginRecord {

@@ -91,12 +91,11 @@ export class Logins {
     // A slow reply of the database makes the verification look older than it is. That can refuse a
     // login that began just after an ending, so we measure up to three times.
     for (let tries = 0; tries < 3 && !loginStamp; tries++) {
-      await this.#records.update(id, (stored, now) => {
-        const record = asOf(stored, now);
+      await this.#update(id, (record, now) => {
         const isRefused = record.change !== undefined || hasEndedSince(startedAt, record, now);
         loginStamp = isRefused ? undefined : loginStampOf(id, record);
         // Writing renews the record's lifetime, which a step-up has no need of.
-        return !isRefused && (isNewLogin || record !== stored) ? record : undefined;
+        return loginStamp && isNewLogin ? record : undefined;
       });
     }
     return loginStamp;
@@ -147,16 +146,17 @@ export class Logins {
     expectedId?: string,
   ): Promise<boolean> {
     const startedAt = performance.now();
-    const written = await this.#update(id, (record, now) => {
-      const hasLoginEnded =
-        plan.loginStamp !== undefined && plan.loginStamp !== loginStampOf(id, record);
-      const haveProofsEnded = (record.proofsEndedAt ?? 0) > (plan.provenAt ?? Infinity);
-      if (hasLoginEnded || haveProofsEnded) throw new ProofHasEnded();
-      if (record.change?.id !== expectedId) return undefined;
+    let result = 'held' as 'held' | 'taken' | 'void';
+    await this.#update(id, (record, now) => {
+      if (hasProofEnded(plan, id, record, now)) result = 'void';
+      else result = record.change?.id === expectedId ? 'held' : 'taken';
+      if (result !== 'held') return undefined;
       const until = now + this.#longestChange;
       return { ...record, change: { id: changeId, until, keepsProofs: !plan.ends.proofs } };
     });
-    if (!written || performance.now() - startedAt < TIME_TO_BEGIN) return Boolean(written);
+    if (result === 'void') throw new ProofHasEnded();
+    if (result === 'taken') return false;
+    if (performance.now() - startedAt < TIME_TO_BEGIN) return true;
     throw unavailable('The shared state took too long to record a change.');
   }
 
@@ -195,12 +195,28 @@ export class Logins {
     return firstTry.catch(() => undefined);
   }
 
+  /** If `change` gives nothing, the record is written only if it no longer stands as it is stored. */
   #update(
     id: string,
     change: (record: LoginRecord, now: number) => LoginRecord | undefined,
   ): Promise<LoginRecord | undefined> {
-    return this.#records.update(id, (stored, now) => change(asOf(stored, now), now));
+    return this.#records.update(id, (stored, now) => {
+      const record = asOf(stored, now);
+      return change(record, now) ?? (record === stored ? undefined : record);
+    });
   }
+}
+
+function hasProofEnded(
+  { loginStamp, provenAt }: ChangePlan,
+  id: string,
+  record: LoginRecord,
+  now: number,
+): boolean {
+  if (loginStamp !== undefined) return loginStamp !== loginStampOf(id, record);
+  if (provenAt === undefined) return false;
+  // If the clock has been put back, we cannot tell whether an ending came after the proofs.
+  return provenAt > now || provenAt < (record.proofsEndedAt ?? 0);
 }
 
 /** `startedAt` is a value of `performance.now()`. Each span is measured on one clock, so no two clocks are compared. */

@@ -1,4 +1,5 @@
 // Each query is one unnamed statement that needs no setting of the session, so PgBouncer works.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { within } from '../common/deadline';
 import { check, checkOptions, DURATION, required, rule, withMethods } from '../common/options';
 import type { SharedState, StateEntry, StateReading } from './shared-state';
@@ -31,9 +32,13 @@ const RULES = {
 };
 
 const UNDEFINED_TABLE = '42P01';
+const READ_ONLY = '25006';
 /** A database whose default isolation is stricter than usual asks in this way for another try. */
 const SERIALIZATION_FAILURE = '40001';
 const MAX_TRIES = 10;
+/** How much later than we the pool gives a query up, and replaces its silent connection. Its timer would not wait for a busy process. */
+const POOL_MARGIN = 5000;
+const IS_REPLICA = 'is a replica or read-only, and may be out of date. Connect to the primary';
 
 const EXPIRY = "clock_timestamp() + $3 * interval '1 millisecond'";
 const HAS_VALUE = 'key = $1 AND expires_at > clock_timestamp()';
@@ -70,11 +75,12 @@ export class PostgresState implements SharedState {
   async read(key: string): Promise<StateReading> {
     const { rows } = await this.#query(
       `SELECT (SELECT value FROM ${this.#table} WHERE ${HAS_VALUE}) AS value,
-        extract(epoch FROM clock_timestamp()) * 1000 AS now`,
-      key,
+        extract(epoch FROM clock_timestamp()) * 1000 AS now, pg_is_in_recovery() AS is_standby`,
+      [key],
     );
-    const { value, now } = rows[0] as { value: string | null; now: unknown };
-    return { value: value ?? undefined, now: Number(now) };
+    const row = rows[0] as { value: string | null; now: unknown; is_standby: unknown };
+    if (row.is_standby === true) throw unavailable(`The shared state in PostgreSQL ${IS_REPLICA}.`);
+    return { value: row.value ?? undefined, now: Number(row.now) };
   }
 
   async compareAndSwap(
@@ -88,48 +94,69 @@ export class PostgresState implements SharedState {
     const update = `UPDATE ${this.#table} SET value = $4, expires_at = ${EXPIRY}`;
     const condition = `WHERE ${HAS_VALUE} AND value = $2`;
     const { rowCount } = next
-      ? await this.#query(`${update} ${condition}`, key, expected, next.ttl, next.value)
-      : await this.#query(`DELETE FROM ${this.#table} ${condition}`, key, expected);
+      ? await this.#query(`${update} ${condition}`, [key, expected, next.ttl, next.value])
+      : await this.#query(`DELETE FROM ${this.#table} ${condition}`, [key, expected]);
     return rowCount === 1;
   }
 
   /** Each new row also deletes some expired ones, so the table needs no job to tidy it. */
   async #insert(key: string, { value, ttl }: StateEntry): Promise<boolean> {
-    const { rowCount } = await this.#query(
-      `WITH tidied AS (
-        DELETE FROM ${this.#table} WHERE key = ANY (ARRAY(
-          SELECT key FROM ${this.#table} WHERE expires_at < now() AND key <> $1
-          ORDER BY expires_at LIMIT 500 FOR UPDATE SKIP LOCKED)))
-      INSERT INTO ${this.#table} AS existing (key, value, expires_at) VALUES ($1, $2, ${EXPIRY})
+    const insert = `INSERT INTO ${this.#table} AS existing (key, value, expires_at) VALUES ($1, $2, ${EXPIRY})
       ON CONFLICT (key) DO UPDATE SET value = excluded.value, expires_at = excluded.expires_at
-      WHERE existing.expires_at <= clock_timestamp()`,
-      key,
-      value,
-      ttl,
+      WHERE existing.expires_at <= clock_timestamp()`;
+    const tidy = `DELETE FROM ${this.#table} WHERE key = ANY (ARRAY(
+      SELECT key FROM ${this.#table} WHERE expires_at < now() AND key <> $1
+      ORDER BY expires_at LIMIT 500 FOR UPDATE SKIP LOCKED))`;
+    // Under a stricter isolation, inserts that tidy at once get in each other's way. So only the first try does.
+    const { rowCount } = await this.#query(
+      `WITH tidied AS (${tidy}) ${insert}`,
+      [key, value, ttl],
+      insert,
     );
     return rowCount === 1;
   }
 
   async #hasTable(): Promise<boolean> {
-    const { rows } = await this.#query('SELECT to_regclass($1) AS found', this.#table);
+    const { rows } = await this.#query('SELECT to_regclass($1) AS found', [this.#table]);
     return Boolean(rows[0]?.found);
   }
 
-  async #query(text: string, ...values: unknown[]): Promise<QueryResult> {
-    // `query_timeout` makes the pool replace a silent connection. It leaves out the wait for a connection.
-    const query = { text, values, query_timeout: this.#timeout };
+  async #query(text: string, values: unknown[] = [], textOfRetry = text): Promise<QueryResult> {
+    let result;
+    try {
+      result = await within(this.#timeout, this.#queryUntilDecided(text, values, textOfRetry));
+    } catch (error) {
+      throw unavailable(`The shared state in PostgreSQL ${this.#problemBehind(error)}.`, error);
+    }
+    // An ORM's object may have the same methods as a pool, but gives other results.
+    if (Array.isArray(result.rows)) return result;
+    throw new TypeError(`"pool" must be ${POOL.expected}, and not an ORM's own object.`);
+  }
+
+  async #queryUntilDecided(
+    text: string,
+    values: unknown[],
+    textOfRetry: string,
+  ): Promise<QueryResult> {
+    const query = { text, values, query_timeout: this.#timeout + POOL_MARGIN };
     for (let tries = 1; ; tries++) {
       try {
-        return await within(this.#timeout, this.#pool.query(query));
+        return await this.#pool.query(tries === 1 ? query : { ...query, text: textOfRetry });
       } catch (error) {
-        const { code } = Object(error) as { code?: unknown };
-        if (code === SERIALIZATION_FAILURE && tries < MAX_TRIES) continue;
-        const problem =
-          code === UNDEFINED_TABLE
-            ? `has no table ${this.#table}. Call createTable() on the PostgresState, or run the SQL in the manual`
-            : 'is unavailable';
-        throw unavailable(`The shared state in PostgreSQL ${problem}.`, error);
+        if (codeOf(error) !== SERIALIZATION_FAILURE || tries === MAX_TRIES) throw error;
       }
+      // At random, so that the same queries do not meet again.
+      await sleep(Math.random() * 5 * tries);
     }
   }
+
+  #problemBehind(error: unknown): string {
+    if (codeOf(error) === READ_ONLY) return IS_REPLICA;
+    if (codeOf(error) !== UNDEFINED_TABLE) return 'is unavailable';
+    return `has no table ${this.#table}. Call createTable() on the PostgresState, or run the SQL in the manual`;
+  }
+}
+
+function codeOf(error: unknown): unknown {
+  return (Object(error) as { code?: unknown }).code;
 }

@@ -49,7 +49,7 @@ export class Records<T extends object> {
       if (!record) return undefined;
       // A renewal keeps the value, so that a user's parallel logins do not make each other try again.
       const isRenewal = stored !== undefined && record === current;
-      const value = isRenewal ? stored : JSON.stringify({ ...record, revision: randomId() });
+      const value = isRenewal ? stored : asciiJson({ ...record, revision: randomId() });
       if (await this.state.compareAndSwap(key, stored, { value, ttl: this.ttl })) return record;
       lastTry = isRenewal ? undefined : { value, record };
     }
@@ -65,6 +65,12 @@ export async function takeRecord(
   const { value, now } = await state.read(key);
   const isTaken = value !== undefined && (await state.compareAndSwap(key, value, undefined));
   return { record: isTaken ? parseRecord(value) : undefined, now };
+}
+
+/** Every record is stored in this form, because a database's encoding may lack some of the letters in a name. */
+export function asciiJson(record: object): string {
+  const escape = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return JSON.stringify(record).replace(/[^ -~]/g, escape);
 }
 
 /** A damaged value counts as a lost one. */

@@ -13,15 +13,23 @@ import { unavailable } from '../common/unavailable';
 import type { SharedState, StateEntry, StateReading } from './shared-state';
 
 interface NodeRedis {
-  /** We never call it. Its spelling tells the two clients apart. */
+  /** We never call it. Only node-redis spells it in this way. */
   getDel: unknown;
   eval(script: string, options: { keys: string[]; arguments: string[] }): Promise<unknown>;
 }
 
 interface IoRedis {
-  getdel: unknown;
+  /** We never call it. Other packages' clients have an `eval` with other parameters, but not this. */
+  defineCommand: unknown;
   eval(script: string, numberOfKeys: number, ...keysAndArguments: string[]): Promise<unknown>;
 }
+
+/** Its `eval` goes to any node of the Cluster, and not to the one that has the key. */
+interface NodeRedis4Cluster {
+  sendCommand(key: string, isReadOnly: false, command: string[]): Promise<unknown>;
+}
+
+type Evaluate = (script: string, key: string, values: string[]) => Promise<unknown> | undefined;
 
 export interface RedisStateOptions {
   /** Starts every key. Default `'arcotid:'`. */
@@ -31,31 +39,31 @@ export interface RedisStateOptions {
 }
 
 const NODE_REDIS = withMethods('a node-redis client', 'eval', 'getDel');
-const IO_REDIS = withMethods('an ioredis client', 'eval', 'getdel');
+const IO_REDIS = withMethods('an ioredis client', 'eval', 'defineCommand');
 const CLIENT = rule(
   'a node-redis or ioredis client',
   (client) => NODE_REDIS.test(client) || IO_REDIS.test(client),
 );
 const RULES = { prefix: STRING, timeout: DURATION };
 
-// In both scripts, an empty text stands for no value.
+// In both scripts, an empty text stands for no value. GETEX reads like GET, but a replica refuses it.
 const READ = `local time = redis.call('TIME')
-return { redis.call('GET', KEYS[1]) or '', time[1], time[2] }`;
+return { redis.call('GETEX', KEYS[1]) or '', time[1], time[2] }`;
 
-const COMPARE_AND_SWAP = `if (redis.call('GET', KEYS[1]) or '') ~= ARGV[1] then return 0 end
+const COMPARE_AND_SWAP = `if (redis.call('GETEX', KEYS[1]) or '') ~= ARGV[1] then return 0 end
 if ARGV[2] == '' then redis.call('DEL', KEYS[1]) else redis.call('SET', KEYS[1], ARGV[2], 'PX', ARGV[3]) end
 return 1`;
 
 /** A `SharedState` in Redis 6.2 or later, or in a Redis Cluster. */
 export class RedisState implements SharedState {
-  readonly #client: NodeRedis | IoRedis;
+  readonly #evaluate: Evaluate;
   readonly #prefix: string;
   readonly #timeout: number;
 
   constructor(redisClient: NodeRedis | IoRedis, options: RedisStateOptions = {}) {
     check('redisClient', redisClient, required(CLIENT));
     checkOptions(options, RULES);
-    this.#client = redisClient;
+    this.#evaluate = evaluatorFor(redisClient);
     this.#prefix = options.prefix ?? 'arcotid:';
     this.#timeout = options.timeout ?? 2000;
   }
@@ -77,20 +85,37 @@ export class RedisState implements SharedState {
   }
 
   async #run(script: string, key: string, ...values: string[]): Promise<unknown> {
-    const [client, fullKey] = [this.#client, this.#prefix + key];
     try {
-      const reply: unknown =
-        'getDel' in client
-          ? client.eval(script, { keys: [fullKey], arguments: values })
-          : client.eval(script, 1, fullKey, ...values);
+      const reply = this.#evaluate(script, this.#prefix + key, values);
       // Both clients queue commands while Redis is away, and by default would wait a long time.
-      if (reply) return await within(this.#timeout, reply as Promise<unknown>);
+      if (reply) return await within(this.#timeout, reply);
     } catch (error) {
-      throw unavailable('The shared state in Redis is unavailable.', error);
+      throw unavailable(`The shared state in Redis ${problemBehind(error)}.`, error);
     }
     throw new TypeError(
       '"redisClient" gives no promises, as node-redis does in legacy mode. ' +
         'Pass its "v4" property, or the client on which you called legacy().',
     );
   }
+}
+
+function evaluatorFor(client: NodeRedis | IoRedis): Evaluate {
+  if (!('getDel' in client)) return (script, key, values) => client.eval(script, 1, key, ...values);
+  const isVersion4Cluster = 'masters' in client && !('withCommandOptions' in client);
+  if (!isVersion4Cluster) {
+    return (script, key, values) => client.eval(script, { keys: [key], arguments: values });
+  }
+  const cluster = client as unknown as NodeRedis4Cluster;
+  return (script, key, values) =>
+    cluster.sendCommand(key, false, ['EVAL', script, '1', key, ...values]);
+}
+
+function problemBehind(error: unknown): string {
+  if (/READONLY/.test(String(error))) {
+    return 'is a replica, which may be out of date. Connect to the primary';
+  }
+  if (/NOPERM|can't (run|access)|ACL failure/.test(String(error))) {
+    return 'refuses this user, who needs EVAL, GETEX, SET, DEL and TIME on the keys with our prefix';
+  }
+  return 'is unavailable';
 }

@@ -19,7 +19,7 @@ export interface SharedState {
 export interface StateReading {
   /** `undefined` if the key has no value, or its value has expired. */
   value: string | undefined;
-  /** The time on the database's own clock, in milliseconds since the epoch. */
+  /** The time on the database's own clock, in milliseconds since the epoch. It must count single ones. */
   now: number;
 }
 

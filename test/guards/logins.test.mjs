@@ -37,15 +37,9 @@ const EDITS = {
     '{}',
   ),
   'keeping a change open when its reply is lost': inTurn("= 'mayBeMade'", "= 'made'"),
-  "checking the stamp of a change's login": inLogins(
-    'hasLoginEnded || haveProofsEnded',
-    'haveProofsEnded',
-  ),
-  "checking the age of a recovery's proofs": inLogins(
-    'hasLoginEnded || haveProofsEnded',
-    'hasLoginEnded',
-  ),
-  'sending one change at a time': inLogins('record.change?.id !== expectedId', 'false'),
+  "checking the stamp of a change's login": inLogins('loginStamp !== undefined', 'false'),
+  "checking the age of a recovery's proofs": inLogins('provenAt === undefined', 'true'),
+  'sending one change at a time': inLogins('record.change?.id === expectedId', 'true'),
   'extending a turn before each further call': inTurn('await this.#open.extend()', ''),
   'letting a change lapse': inRecord('change.until > now', 'true'),
   'ending the logins when a change lapses': inRecord(

@@ -79,6 +79,30 @@ describe('sharedState', () => {
     await assert.rejects(strategyWith({ sharedState }).stampFor({ userName: 'a' }), /\.now"/);
   });
 
+  it("takes nothing but true or false from a compareAndSwap of the application's, so that one signature passes once", async () => {
+    const state = new MemoryState();
+    const compareAndSwap = async (...args) => ({
+      rowCount: Number(await state.compareAndSwap(...args)),
+    });
+    const app = await startApp({
+      options: { sharedState: { read: (key) => state.read(key), compareAndSwap } },
+    });
+    await app
+      .browser()
+      .post('/login')
+      .expect(500, /compareAndSwap.*true or false/);
+  });
+
+  it("refuses a state of the application's that counts seconds, or gives no text", async () => {
+    for (const [reading, message] of [
+      [{ now: Date.now() / 1000 }, /\.now" must be .*milliseconds/],
+      [{ now: Date.now(), value: { stamp: 'parsed' } }, /\.value" must be a string/],
+    ]) {
+      const sharedState = { read: async () => reading, compareAndSwap: async () => true };
+      await assert.rejects(strategyWith({ sharedState }).stampFor({ userName: 'a' }), message);
+    }
+  });
+
   it('opens the first version of its records', async () => {
     const [sharedState, id] = [new MemoryState(), 'wBa-EbOckCmUFBzMuYbNTM7nYeZNuX4mUUZ62eCcqg4'];
     const stamp = 'a'.repeat(22);

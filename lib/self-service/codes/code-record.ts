@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import type { User } from '../../authminder/types';
 import { idsOf, type UserIds } from '../../guards/code-guesses';
 import { spellingKey } from '../../guards/user-key';
-import { randomId, takeRecord } from '../../state/records';
+import { asciiJson, randomId, takeRecord } from '../../state/records';
 import type { SharedState } from '../../state/shared-state';
 
 export const CODE_LIFETIME = 600_000;
@@ -64,7 +64,7 @@ export async function saveNewCode(
     expiresAt,
     nonce,
   };
-  await state.compareAndSwap(key, earlier, { value: JSON.stringify(record), ttl: CODE_LIFETIME });
+  await state.compareAndSwap(key, earlier, { value: asciiJson(record), ttl: CODE_LIFETIME });
 }
 
 /** Takes the record out of the database, so that no other instance can use it. `now` is the database's time. */
@@ -83,6 +83,6 @@ export async function putCodeBack(
   record: CodeRecord,
   takenAt: number,
 ): Promise<void> {
-  const entry = { value: JSON.stringify(record), ttl: Math.ceil(record.expiresAt - takenAt) };
+  const entry = { value: asciiJson(record), ttl: Math.ceil(record.expiresAt - takenAt) };
   await state.compareAndSwap(keyOf(binding), undefined, entry);
 }
