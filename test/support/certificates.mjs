@@ -78,7 +78,10 @@ export function certificateRequest() {
 export const PEM_FORMS = {
   'they have literal \\n': (pem) => pem.replace(/\r?\n/g, '\\n'),
   'they are indented': (pem) => pem.replace(/^/gm, '    '),
-  'they are quoted on one line': (pem) => `"${pem.replace(/\r?\n/g, ' ')}"`,
-  'they are UTF-16': (pem) => Buffer.from(`\ufeff${pem}`, 'utf16le'),
+  'they have literal \\r\\n': (pem) => pem.replace(/\r?\n/g, '\\r\\n'),
+  'they have CRLF and a byte-order mark': (pem) =>
+    Buffer.from(`\ufeff${pem.replace(/\r?\n/g, '\r\n')}`),
+  'they have captions': (pem) =>
+    `# From /etc/ssl/*.pem\nBag Attributes\n    localKeyID: 01\nsubject=/CN=*.test\n${pem}---\n`,
   'they are DER': (pem) => Buffer.from(pem.replace(/-----.*-----/g, ''), 'base64'),
 };

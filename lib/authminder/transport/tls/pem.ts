@@ -1,126 +1,109 @@
-// Reads PEM, the text form of certificates and keys, after an environment variable, YAML or Windows
-// has spoilt its layout. Mending the layout must never make us trust what its owner has commented out.
-import { X509Certificate } from 'node:crypto';
+// Node reads the certificates and keys. This file cuts a bundle into its blocks, and undoes the two
+// things that the manual allows: indentation, and a literal `\n` for each line break.
+import { createPrivateKey, X509Certificate } from 'node:crypto';
 
 export type Content = string | Buffer;
 
-export interface PemBlock {
-  /** The words after BEGIN, such as `CERTIFICATE`. */
-  label: string;
-  /** The block, written afresh. */
-  pem: string;
-  der: Buffer;
-}
+/** A block whose BEGIN and END each have a line to themselves. */
+const BLOCK =
+  /^[ \t]*-----BEGIN ([A-Z\d ]+)-----[ \t]*\n(?:(?!-----).)*\n[ \t]*-----END \1-----[ \t]*$/gms;
+/** A comment of several lines, inside which a block would look intact. */
+const LONG_COMMENT = /^\s*(\/\*|<!--|<#|"""|''')|(\*\/|-->|#>)\s*$/m;
 
-export interface Certificate {
-  x509: X509Certificate;
-  pem: string;
-  /** What follows the certificate in a `TRUSTED CERTIFICATE` block: the uses that it is good for. */
-  trustSettings: Buffer;
-}
+const P7B_ADVICE =
+  'Convert a .p7b with: openssl pkcs7 -print_certs -in FILE (add -inform DER if it is binary)';
 
-/** A block ends before the next BEGIN, so that a stray BEGIN in a comment cannot swallow a real one. */
-const BLOCK = /-----BEGIN ([A-Z\d ]+)-----((?:(?!-----BEGIN).)*?)-----END \1-----/gs;
-/** The labels that Node reads as a certificate. */
-const CERTIFICATE_LABEL = /^(TRUSTED |X509 )?CERTIFICATE$/;
-const SEQUENCE_TAG = 0x30;
-/** An encrypted key of the old kind has these two headers before its base64. */
-const KEY_HEADER = /(Proc-Type|DEK-Info): *\S+/g;
+/** The certificates in PEM or DER. `option` is the name in `tls`, for an error. */
+export function certificatesIn(content: Content, option: string): X509Certificate[] {
+  const blocks = blocksIn(content, option);
+  if (blocks.length === 0) return [derCertificate(Buffer.from(content), option)];
 
-/** The certificates in PEM or DER. Throws if one is damaged, or if there is none. */
-export function certificatesIn(content: Content): Certificate[] {
-  const blocks = blocksIn(content).filter(({ label }) => CERTIFICATE_LABEL.test(label));
-  if (blocks.length === 0) {
-    // Node would also take PEM here, and might find a block that we have left out.
-    if (content.includes('-----BEGIN')) throw new TypeError('Every certificate is commented out.');
-    const der = Buffer.from(content);
-    const { raw } = new X509Certificate(der);
-    const hasTrustSettings = der[raw.length] === SEQUENCE_TAG;
-    blocks.push(
-      hasTrustSettings
-        ? writeBlock('TRUSTED CERTIFICATE', der.toString('base64'))
-        : writeBlock('CERTIFICATE', raw.toString('base64')),
+  // Keys are passed over, since one file often holds a certificate and its key.
+  const certificates = blocks.filter((block) => block.endsWith('CERTIFICATE-----\n'));
+  if (certificates.length === 0) {
+    throw unusable(
+      option,
+      `holds no certificate, but probably a key, a certificate request or a .p7b. ${P7B_ADVICE}`,
     );
   }
-  return blocks.map(({ pem, der }) => {
-    const x509 = new X509Certificate(pem);
-    return { x509, pem, trustSettings: der.subarray(x509.raw.length) };
-  });
+  return certificates.map((block) => pemCertificate(block, option));
 }
 
-/**
- * If Node can read any block of the text as it stands, the result is just the blocks that Node
- * reads: the others may have been spoilt on purpose. Only a text that is of no use to Node is mended.
- */
-export function blocksIn(content: Content): PemBlock[] {
-  const text = decode(content);
-  const matches = [...text.matchAll(BLOCK)];
-  const intact = matches.filter((match) => isIntact(match, text));
-  const wanted = intact.length > 0 ? intact : matches.filter((match) => !isCommented(match, text));
+/** A private key in PEM or DER, as PEM. */
+export function keyIn(content: Content, passphrase: string | undefined): string {
+  const key = blocksIn(content, 'key').find((block) => block.endsWith('PRIVATE KEY-----\n'));
+  if (key) return key;
 
-  return wanted.flatMap(([, label = '', body = '']) => {
-    const headers = body.match(KEY_HEADER)?.concat('') ?? [];
-    const base64 = body.replace(KEY_HEADER, '').replace(/\s/g, '');
-    // A character outside base64, such as "#", may mean that the block is commented out.
-    if (/[^A-Za-z\d+/=]/.test(base64)) return [];
-    return writeBlock(label, base64, headers);
-  });
-}
-
-function writeBlock(label: string, base64: string, headers: string[] = []): PemBlock {
-  const lines = [...headers, ...(base64.match(/.{1,64}/g) ?? [])];
-  const pem = `-----BEGIN ${label}-----\n${lines.join('\n')}\n-----END ${label}-----\n`;
-  return { label, pem, der: Buffer.from(base64, 'base64') };
-}
-
-/** The text without UTF-16, byte-order marks, comment lines, quotes around it, or `\n` in place of line breaks. */
-function decode(content: Content): string {
-  const text = content
-    .toString('latin1')
-    .replaceAll('\0', '') // Without its zero bytes, UTF-16 is ASCII.
-    .replace(/\ufeff|\xef\xbb\xbf|\xff\xfe|\xfe\xff/g, '');
-  return withoutCommentLines(text)
-    .replace(/^\s*["'`]|["'`]\s*$/g, '')
-    .replace(/\\+[rn]/g, '\n');
-}
-
-/**
- * A "#" comments out its whole line, with every literal `\n` in it. The exception is a text without any
- * real line break that starts with a caption, as in `# Root CA\n-----BEGIN…`. That is a whole file in
- * one variable. In `# -----BEGIN…\nMIIB…` the comment has swallowed a certificate, so the line is dropped.
- * A "#" after other text hides only the certificate that follows it, so a bundle's second one stays trusted.
- */
-function withoutCommentLines(text: string): string {
-  const startsWithCaption = /^(#|;|\/\/|REM\b)[^\\]*(\\+[rn])+(?!\\|[A-Za-z\d+/]{20})/.test(
-    text.trim(),
+  for (const type of ['pkcs8', 'pkcs1', 'sec1'] as const) {
+    try {
+      const parsed = createPrivateKey({ key: content, format: 'der', type, passphrase });
+      return parsed.export({ format: 'pem', type: 'pkcs8' }).toString();
+    } catch {
+      // Not DER of this type.
+    }
+  }
+  throw unusable(
+    'key',
+    "holds no private key that can be read. Give the content of the key's PEM or DER file, not its path, and check the passphrase",
   );
-  if (startsWithCaption && !text.trim().includes('\n')) return text;
-  // A line of base64 can begin with "//" or "REM", so those count only on a line that has a BEGIN.
-  return text.replace(/^[ \t]*(#|(;|\/\/|REM\b).*-----BEGIN).*/gm, '#');
 }
 
-/** Whether the block's BEGIN and END each have a line to themselves, as Node demands. */
-function isIntact(match: RegExpExecArray, text: string): boolean {
-  const [block, , body = ''] = match;
-  const endsItsLine = /^[ \t\r]*(\n|$)/.test(text.slice(match.index + block.length));
-  // A comma is what is left of an array that was turned into a string.
-  const startsItsLine = /^,?$/.test(lineBefore(match, text));
-  return startsItsLine && /^[ \t\r]*\n.*\n$/s.test(body) && endsItsLine;
+function pemCertificate(block: string, option: string): X509Certificate {
+  // Its settings may bar it from servers, and `X509Certificate` would drop them.
+  if (block.startsWith('-----BEGIN TRUSTED')) {
+    throw unusable(
+      option,
+      'has a TRUSTED CERTIFICATE, whose trust settings are not supported. If it is meant for servers, convert it with: openssl x509 -in FILE',
+    );
+  }
+  try {
+    return new X509Certificate(block);
+  } catch {
+    throw unusable(option, `has a certificate that is damaged, or is a .p7b. ${P7B_ADVICE}`);
+  }
 }
 
-/** Whether the block's BEGIN may be commented out, by a "#" or any other text before it. */
-function isCommented(match: RegExpExecArray, text: string): boolean {
-  const before = lineBefore(match, text)
-    .replace(/.*-----END [A-Z\d ]+-----/, '')
-    .trim();
-  // Where spaces have replaced the line breaks, the block's caption is on the same line as BEGIN. We
-  // allow that, unless it has the mark of a comment.
-  const isOnOneLine = !match[0].includes('\n');
-  if (isOnOneLine) return /[#;]|\/[/*]|<!--|\bREM\b/i.test(before);
-  // Otherwise only `NAME=`, or the punctuation of a quoted text or a list, may come before it.
-  return !/^(\w+=)?[\s,["']*$/.test(before);
+function derCertificate(bytes: Buffer, option: string): X509Certificate {
+  try {
+    const certificate = new X509Certificate(bytes);
+    // More bytes would be trust settings or a second certificate, and be dropped in silence.
+    if (certificate.raw.equals(bytes)) return certificate;
+  } catch {
+    // Not DER.
+  }
+  throw unusable(
+    option,
+    `is neither PEM nor one DER certificate. Give a file's content, not its path. A .pfx belongs in "tls.pfx". ${P7B_ADVICE}`,
+  );
 }
 
-function lineBefore({ index }: RegExpExecArray, text: string): string {
-  return text.slice(text.lastIndexOf('\n', index) + 1, index);
+/** Text between the blocks is passed over, unless it may be meant to switch one off. */
+function blocksIn(content: Content, option: string): string[] {
+  let text = content.toString().replace(/[\ufeff\r]/g, '');
+  if (text.includes('-\0-\0-')) throw unusable(option, 'is UTF-16. Save it as UTF-8');
+  // Beside real line breaks, a literal `\n` could be part of a comment.
+  if (!text.trim().includes('\n')) text = text.replace(/(\\r)?\\n/g, '\n');
+
+  const blocks = text.match(BLOCK) ?? [];
+  const captions = text.replace(BLOCK, '');
+  const isCommented = blocks.length > 0 && LONG_COMMENT.test(captions);
+  if (isCommented || /-----(BEGIN|END)/.test(captions)) {
+    throw unusable(
+      option,
+      'has a PEM block that is commented out, in quotes, on one line or cut off. Delete a block that is not wanted, and give each BEGIN and END a line of its own',
+    );
+  }
+  // Node passes over an indented block, so that is one more way to switch it off.
+  const indented = blocks.filter((block) => /^[ \t]+-----/m.test(block));
+  if (indented.length > 0 && indented.length < blocks.length) {
+    throw unusable(
+      option,
+      'has only some of its PEM blocks indented. Delete a block that is not wanted, and indent the rest alike',
+    );
+  }
+  return blocks.map((block) => `${block.replace(/^[ \t]+|[ \t]+$/gm, '')}\n`);
+}
+
+function unusable(option: string, problem: string): TypeError {
+  return new TypeError(`"tls.${option}" ${problem}.`);
 }

@@ -1,6 +1,7 @@
 // Decides whether a connection to an https endpoint may be used. For a socket of our own pool, Node
 // has been given the `tls` option, and its verdict is final. The checks for anyone else's socket
 // are in foreign-socket/.
+import type { X509Certificate } from 'node:crypto';
 import type { Agent } from 'node:http';
 import { isIP, type Socket } from 'node:net';
 import {
@@ -14,14 +15,14 @@ import { withoutUndefined } from '../../../common/objects';
 import { AuthMinderError } from '../../errors';
 import { identityRefused, tlsError } from '../network-errors';
 import { foreignSocketFault, type Requirements } from './foreign-socket/check';
-import { type Certificate, certificatesIn } from './pem';
+import { certificatesIn } from './pem';
 
 /** What one endpoint's server must prove. */
 export class Trust implements Requirements {
   /** These go with each request, so that they reach whichever agent makes the connection. */
   readonly options: ConnectionOptions;
   /** The certificates in `tls.ca`, if that is set. */
-  readonly authorities?: Certificate[];
+  readonly authorities?: X509Certificate[];
   /** Whether the application checks the server's name with a function of its own. */
   readonly hasOwnCheck: boolean;
   readonly #serverName: string;
@@ -36,7 +37,9 @@ export class Trust implements Requirements {
     this.#serverName = merged.servername || host;
     this.#checkIdentity = tls.checkServerIdentity ?? checkServerIdentity;
     this.hasOwnCheck = (merged.checkServerIdentity ?? checkServerIdentity) !== checkServerIdentity;
-    this.authorities = tls.ca ? [tls.ca].flat().flatMap(certificatesIn) : undefined;
+    this.authorities = tls.ca
+      ? [tls.ca].flat().flatMap((ca) => certificatesIn(ca, 'ca'))
+      : undefined;
 
     // Always set, because otherwise NODE_TLS_REJECT_UNAUTHORIZED=0 would apply, which someone may
     // have set for another library.

@@ -18,30 +18,63 @@ describe('certificates and keys', () => {
     });
   }
 
-  it('work as a bundle, and with a key that is encrypted in the old way', async () => {
-    const encryption = { type: 'pkcs1', format: 'pem', cipher: 'aes-128-cbc', passphrase: 'pw' };
-    const escaped = PEM_FORMS['they have literal \\n'];
-    await works(await twoWay(), {
-      ca: escaped(`Bag Attributes\n${pki.stranger.cert}\n# Ours\n${ca}`),
-      cert: pki.client.cert,
-      key: escaped(createPrivateKey(pki.client.key).export(encryption)),
-      passphrase: 'pw',
+  for (const type of ['pkcs1', 'pkcs8']) {
+    it(`work as a bundle, and with an encrypted ${type} key, in each form of PEM`, async () => {
+      const encryption = { type, format: 'pem', cipher: 'aes-128-cbc', passphrase: 'pw' };
+      const key = createPrivateKey(pki.client.key).export(encryption);
+      const server = await twoWay();
+      for (const [form, write] of Object.entries(PEM_FORMS)) {
+        if (form === 'they are DER') continue;
+        await works(server, {
+          ca: write(`Bag Attributes\n${pki.stranger.cert}\n# Ours\n${ca}`),
+          cert: write(pki.client.cert),
+          key: write(key),
+          passphrase: 'pw',
+        });
+      }
     });
+  }
+
+  it('work from one file that holds both the certificate and its key', async () => {
+    const both = pki.client.key + pki.client.cert;
+    await works(await twoWay(), { ca, cert: both, key: both });
   });
 
-  it('stay out when they are commented out of a bundle', async () => {
-    const server = await developmentServer({ tls: pki.server });
-    const tls = { ca: `${pki.stranger.cert}\n${ca.replace(/^/gm, '# ')}` };
-    await assert.rejects(clientFor(server, { tls }).getChallenge(), /not trusted/);
+  const utf16 = (pem) => Buffer.from(`\ufeff${pem}`, 'utf16le');
+  const quoted = (pem) => `"${pem.replace(/\r?\n/g, ' ')}"`;
+
+  it('are refused at once, with the likely cause, if the key is in another form', () => {
+    for (const [key, message] of [
+      ['app.key', /^"tls\.key" .*not its path/],
+      [pki.client.cert, /^"tls\.key" holds no private key/],
+      [utf16(pki.client.key), /^"tls\.key" is UTF-16/],
+      [quoted(pki.client.key), /^"tls\.key" .*in quotes, on one line/],
+    ]) {
+      const tls = { ...pki.client, key };
+      assert.throws(() => new AuthMinderClient({ endpoint: 'https://127.0.0.1/', tls }), {
+        name: 'TypeError',
+        message,
+      });
+    }
   });
 
-  it('are refused at once, with the command that converts them, if they hold no certificate', () => {
+  it('are refused at once, with the likely cause, if the certificate is in another form', () => {
+    const der = PEM_FORMS['they are DER'];
     for (const [content, message] of [
+      ['ca.pem', /not its path/],
+      [utf16(ca), /is UTF-16/],
+      [utf16(ca).subarray(2).swap16(), /is UTF-16/],
+      [quoted(ca), /in quotes, on one line/],
+      [JSON.stringify([ca]), /in quotes/],
+      [`CA=${ca}`, /a line of its own/],
+      [[ca, ca].join(), /a line of its own/],
+      [ca + ca.slice(0, 200), /cut off/],
       [pki.p7b, /openssl pkcs7 -print_certs -in/],
       [pki.p7b.replaceAll('PKCS7', 'CERTIFICATE'), /openssl pkcs7 -print_certs -in/],
-      [PEM_FORMS['they are DER'](pki.p7b), /openssl pkcs7 -print_certs -inform DER/],
-      [pki.clientPfx.pfx, /openssl pkcs12/],
-      [pki.client.key, /a key.*openssl/],
+      [der(pki.p7b), /openssl pkcs7 -print_certs .*-inform DER/],
+      [Buffer.concat([der(ca), der(ca)]), /one DER certificate/],
+      [pki.clientPfx.pfx, /belongs in "tls\.pfx"/],
+      [pki.client.key, /probably a key/],
       [ca.replace(/\n.{9}/, '\n'), /damaged/],
     ]) {
       for (const tls of [

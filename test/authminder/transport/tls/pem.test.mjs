@@ -1,8 +1,9 @@
-// A root that its owner has switched off, compared with a plain https.request.
+// A root that its owner has switched off is never trusted.
 import assert from 'node:assert/strict';
 import { X509Certificate } from 'node:crypto';
-import { Agent, request } from 'node:https';
+import { Agent } from 'node:https';
 import { connect } from 'node:tls';
+import { AuthMinderClient } from 'passport-arcotid';
 import { certificates, PEM_FORMS } from '../../../support/certificates.mjs';
 import { clientFor, developmentServer, rejection } from '../../../support/servers.mjs';
 
@@ -18,81 +19,86 @@ function withUse(pem, list, use) {
   return `-----BEGIN TRUSTED CERTIFICATE-----\n${lines}-----END TRUSTED CERTIFICATE-----\n`;
 }
 
-describe('a root in tls.ca is trusted exactly when Node trusts it,', () => {
+describe('a root in tls.ca', () => {
   let pki, ca;
   before(() => ({ ca } = pki = certificates()));
 
-  const byNode = ({ endpoint }, tls) =>
-    new Promise((resolve) => {
-      request(endpoint, { ...tls, agent: false }, (response) => resolve(Boolean(response.resume())))
-        .on('error', () => resolve(false))
-        .end();
-    });
-  const byUs = async (server, options) => {
-    try {
-      return Boolean(await clientFor(server, options).getChallenge());
-    } catch (error) {
-      assert.match(error.message, /not trusted|holds no certificate/);
-      return false;
-    }
-  };
+  const refuses = (content, message) =>
+    assert.throws(
+      () => new AuthMinderClient({ endpoint: 'https://127.0.0.1/', tls: { ca: content } }),
+      { name: 'TypeError', message },
+    );
+  const escaped = PEM_FORMS['they have literal \\n'];
+  const indented = PEM_FORMS['they are indented'];
   /** Trusts the root whatever we pass, which leaves the verdict to us. */
   const deafAgent = (onConnect = () => {}) =>
     Object.assign(new Agent(), {
       createConnection: ({ host, port }) => connect({ host, port, ca }, onConnect),
     });
 
-  for (const [name, write, expected] of [
-    ['as it is', (pem) => pem, true],
-    ['with # before its BEGIN', (pem) => `# ${pem}`, false],
-    ['with a word before its BEGIN', (pem) => `old ${pem}`, false],
-    ['after a comment that has a BEGIN', (pem) => `# -----BEGIN CERTIFICATE-----\n${pem}`, true],
-    ['after a block with another label', (pem) => pem.replaceAll(' CERT', ' OLD CERT') + pem, true],
-    ['trusted for servers', (pem) => withUse(pem, '30', SERVERS), true],
-    ['trusted for mail alone', (pem) => withUse(pem, '30', MAIL), false],
-    ['rejected for servers', (pem) => withUse(pem, 'a0', SERVERS), false],
-    ['rejected for mail', (pem) => withUse(pem, 'a0', MAIL), true],
+  it('is trusted alone, in a bundle and after a caption, also with an agent', async () => {
+    const server = await developmentServer({ tls: pki.server });
+    for (const text of [ca, pki.stranger.cert + ca, `# Root\nsubject=Test CA\n${ca}`]) {
+      for (const form of [text, `${escaped(text)}\n`, indented(text), indented(text).trim()]) {
+        await clientFor(server, { tls: { ca: form } }).getChallenge();
+        await clientFor(server, { tls: { ca: form }, agent: deafAgent() }).getChallenge();
+      }
+    }
+  });
+
+  const COMMENTED = /commented out/;
+  const TRUSTED = /TRUSTED CERTIFICATE.*openssl x509/;
+  for (const [name, write, message] of [
+    ['with # before each line', (pem) => pem.replace(/^(?=.)/gm, '# '), COMMENTED],
+    ['with # before its BEGIN', (pem) => `# ${pem}`, COMMENTED],
+    ['with # before its END', (pem) => pem.replace('-----END', '#$&'), COMMENTED],
+    ['with # before its base64', (pem) => pem.replace(/^[^-\r\n]/gm, '#$&'), /damaged/],
+    ['with a word before its BEGIN', (pem) => `old ${pem}`, COMMENTED],
+    ['with a dash taken from its BEGIN', (pem) => pem.slice(1), COMMENTED],
+    ['with another label', (pem) => pem.replaceAll(' CERT', ' OLD CERT'), /damaged/],
+    ['between /* and */', (pem) => `/* retired\n${pem}*/\n`, COMMENTED],
+    ['between <!-- and -->', (pem) => `<!--\n${pem}-->\n`, COMMENTED],
+    ['between <# and #>', (pem) => `<#\n${pem}#>\n`, COMMENTED],
+    [
+      'after a comment that has a BEGIN',
+      (pem) => `# -----BEGIN CERTIFICATE-----\n${pem}`,
+      COMMENTED,
+    ],
+    ['trusted for servers', (pem) => withUse(pem, '30', SERVERS), TRUSTED],
+    ['trusted for mail alone', (pem) => withUse(pem, '30', MAIL), TRUSTED],
+    ['rejected for servers', (pem) => withUse(pem, 'a0', SERVERS), TRUSTED],
   ]) {
-    it(`${name}, also from an environment variable and with an agent`, async () => {
-      const server = await developmentServer({ tls: pki.server });
-      for (const text of [write(ca), pki.stranger.cert + write(ca)]) {
-        const verdicts = [
-          await byNode(server, { ca: text }),
-          await byUs(server, { tls: { ca: text } }),
-          await byUs(server, { tls: { ca: text }, agent: deafAgent() }),
-        ];
-        for (const form of ['they have literal \\n', 'they are indented', 'they are UTF-16']) {
-          verdicts.push(await byUs(server, { tls: { ca: PEM_FORMS[form](text) } }));
-        }
-        assert.deepEqual(verdicts, Array(6).fill(expected));
+    it(`is refused ${name}, also in a bundle and from an environment variable`, () => {
+      for (const text of [
+        write(ca),
+        pki.stranger.cert + write(ca),
+        write(ca) + pki.stranger.cert,
+      ]) {
+        for (const form of [text, escaped(text), indented(text)]) refuses(form, message);
       }
     });
   }
 
-  it('but not if it alone is indented in a bundle, or commented out on one line', async () => {
-    const server = await developmentServer({ tls: pki.server });
-    const oneLine = PEM_FORMS['they are quoted on one line'];
-    for (const text of [
-      `${pki.stranger.cert} ${ca}`,
-      oneLine(`${pki.stranger.cert}# ${ca}`),
-      oneLine(`# retired: ${ca}`),
-      `#CA=${oneLine(ca)}`,
-      ...['# ', '#CA=', '; ', '// ', 'REM ', `${pki.stranger.cert}  # `].map(
-        (start) => start + PEM_FORMS['they have literal \\n'](pki.stranger.cert + ca),
-      ),
-      PEM_FORMS['they are DER'](withUse(ca, 'a0', SERVERS)),
-    ]) {
-      assert.equal(await byUs(server, { tls: { ca: text } }), false);
-    }
-    const both = [pki.stranger.cert, ca];
-    const withCaption = PEM_FORMS['they have literal \\n'](`# Root\nsubject=Test CA\n${ca}`);
-    assert.equal(await byUs(server, { tls: { ca: `${withCaption}\n` } }), true);
-    for (const text of [oneLine(both.join('')), both.join(), JSON.stringify(both), `CA=${ca}`]) {
-      assert.equal(await byUs(server, { tls: { ca: text } }), true);
+  it('is refused if it alone is indented in a bundle', () => {
+    for (const text of [` ${ca}`, `${indented(ca)}\n`]) {
+      refuses(pki.stranger.cert + text, /only some of its PEM blocks indented/);
+      refuses(text + pki.stranger.cert, /only some of its PEM blocks indented/);
     }
   });
 
-  it('and an agent that has emptied the certificate is told so', async function () {
+  it('is refused if it is commented out on one line', () => {
+    for (const start of ['# ', '#CA=', '; ', '// ', 'REM ', `${pki.stranger.cert}  # `]) {
+      refuses(start + escaped(pki.stranger.cert + ca), COMMENTED);
+      refuses(start + ca.replace(/\r?\n/g, ' '), COMMENTED);
+    }
+    refuses(`${pki.stranger.cert}# ${escaped(`Root CA\n${ca}`)}`, COMMENTED);
+  });
+
+  it('is refused as DER with trust settings', () => {
+    refuses(PEM_FORMS['they are DER'](withUse(ca, 'a0', SERVERS)), /one DER certificate/);
+  });
+
+  it('cannot be checked once an agent has emptied the certificate, and the error says so', async function () {
     // From Node 24 on, reading the certificate leaves it in place.
     const server = await developmentServer({ tls: pki.server });
     const agent = deafAgent(function () {

@@ -1,8 +1,4 @@
 import type { X509Certificate } from 'node:crypto';
-import type { Certificate } from '../pem';
-
-/** The OIDs of "server authentication" and of "any use", in DER and in hex. */
-const SERVER_USE = /06082b06010505070301|0604551d2500/;
 
 /**
  * Follows the chain from the server's certificate up to a root in `tls.ca`. If it does not get there,
@@ -13,11 +9,9 @@ const SERVER_USE = /06082b06010505070301|0604551d2500/;
  */
 export function chainFault(
   [leaf, ...sent]: X509Certificate[],
-  configured: Certificate[],
+  authorities: X509Certificate[],
   allowPartialTrustChain = false,
 ): string | undefined {
-  const authorities = configured.map(({ x509 }) => x509);
-  const barred = configured.filter(isBarredFromServers).map(({ x509 }) => x509);
   const sentAuthorities = sent.filter(({ ca }) => ca);
   const chain: X509Certificate[] = [];
   let isConfigured = false;
@@ -26,7 +20,6 @@ export function chainFault(
     const current: X509Certificate = next;
     chain.push(current);
     isConfigured = includes(authorities, current);
-    if (includes(barred, current)) return 'CERT_REJECTED';
     if (!isCurrent(current)) return 'CERT_HAS_EXPIRED';
     if (isConfigured && (isRoot(current) || allowPartialTrustChain)) return undefined;
 
@@ -62,27 +55,4 @@ function signs(issuer: X509Certificate, subject: X509Certificate): boolean {
 
 function isCurrent({ validFrom, validTo }: X509Certificate): boolean {
   return Date.parse(validFrom) <= Date.now() && Date.now() <= Date.parse(validTo);
-}
-
-/**
- * A `TRUSTED CERTIFICATE` ends in a SEQUENCE that may hold a list of trusted uses (tag 0x30) and one
- * of rejected uses (tag 0xa0). OpenSSL bars it if servers are rejected, or left out of the trusted.
- */
-function isBarredFromServers({ trustSettings }: Certificate): boolean {
-  const lists = derValues(derValues(trustSettings).get(0x30) ?? Buffer.alloc(0));
-  const [trusted, rejected] = [lists.get(0x30)?.toString('hex'), lists.get(0xa0)?.toString('hex')];
-  return SERVER_USE.test(rejected ?? '') || (trusted !== undefined && !SERVER_USE.test(trusted));
-}
-
-/** The contents of a run of DER values, by their tags. OpenSSL has already checked the bytes. */
-function derValues(bytes: Buffer): Map<number, Buffer> {
-  const values = new Map<number, Buffer>();
-  for (let rest = bytes; rest.length >= 2;) {
-    const lengthBytes = Math.max(0, rest.readUInt8(1) - 0x80);
-    const length = lengthBytes > 0 ? rest.readUIntBE(2, lengthBytes) : rest.readUInt8(1);
-    const start = 2 + lengthBytes;
-    values.set(rest.readUInt8(0), rest.subarray(start, start + length));
-    rest = rest.subarray(start + length);
-  }
-  return values;
 }

@@ -1,16 +1,16 @@
 // A foreign socket is one that the application's agent, or a patch of `https.request`, has made. Node
 // has verified it, but perhaps with other options than ours. So we check again what can still be
 // checked: the TLS version, the chain and the name. docs/security.md lists what cannot.
+import type { X509Certificate } from 'node:crypto';
 import type { ConnectionOptions, PeerCertificate, TLSSocket } from 'node:tls';
 import { AuthMinderError } from '../../../errors';
 import { tlsError } from '../../network-errors';
-import type { Certificate } from '../pem';
 import { chainFault } from './chain';
 import { serverCertificatesOf } from './server-certificates';
 
 export interface Requirements {
   options: ConnectionOptions;
-  authorities?: Certificate[];
+  authorities?: X509Certificate[];
   checkName(peer: PeerCertificate): Error | undefined;
 }
 
