@@ -8,6 +8,7 @@
 import { once } from 'node:events';
 import type { IncomingHttpHeaders } from 'node:http';
 import { Readable } from 'node:stream';
+import { parseContentType } from '../common/content-type';
 import { isObject } from '../common/objects';
 
 /** Fastify keeps Node's own request in `raw`, and Koa in `req`. */
@@ -38,9 +39,8 @@ function unparsedBody({ headers }: AnyRequest): Error {
     'ArcotID login got a request body that no body parser has read: add express.json() or ' +
       'express.urlencoded() before this route, whichever matches the Content-Type.',
   );
-  const isUsualType = /^application\/(json|x-www-form-urlencoded)\s*(;|$)/i.test(
-    headers?.['content-type'] ?? '',
-  );
+  const type = parseContentType(headers?.['content-type'])?.essence;
+  const isUsualType = type === 'application/json' || type === 'application/x-www-form-urlencoded';
   return isUsualType ? error : Object.assign(error, { status: 415, statusCode: 415 });
 }
 

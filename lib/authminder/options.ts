@@ -18,9 +18,8 @@ import {
 } from '../common/options';
 import type { Credentials } from './messages/credentials';
 import type { SoapVersion } from './soap/types';
-import { readWsdlBytes } from './soap/wsdl-files';
+import { readWsdlFile } from './soap/wsdl-files';
 import { cleanTls } from './transport/tls/options';
-import { isLoopback } from './transport/endpoint';
 import { checkHeaders, type HeadersOption } from './transport/headers';
 
 type Endpoints = string | URL | readonly (string | URL)[];
@@ -99,8 +98,8 @@ export function clientSettings(options: ClientOptions): ClientSettings {
     headers = {},
     ...rest
   } = withoutUndefined(options);
-  // This only finds a wrong path. `soap` loads asynchronously, so the content waits for the first call.
-  if (rest.wsdl) readWsdlBytes(rest.wsdl);
+  // This only finds a wrong path or encoding. `soap` loads asynchronously, so the rest waits for the first call.
+  if (rest.wsdl) readWsdlFile(rest.wsdl);
   const urlsOf = (name: string, given: Endpoints): URL[] =>
     [given].flat().map((url) => endpointUrl(name, url, allowInsecureHttp));
   const urls = urlsOf('endpoint', endpoint);
@@ -132,6 +131,10 @@ function checkAgent(agent: Agent, urls: URL[]): void {
 function isHttpUrl(value: unknown): boolean {
   if (typeof value !== 'string' && !(value instanceof URL)) return false;
   return URL.canParse(String(value)) && /^https?:$/.test(new URL(value).protocol);
+}
+
+function isLoopback({ hostname }: URL): boolean {
+  return /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
 }
 
 function defaultIssuanceUrl(endpoint: URL): URL[] {

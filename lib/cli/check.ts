@@ -1,11 +1,12 @@
 import type { SecureVersion } from 'node:tls';
+import { parseArgs } from 'node:util';
 import type { Credentials } from '../authminder/messages/credentials';
 import { AUTHENTICATION } from '../authminder/messages/operations';
 import { EXACT_NAME } from '../authminder/messages/values';
 import type { ClientOptions } from '../authminder/options';
 import { check } from '../common/options';
 import { parseJson, readBytes, readJson } from './files';
-import { ifGiven, readFlags, SWITCH, TEXT } from './flags';
+import { ifGiven, SWITCH, TEXT } from './flags';
 import { probe, type CheckReport } from './probe';
 
 export const CHECK_HELP = `Usage: passport-arcotid check <endpoint> [options]
@@ -58,16 +59,17 @@ const FLAGS = {
 } as const;
 
 export async function checkCommand(args: string[]): Promise<number> {
-  const { values: flags, positionals } = readFlags(args, FLAGS);
+  const { values: flags, positionals } = parseArgs({
+    args,
+    options: FLAGS,
+    allowPositionals: true,
+  });
   check('--org', flags.org, EXACT_NAME);
   const [endpoint, extra] = positionals;
-  if (!endpoint || extra) {
-    throw new TypeError(`Give one endpoint, such as https://HOST:9744${AUTHENTICATION.path}.`);
-  }
-  const [, host, port = ':9744', path = AUTHENTICATION.path] =
-    /^([\w.-]+|\[[\da-f:]+\])(:\d+)?(\/[\w/.-]+)?\/?$/i.exec(endpoint) ?? [];
-  if (host) {
-    throw new TypeError(`"endpoint" must be a whole URL. Try https://${host}${port}${path}`);
+  if (!endpoint?.includes('://') || extra) {
+    throw new TypeError(
+      `Give one endpoint, as a whole URL such as https://HOST:9744${AUTHENTICATION.path}.`,
+    );
   }
 
   const { env } = process;

@@ -1,22 +1,12 @@
-import { readNamedFile } from '../common/files';
-import { decodeBody } from '../authminder/soap/decode';
+import { readNamedFile, readTextFile } from '../common/files';
 
 export function readBytes(path: string): Buffer {
-  return readNamedFile(path, (code) => `Cannot read ${path} (${code}).`);
-}
-
-/** UTF-8 or UTF-16, as Windows editors and PowerShell save them. A code page is not guessed at. */
-function readText(path: string): string {
-  const bytes = readBytes(path);
-  try {
-    return decodeBody(bytes, '');
-  } catch {
-    throw new TypeError(`${path} is not UTF-8 or UTF-16 text. Save it as UTF-8.`);
-  }
+  return readNamedFile(path, (problem) => `${path} ${problem}.`);
 }
 
 export function readJson(path: string): unknown {
-  return parseJson(readText(path), path);
+  const text = readTextFile(path, (problem) => `${path} ${problem}.`);
+  return parseJson(text, path);
 }
 
 export function parseJson(text: string, source: string): unknown {

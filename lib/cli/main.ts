@@ -34,7 +34,9 @@ async function main([name = '', ...args]: string[]): Promise<number> {
   try {
     return await command.run(args);
   } catch (error) {
-    console.error(`passport-arcotid ${name}: ${(error as Error).message}`);
+    const { code, message } = error as NodeJS.ErrnoException;
+    console.error(`passport-arcotid ${name}: ${message}`);
+    if (code === 'ERR_PARSE_ARGS_UNKNOWN_OPTION') console.error('--help lists the options.');
     // Bad flags, bad files and bad options are all TypeErrors.
     return error instanceof TypeError ? 2 : 1;
   }

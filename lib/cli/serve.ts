@@ -1,8 +1,8 @@
+import { parseArgs } from 'node:util';
 import { cleanTls } from '../authminder/transport/tls/options';
-import { isObject } from '../common/objects';
 import { type AuthMinderOptions, type DevelopmentUser, startAuthMinder } from '../testing';
 import { readBytes, readJson } from './files';
-import { ifGiven, readFlags, SWITCH, TEXT } from './flags';
+import { ifGiven, SWITCH, TEXT } from './flags';
 
 const DEMO_USER: DevelopmentUser = {
   userName: 'alice',
@@ -29,7 +29,8 @@ set "password" to null.`;
 const FLAGS = { users: TEXT, port: TEXT, credentials: TEXT, cert: TEXT, key: TEXT, quiet: SWITCH };
 
 export async function serveCommand(args: string[]): Promise<number> {
-  const { values, positionals } = readFlags(args, FLAGS);
+  // Node's own error for a stray argument would quote it, and it may be a secret.
+  const { values, positionals } = parseArgs({ args, options: FLAGS, allowPositionals: true });
   if (positionals.length > 0) throw new TypeError('It takes only options. --help lists them.');
   const { port = '9744', cert, key } = values;
   if (!cert !== !key) throw new TypeError('--cert and --key must be given together.');
@@ -66,13 +67,9 @@ export async function serveCommand(args: string[]): Promise<number> {
 
 /** Each user is checked by `startAuthMinder`. */
 function readUsers(path: string): DevelopmentUser[] {
-  const content = readJson(path);
-  const wrapped = isObject(content) && Object.keys(content).join() === 'users';
-  const users = wrapped ? content.users : content;
+  const users = readJson(path);
   if (!Array.isArray(users) || users.length === 0) {
-    throw new TypeError(
-      `${path} must hold an array of users, or { "users": [...] } and nothing else.`,
-    );
+    throw new TypeError(`${path} must hold an array of users, with nothing around it.`);
   }
   return users as DevelopmentUser[];
 }

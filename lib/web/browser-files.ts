@@ -99,5 +99,5 @@ function readClient(client: string): Buffer {
 
 function readScript(path: string): Buffer {
   const wanted = `the folder with ${VENDOR_SCRIPTS.join(', ')}, or one script`;
-  return readNamedFile(path, () => `"client" must be ${wanted}. ${path} cannot be read.`);
+  return readNamedFile(path, (problem) => `"client" must be ${wanted}. ${path} ${problem}.`);
 }

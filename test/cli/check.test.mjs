@@ -153,10 +153,11 @@ describe('the command line', () => {
   for (const [args, text] of [
     [[], /Usage/],
     [['check'], /one endpoint/],
-    [['check', 'not a URL'], /"endpoint"/],
+    [['check', 'not a URL'], /whole URL/],
+    [['check', 'ftp://127.0.0.1/'], /"endpoint"/],
     [['check', endpoint, '--password=x'], /Unknown option/],
     [['check', endpoint, '--timeout', 'soon'], /"timeout"/],
-    [['check', endpoint, '--ca', 'missing.pem'], /Cannot read missing\.pem/],
+    [['check', endpoint, '--ca', 'missing.pem'], /missing\.pem cannot be read \(ENOENT\)/],
     [['serve', '--port', ''], /"port"/],
   ]) {
     it(`exits with 2 for "${args.join(' ')}"`, async () => {

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { certificateRequest, PEM_FORMS } from '../support/certificates.mjs';
+import { certificateRequest } from '../support/certificates.mjs';
 import { temporaryFile } from '../support/cleanup.mjs';
 import { cli } from './cli.mjs';
 
@@ -12,26 +12,25 @@ describe('a mistake on the command line', () => {
   }
 
   for (const [args, text] of [
-    [
-      [...check, '--cacert', 'x'],
-      'Unknown option --cacert. Did you mean --ca? --help lists the options.',
-    ],
-    [[...check, '--password=S3CRET'], 'Unknown option --password. --help lists the options.'],
-    [[...check, '--ca', '--json'], '--ca needs a value.'],
-    [[...check, '--json=yes'], '--json takes no value.'],
-    [['serve', '--cert', 'x'], '--cert and --key must be given together.'],
-    [['serve', '9744'], 'It takes only options. --help lists them.'],
+    [[...check, '--cacert', 'S3CRET'], /^Unknown option '--cacert'.*--help lists the options/s],
+    [[...check, '--password=S3CRET'], /^Unknown option '--password'/],
+    [[...check, '-pS3CRET'], /^Unknown option '-p'/],
+    [[...check, '--ca', '--S3CRET'], /forget to specify the option argument for '--ca'/],
+    [[...check, '--ca'], /'--ca <value>' argument missing/],
+    [[...check, '--json=S3CRET'], /'--json' does not take an argument/],
+    [[...check, 'S3CRET'], /^Give one endpoint/],
+    [['serve', '--cert', 'S3CRET'], /^--cert and --key must be given together/],
+    [['serve', 'S3CRET'], /^It takes only options/],
   ]) {
-    it(`is told in our words: ${text}`, async () => assert.equal(await complaint(args), text));
+    it(`is named, and no value is shown: ${args.join(' ')}`, async () => {
+      const message = await complaint(args);
+      assert.match(message, text);
+      assert.doesNotMatch(message, /S3CRET/);
+    });
   }
 
   it('such as a certificate request for --ca is named', async () => {
-    const request = certificateRequest();
-    for (const content of [request, PEM_FORMS['they are DER'](request)]) {
-      assert.match(
-        await complaint([...check, '--ca', temporaryFile(content)]),
-        /certificate request/,
-      );
-    }
+    const file = temporaryFile(certificateRequest());
+    assert.match(await complaint([...check, '--ca', file]), /certificate request/);
   });
 });

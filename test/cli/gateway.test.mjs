@@ -59,10 +59,10 @@ describeWithNginx('passport-arcotid check, through nginx,', () => {
     assert.ok((await check(whole, files({ ca: pki.ca }))).ok);
   });
 
-  it('suggests the full URL for a host and port, and warns of ?wsdl', async () => {
+  it('shows the form of a whole URL for a host and port, and warns of ?wsdl', async () => {
     const { code, stderr } = await cli(['check', 'localhost:9744']);
     assert.equal(code, 2);
-    assert.match(stderr, /https:\/\/localhost:9744\/services\/WebFortAuthSvc/);
+    assert.match(stderr, /https:\/\/HOST:9744\/services\/WebFortAuthSvc/);
     const { endpoint } = await behind({});
     assert.match((await cli(['check', `${endpoint}?wsdl`])).stdout, /^Warning: .*\?wsdl/m);
     assert.doesNotMatch((await cli(['check', endpoint])).stdout, /Warning/);

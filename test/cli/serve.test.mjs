@@ -71,10 +71,8 @@ describe('passport-arcotid serve', () => {
   });
 
   for (const [name, content] of Object.entries({
+    'UTF-8': users,
     'UTF-8 with a byte-order mark': `\ufeff${users}`,
-    'UTF-16LE': Buffer.from(`\ufeff${users}`, 'utf16le'),
-    'UTF-16BE': Buffer.from(`\ufeff${users}`, 'utf16le').swap16(),
-    'an object': `{ "users": ${users} }`,
   })) {
     it(`reads users from ${name}, and keeps their passwords to itself`, async () => {
       const { output } = await serve('--users', temporaryFile(content));
@@ -84,7 +82,7 @@ describe('passport-arcotid serve', () => {
   }
 
   for (const [content, message] of [
-    [Buffer.from(users, 'latin1'), /Save it as UTF-8/],
+    [`{ "users": ${users} }`, /array of users, with nothing around it/],
     [users.replace('"S3CRET"', '"S3CRET",'), /not valid JSON at line 5/],
     [users.replace('"S3CRET"', 'S3CRET'), /not valid JSON/],
     [users.replace('userName', 'username'), /"users\[0\]\.username" is not an option/],
@@ -94,6 +92,22 @@ describe('passport-arcotid serve', () => {
       const { code, stderr } = await runNode([...SERVE, '--users', temporaryFile(content)]);
       assert.equal(code, 2);
       assert.match(stderr, message);
+      assert.doesNotMatch(stderr, /S3CRET/);
+    });
+  }
+
+  for (const [name, content] of Object.entries({
+    'a code page': Buffer.from(users, 'latin1'),
+    'UTF-16LE': Buffer.from(`\ufeff${users}`, 'utf16le'),
+    'UTF-16BE': Buffer.from(`\ufeff${users}`, 'utf16le').swap16(),
+    'UTF-16 without a mark': Buffer.from(users.replace('ë', 'e'), 'utf16le'),
+  })) {
+    it(`names a file in ${name}, and the cause`, async () => {
+      const file = temporaryFile(content);
+      const { code, stderr } = await runNode([...SERVE, '--users', file]);
+      assert.equal(code, 2);
+      assert.ok(stderr.includes(file));
+      assert.match(stderr, /UTF-16 or a Windows code page\. Save it as UTF-8/);
       assert.doesNotMatch(stderr, /S3CRET/);
     });
   }

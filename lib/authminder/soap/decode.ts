@@ -1,53 +1,47 @@
-import { TextDecoder } from 'node:util';
+import type { MIMEType } from 'node:util';
+import { parseContentType } from '../../common/content-type';
 import { badResponse } from '../errors';
 
-const UTF8 = new TextDecoder('utf-8', { fatal: true });
+const DECLARED_ENCODING = /^<\?xml[^>]*\sencoding\s*=\s*["']([\w.-]+)/;
+/** What UTF-16, or the byte-order mark of UTF-8, becomes in a charset that accepts its bytes. */
+const MISREAD = /\0|^ï»¿/;
 
-/** How a document starts when its first bytes settle the encoding: a byte-order mark, or "<". */
-const SIGNATURES = new Map([
-  [0xefbb, 'utf-8'],
-  [0xfffe, 'utf-16le'],
-  [0xfeff, 'utf-16be'],
-  [0x3c00, 'utf-16le'],
-  [0x003c, 'utf-16be'],
-]);
-
-/** The XML text of a body. Bytes that do not fit the encoding are refused, never replaced. */
+/** The XML text of a body. Bytes that do not fit the charset are refused, never replaced. */
 export function decodeBody(body: Buffer, contentType: string): string {
-  if (/^multipart\/related/i.test(contentType)) {
-    const root = rootPart(body, contentType);
-    return decodeText(root.body, root.contentType);
-  }
-  return decodeText(body, contentType);
+  const type = parseContentType(contentType);
+  if (type?.essence !== 'multipart/related') return decodeText(body, type);
+  const root = rootPart(body, type);
+  return decodeText(root.body, root.type);
 }
 
-function decodeText(bytes: Buffer, contentType: string): string {
-  const encoding = encodingOf(bytes, contentType);
+function decodeText(bytes: Buffer, type: MIMEType | undefined): string {
+  const charset =
+    type?.params.get('charset') ??
+    DECLARED_ENCODING.exec(bytes.toString('latin1', 0, 200))?.[1] ??
+    'utf-8';
   try {
-    if (encoding === 'utf-8') return UTF8.decode(bytes);
-    // TextDecoder would decode these as windows-1252, which differs from Latin-1.
-    if (/^(iso[-_]?8859[-_]1|latin-?1)$/.test(encoding)) return bytes.toString('latin1');
-    // In stream mode, because some Node versions otherwise read windows-1252 as Latin-1.
-    const decoder = new TextDecoder(encoding, { fatal: true });
-    return decoder.decode(bytes, { stream: true }) + decoder.decode();
+    const text = decode(bytes, charset.toLowerCase());
+    if (!MISREAD.test(text)) return text;
   } catch {
-    throw badResponse('is not text in the encoding that it declares (UTF-8 if it declares none)');
+    // The charset is unknown, or the bytes do not fit it.
   }
+  throw badResponse('is not text in the charset that it names (UTF-8 if it names none)');
 }
 
-/** In the order of RFC 7303: the bytes, then the HTTP header, then the XML declaration. */
-function encodingOf(bytes: Buffer, contentType: string): string {
-  const encoding =
-    (bytes.length >= 2 ? SIGNATURES.get(bytes.readUInt16BE()) : undefined) ??
-    parameter(contentType, 'charset') ??
-    /^<\?xml[^>]*\sencoding\s*=\s*["']([\w.-]+)/.exec(bytes.toString('latin1', 0, 200))?.[1];
-  return encoding?.toLowerCase() ?? 'utf-8';
+function decode(bytes: Buffer, charset: string): string {
+  // TextDecoder takes these names for windows-1252, which differs from Latin-1.
+  if (/^(iso[-_]?8859[-_]1|latin-?1)$/.test(charset)) return bytes.toString('latin1');
+  // It takes "UTF-16" for little-endian, but that name allows both orders, and Java writes the other.
+  const isBigEndian = charset === 'utf-16' && (bytes[0] === 0xfe || bytes[0] === 0);
+  const decoder = new TextDecoder(isBigEndian ? 'utf-16be' : charset, { fatal: true });
+  // Outside stream mode, Node 20 reads windows-1252 as Latin-1.
+  return decoder.decode(bytes, { stream: decoder.encoding === 'windows-1252' });
 }
 
 /** The envelope of an MTOM reply: the part that `start` names, or else the first. */
-function rootPart(body: Buffer, contentType: string): { body: Buffer; contentType: string } {
-  const boundary = parameter(contentType, 'boundary');
-  const start = parameter(contentType, 'start');
+function rootPart(body: Buffer, { params }: MIMEType): { body: Buffer; type?: MIMEType } {
+  const boundary = params.get('boundary');
+  const start = params.get('start');
   // Latin-1 maps bytes to characters one to one, so the part's own encoding is left alone.
   const parts = boundary ? `\r\n${body.toString('latin1')}`.split(`\r\n--${boundary}`) : [];
 
@@ -59,7 +53,7 @@ function rootPart(body: Buffer, contentType: string): { body: Buffer; contentTyp
     if (start && id && bare(id) !== bare(start)) continue;
     return {
       body: Buffer.from(part.slice(blankLine + 4), 'latin1'),
-      contentType: /^content-type:(.*)/im.exec(headers)?.[1] ?? '',
+      type: parseContentType(/^content-type:(.*)/im.exec(headers)?.[1]),
     };
   }
   throw badResponse('is multipart, but has no complete root part');
@@ -67,13 +61,4 @@ function rootPart(body: Buffer, contentType: string): { body: Buffer; contentTyp
 
 function bare(contentId: string): string {
   return contentId.replace(/[<>\s]/g, '');
-}
-
-function parameter(contentType: string, name: string): string | undefined {
-  for (const [, key, quoted, token] of contentType.matchAll(
-    /;\s*([\w-]+)=(?:"([^"]*)"|([^;\s]*))/g,
-  )) {
-    if (key?.toLowerCase() === name) return quoted ?? token;
-  }
-  return undefined;
 }

@@ -1,20 +1,9 @@
 import { dirname, resolve } from 'node:path';
-import { readNamedFile } from '../../common/files';
-import { decodeBody } from './decode';
+import { readTextFile } from '../../common/files';
 
-export function readWsdlBytes(path: string): Buffer {
-  return readNamedFile(path, (code) => unusable(path, `cannot be read (${code})`).message);
-}
-
-/** A WSDL or a schema, in whichever encoding it declares. `soap` would take it for UTF-8. */
+/** A WSDL or a schema. */
 export function readWsdlFile(path: string): string {
-  const bytes = readWsdlBytes(path);
-  try {
-    return decodeBody(bytes, '');
-  } catch {
-    // A stray byte in a comment is no reason to refuse the file.
-    return bytes.toString();
-  }
+  return readTextFile(path, (problem) => unusable(path, problem).message);
 }
 
 /**

@@ -12,9 +12,8 @@ import { createPool, IDLE_TIMEOUT, isMadeBy } from './pool';
 import { CERTIFICATE_UNSEEN, certificateUnseen } from './tls/foreign-socket/check';
 import { Trust } from './tls/trust';
 
-// Reasons to drop a socket before anything is sent, and to ask for another. No caller sees them.
+// A reason to drop a socket before anything is sent, and to ask for another. No caller sees it.
 const IDLE_TOO_LONG = new Error('A firewall may have forgotten this connection.');
-const MOCKED = new Error('A test tool wants the request before it will connect.');
 
 interface ConnectionSettings {
   tls?: ConnectionOptions;
@@ -27,10 +26,6 @@ export function labelOf(url: URL): string {
   return url.origin + url.pathname;
 }
 
-export function isLoopback({ hostname }: URL): boolean {
-  return /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
-}
-
 /** One address of the service, with its pool of keep-alive connections. */
 export class Endpoint {
   readonly label: string;
@@ -39,7 +34,6 @@ export class Endpoint {
   readonly #target: https.RequestOptions;
   /** Absent when the application brings its own agent, which is not ours to close. */
   readonly #pool?: http.Agent;
-  readonly #mayBypassMocks: boolean;
   /** When each socket was last used. This is `Date.now()`, which goes on while a process is frozen. */
   readonly #idleSince = new WeakMap<Socket, number>();
   /** An array, because a Set that changes this often makes V8 keep finished requests for longer. */
@@ -52,7 +46,6 @@ export class Endpoint {
     this.label = labelOf(url);
     this.#trust = protocol === 'https:' ? new Trust(host ?? '', tls, agent) : undefined;
     this.#pool = agent ? undefined : createPool(this.#trust, maxConnections);
-    this.#mayBypassMocks = !agent && isLoopback(url);
     this.#target = {
       ...this.#trust?.options,
       ...{ protocol, host, port, path, method: 'POST', agent: agent ?? this.#pool },
@@ -64,13 +57,12 @@ export class Endpoint {
     const all = { 'Content-Length': Buffer.byteLength(body), ...DEFAULT_HEADERS, ...headers };
     const autoSelectFamilyAttemptTimeout = this.#patience.milliseconds(attempt.connectBy);
     const options = { headers: all, autoSelectFamilyAttemptTimeout, ...this.#target };
-    // `request` is looked up for each call, since tracing and proxy libraries replace it.
-    let open = (): http.ClientRequest => (this.#trust ? https : http).request(options);
 
     for (;;) {
       if (this.#closed) throw clientClosed();
       attempt.signal?.throwIfAborted();
-      const request = open();
+      // `request` is looked up for each call, since tracing and proxy libraries replace it.
+      const request = (this.#trust ? https : http).request(options);
       this.#inFlight.push(request);
       try {
         const reply = await exchange(request, body, attempt, this.#checkSocket, this.#explainError);
@@ -80,10 +72,7 @@ export class Endpoint {
         }
         return reply;
       } catch (error) {
-        if (error === MOCKED) {
-          // The mock library has replaced `request`, but not Node's class behind it.
-          open = () => new (classOf(request))(options);
-        } else if (error === CERTIFICATE_UNSEEN) {
+        if (error === CERTIFICATE_UNSEEN) {
           const hasAskedForHandshake = 'session' in options;
           if (hasAskedForHandshake && !request.reusedSocket) throw certificateUnseen();
           // With this, Node's agents resume no TLS session, so the server shows its certificate.
@@ -109,7 +98,6 @@ export class Endpoint {
     // The pool's own timer is not enough: it cannot fire while the event loop stands still.
     if (Date.now() - (this.#idleSince.get(socket) ?? Infinity) > IDLE_TIMEOUT) then(IDLE_TOO_LONG);
     else if (!this.#trust) then();
-    else if (this.#isFromMockLibrary(socket)) then(MOCKED);
     else this.#trust.checkSocket(socket, isMadeBy(this.#pool, socket), then);
   };
 
@@ -123,21 +111,8 @@ export class Endpoint {
     return networkError(error, { inAgent, inOwnCheck: wasRefused && this.#trust?.hasOwnCheck });
   };
 
-  /**
-   * The test library msw hands over an imitation of a TLS socket, which we cannot verify. We then
-   * connect without msw, but only to loopback: a test that meant to mock a real AuthMinder must not
-   * reach it.
-   */
-  #isFromMockLibrary(socket: Socket): boolean {
-    return this.#mayBypassMocks && 'encrypted' in socket && !(socket instanceof TLSSocket);
-  }
-
   /** A restart or a firewall that has closed one pooled connection has probably closed the others. */
   #dropIdleConnections(): void {
     for (const socket of Object.values(this.#pool?.freeSockets ?? {}).flat()) socket?.destroy();
   }
-}
-
-function classOf(request: http.ClientRequest): typeof http.ClientRequest {
-  return request.constructor as typeof http.ClientRequest;
 }

@@ -2,6 +2,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { isXmlText } from '../../authminder/soap/text';
 import type { QuestionAndAnswer } from '../../authminder/types';
+import { parseContentType } from '../../common/content-type';
 import { isObject } from '../../common/objects';
 import { Refusal } from './refusal';
 
@@ -18,8 +19,10 @@ export function badRequestUnless(condition: unknown, message: string): asserts c
  * application's CORS settings allow that, so JSON needs no check.
  */
 export function refuseFormFromOtherSite({ headers = {} }: { headers?: IncomingHttpHeaders }): void {
-  const { 'content-type': type = '', 'sec-fetch-site': site, origin } = headers;
-  if (/^application\/([\w.-]+\+)?json\s*(;|$)/i.test(type)) return;
+  const type = parseContentType(headers['content-type']);
+  if (type?.essence === 'application/json' || type?.subtype.endsWith('+json')) return;
+
+  const { 'sec-fetch-site': site, origin } = headers;
   // Old browsers send no Sec-Fetch-Site, and no browser does over plain HTTP. Then Origin decides.
   const ownHosts = [headers.host, headers['x-forwarded-host']];
   const isForeign = site

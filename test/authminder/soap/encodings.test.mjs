@@ -20,8 +20,18 @@ describe('the bytes of a reply', () => {
   for (const [name, reply] of Object.entries({
     'Latin-1 by header': typed('text/xml; Charset="ISO-8859-1"', Buffer.from(xml, 'latin1')),
     'Latin-1 by declaration': Buffer.from(declared('ISO-8859-1'), 'latin1'),
-    'UTF-8 with a byte-order mark': typed('text/xml; charset=iso-8859-1', `\ufeff${xml}`),
-    'UTF-16LE': utf16(`\ufeff${declared('UTF-16')}`),
+    'Latin-1 by declaration, with a malformed header': typed(
+      'xml',
+      Buffer.from(declared('ISO-8859-1'), 'latin1'),
+    ),
+    'UTF-8 by header, whatever the declaration': typed(
+      'text/xml;charset=UTF-8',
+      declared('latin1'),
+    ),
+    'UTF-8 with a byte-order mark': typed('text/xml; charset=utf-8', `\ufeff${xml}`),
+    'UTF-8 with a byte-order mark and no charset': `\ufeff${xml}`,
+    'UTF-16LE': typed('text/xml; charset=UTF-16', utf16(`\ufeff${declared('UTF-16')}`)),
+    'UTF-16LE without a mark': typed('text/xml; charset=utf-16', utf16(xml)),
     'UTF-16BE': typed('text/xml; charset=utf-16', utf16(`\ufeff${xml}`).swap16()),
     'UTF-16BE without a mark': typed('text/xml; charset=utf-16', utf16(xml).swap16()),
     gzip: compressed('gzip', gzipSync(xml)),
@@ -48,11 +58,25 @@ describe('the bytes of a reply', () => {
   it('tell windows-1252 from Latin-1', async () => {
     const body = Buffer.from(declared('windows-1252', authReply({ user: 'c\x9cur' })), 'latin1');
     assert.equal((await verifyAgainst(body)).userName, 'cœur');
+    const latin1 = typed('text/xml; charset=iso-8859-1', body);
+    assert.equal((await verifyAgainst(latin1)).userName, 'c\x9cur');
   });
 
   for (const [name, reply] of Object.entries({
     'Latin-1 that claims to be UTF-8': Buffer.from(xml, 'latin1'),
     'an unknown charset': typed('text/xml; charset=ebcdic', xml),
+    'UTF-8 with a mark that claims to be Latin-1': typed(
+      'text/xml; charset=latin1',
+      `\ufeff${xml}`,
+    ),
+    'UTF-16 that the header does not name': utf16(`\ufeff${declared('UTF-16')}`),
+    'the same without a mark': utf16(authReply()),
+  })) {
+    it(`are refused for their charset in ${name}`, () =>
+      assert.rejects(verifyAgainst(reply), { code: 'bad_response', message: /charset/ }));
+  }
+
+  for (const [name, reply] of Object.entries({
     'an unknown compression': compressed('lzma', xml),
     'cut-off gzip': compressed('gzip', gzipSync(xml).subarray(0, -4)),
     'cut-off MTOM': typed(MTOM, part('root', 'UTF-8', xml)),

@@ -55,20 +55,36 @@ describe('a WSDL of the installation', () => {
     assert.equal(server.requests.length, 0);
   });
 
+  it('loads, with its schemas, from UTF-8 with a byte-order mark', async () => {
+    const folder = temporaryFolder();
+    for (const [name, xml] of Object.entries(splitWsdl())) {
+      writeFileSync(join(folder, name), `\ufeff${xml}<!-- © -->`);
+    }
+    const server = await scriptedServer(always());
+    const client = clientFor(server, { wsdl: join(folder, 'service.wsdl') });
+    assert.ok((await client.getChallenge({ clientTxnId: 'txn' })).challenge);
+    assert.ok(server.requests[0].body.includes(NS.c));
+  });
+
   for (const [encoding, encode] of Object.entries({
     'UTF-16LE': (xml) => Buffer.from(`\ufeff${xml}`, 'utf16le'),
     'UTF-16BE': (xml) => Buffer.from(`\ufeff${xml}`, 'utf16le').swap16(),
-    'Latin-1 that is not declared': (xml) => Buffer.from(`${xml}<!-- © -->`, 'latin1'),
+    'UTF-16 without a mark': (xml) => Buffer.from(xml, 'utf16le'),
+    'Latin-1': (xml) => Buffer.from(`${xml}<!-- © -->`, 'latin1'),
   })) {
-    it(`loads, with its schemas, from ${encoding}`, async () => {
-      const folder = temporaryFolder();
-      for (const [name, xml] of Object.entries(splitWsdl())) {
-        writeFileSync(join(folder, name), encode(xml));
-      }
+    it(`is refused, with the file's name, if it or a schema is in ${encoding}`, async () => {
       const server = await scriptedServer(always());
-      const client = clientFor(server, { wsdl: join(folder, 'service.wsdl') });
-      assert.ok((await client.getChallenge({ clientTxnId: 'txn' })).challenge);
-      assert.ok(server.requests[0].body.includes(NS.c));
+      for (const spoilt of ['service.wsdl', 'common.xsd']) {
+        const folder = temporaryFolder();
+        for (const [name, xml] of Object.entries(splitWsdl())) {
+          writeFileSync(join(folder, name), name === spoilt ? encode(xml) : xml);
+        }
+        const wsdl = join(folder, 'service.wsdl');
+        const call = async () => clientFor(server, { wsdl }).getChallenge();
+        const { message } = await rejection(call());
+        assert.ok(message.includes(join(folder, spoilt)), message);
+        assert.match(message, /UTF-16 or a Windows code page\. Save it as UTF-8/);
+      }
     });
   }
 

@@ -24,15 +24,22 @@ describeNeeding([NEEDS.tools], 'while msw listens', () => {
   const listen = (...handlers) =>
     closing(setupServer(...handlers)).listen({ onUnhandledRequest: 'bypass' });
 
-  for (const scheme of ['http', 'https']) {
-    it(`calls to the development server work over ${scheme}`, async () => {
-      const { ca, server: tls } = certificates();
-      const server = await developmentServer(scheme === 'https' && { tls });
-      listen();
-      const client = clientFor(server, { tls: { ca }, timeout: 3000 });
-      assert.equal((await clientLogin(client, server)).userName, 'alice');
+  it('calls to the development server work over http', async () => {
+    const server = await developmentServer();
+    listen();
+    const client = clientFor(server, { timeout: 3000 });
+    assert.equal((await clientLogin(client, server)).userName, 'alice');
+  });
+
+  it('a call over https is not sent, and its error names the cause', async () => {
+    const { ca, server: tls } = certificates();
+    const server = await developmentServer({ tls });
+    listen();
+    await assert.rejects(clientFor(server, { tls: { ca }, timeout: 3000 }).getChallenge(), {
+      code: 'unavailable',
+      message: /a tool that patches https\.request/,
     });
-  }
+  });
 
   it('a verification still moves on from a closed port, and only from there', async () => {
     const [dropping, spare] = [
