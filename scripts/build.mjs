@@ -13,7 +13,6 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build, buildSync } from 'esbuild';
-import { minifySync } from 'vite';
 
 const { resolve } = createRequire(import.meta.url);
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -41,25 +40,12 @@ function bundle(folder, outfile, { entryPath, ...options }) {
   });
 }
 
-/** Members of the elements' own classes, which no page, text or stored record names. They are shortened. */
-const INTERNAL_NAMES = `controller customer tasks journey typedUserName requiredAttribute newForm requestTo
-  showProgress showStatus showProblem showError showLogin addToProblem offerRemedy emptySecrets onEmptied
-  onRefresh textField answerField passwordField userNameField rememberField backButton resendButton
-  knownUser readUserName isCancelled isWaitingToStart isCommitted needsVisibleForm runInstead formWasHidden
-  isDetached untilTaskEnds askUnlessSent isOutOfTries receivedArcotID continueToLogin offersCodes
-  downloadedAt hasTriedRecovery`;
-const mangleProps = RegExp(`^(${INTERNAL_NAMES.split(/\s+/).join('|')})$`);
-
 for (const folder of ['browser', 'element']) {
   // For bundlers, and left readable for whoever reviews the page.
   await bundle(folder, `dist/${folder}/index.mjs`, { entryPath: '../browser/index.mjs' });
   writeFileSync(`dist/${folder}/index.d.mts`, "export * from './index.js';\n");
-  // For browserFiles. Every login page loads these, and Vite's minifier saves 3% more than esbuild's.
-  const file = `dist/served/${folder}.js`;
-  await bundle(folder, file, { entryPath: './browser.js', minify: true, mangleProps });
-  const { code, errors } = minifySync(file, textOf(file), { module: true, compress: { target } });
-  if (errors.length > 0) throw new Error(errors[0].message);
-  writeFileSync(file, code);
+  // For browserFiles.
+  await bundle(folder, `dist/served/${folder}.js`, { entryPath: './browser.js', minify: true });
 }
 buildSync({ entryPoints: ['lib/element/element.css'], outdir: 'dist/served', target });
 

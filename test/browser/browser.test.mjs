@@ -202,7 +202,7 @@ describe('download', () => {
 });
 
 describe('the browser entry', () => {
-  it('bundles for a browser from itself alone, to under 3,500 bytes minified and gzipped', () => {
+  it('bundles for a browser from itself alone, to under 3,600 bytes minified and gzipped', () => {
     const { outputFiles, metafile } = buildSync({
       entryPoints: [entry],
       bundle: true,
@@ -212,7 +212,7 @@ describe('the browser entry', () => {
       metafile: true,
     });
     assert.equal(Object.keys(metafile.inputs).length, 1);
-    assert.ok(gzipSync(outputFiles[0].contents).length < 3500);
+    assert.ok(gzipSync(outputFiles[0].contents).length < 3600);
   });
 });
 

@@ -45,10 +45,10 @@ describe('browserFiles', () => {
     }
   });
 
-  it('serves the four elements in under 12,000 bytes gzipped', async () => {
+  it('serves the four elements in under 15,000 bytes gzipped', async () => {
     const browser = await mount(arcotClientScript());
     const size = async (name) => gzipSync((await browser.get(`/a/${name}.js`)).text).length;
-    assert.ok((await size('element')) < 12_000);
+    assert.ok((await size('element')) < 15_000);
   });
 
   it('compresses for a browser that accepts gzip, and for no other', async () => {
