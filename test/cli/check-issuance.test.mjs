@@ -11,7 +11,9 @@ describe('passport-arcotid check, at the issuance service,', () => {
     assert.equal(code, 0);
     assert.match(stdout, /^info +issuance .*"ACME"/m);
     assert.deepEqual(
-      Object.keys(server.calls).filter((name) => /Credential|Configuration/.test(name)),
+      Object.keys(server.calls).filter(
+        (name) => server.calls[name] > 0 && /Credential|Configuration/.test(name),
+      ),
       ['FetchQnAConfiguration'],
     );
   });

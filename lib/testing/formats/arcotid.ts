@@ -113,8 +113,8 @@ function readCamouflagedKey(holder: DerReader): CamouflagedKey {
   const parameters = method.enter();
   parameters.read(TAG.OCTET_STRING);
   parameters.read(TAG.INTEGER);
-  // The checksum is a BIT STRING. An INTEGER is read only for the development ArcotIDs that an
-  // earlier release wrote, and that browsers may still hold.
+  // We write the checksum as a BIT STRING, which the Android client demands. The vendor's browser
+  // client also takes an INTEGER, and the ArcotIDs in test/fixtures/client-vectors.json have one.
   parameters.read(parameters.rest[0] === TAG.INTEGER ? TAG.INTEGER : TAG.BIT_STRING);
   const span = Number(toBigInt(parameters.read(TAG.INTEGER)));
   const start = Number(toBigInt(parameters.read(TAG.INTEGER)));

@@ -46,18 +46,8 @@ export interface AuthMinderServer {
 export async function startAuthMinder(options: AuthMinderOptions = {}): Promise<AuthMinderServer> {
   const settings = serverSettings(options);
   const directory = await Directory.create(settings);
-  // An issuance operation becomes enumerable only at its first call. Applications' tests compare `calls`
-  // with `deepEqual`, and one that lists only the authentication service's operations must still pass.
   const calls = {} as Record<Operation, number>;
-  for (const name of Object.keys(OPERATIONS)) {
-    const enumerable = name in AUTHENTICATION.operations;
-    Object.defineProperty(calls, name, {
-      value: 0,
-      enumerable,
-      writable: true,
-      configurable: true,
-    });
-  }
+  for (const name of Object.keys(OPERATIONS) as Operation[]) calls[name] = 0;
   const misbehaviours = new MisbehaviourQueue();
   const parts = {
     checkApplication: createApplicationCheck(settings.credentials),
@@ -66,8 +56,7 @@ export async function startAuthMinder(options: AuthMinderOptions = {}): Promise<
       ...authenticationHandlers(directory, settings),
       ...issuanceHandlers(directory, settings),
     },
-    count: (name: Operation) =>
-      Object.defineProperty(calls, name, { value: calls[name] + 1, enumerable: true }),
+    count: (name: Operation) => (calls[name] += 1),
     log: settings.log,
     additionalOutput: settings.additionalOutput,
   };

@@ -97,7 +97,9 @@ async function everyCall(options) {
   }
 
   assert.deepEqual(
-    Object.keys(server.calls).filter((operation) => !server.calls[operation]),
+    Object.keys(server.calls).filter(
+      (operation) => !server.calls[operation] && !/Credential|Configuration/.test(operation),
+    ),
     [],
   );
   return recorder.requests;
