@@ -32,9 +32,7 @@ const WORDS = {
   useCode: 'Send me a code instead',
   useQuestions: 'Answer questions instead',
   code: 'Code',
-  codeHint: `Look for a message with your code. ${CHECK_NAME} ${LIMITED}`,
-  codeHintCheckName: `Please check your user name: if {userName} is right, look for a message with your code. ${LIMITED}`,
-  checkName: CHECK_NAME,
+  codeHint: `If {userName} is your user name, look for a message with your code. ${CHECK_NAME} ${LIMITED}`,
   codeWait:
     'You have only just asked for a code for something else. Please ask for a new one below.',
   resend: 'Send another code',
@@ -44,6 +42,7 @@ const WORDS = {
   recoverIntro: 'Once you have confirmed that it is you, you can choose a new password.',
   recoverLead: 'Choose a new password for {userName}.',
   newPassword: 'New password',
+  // This one is the site's own to write.
   passwordHint: '',
   repeatPassword: 'Repeat it',
   setPassword: 'Set my password',
@@ -154,44 +153,15 @@ const STATUSES: Record<number, string> = { 403: 'forbidden', 429: 'too_many' };
 
 /** The English words, as a starting point for a translation. */
 export const defaultTexts: Readonly<Record<TextName, string>> = { ...WORDS, ...PROBLEMS };
-// This one is the site's own to write. It is left out of listings, where there is nothing to translate.
-Object.defineProperty(defaultTexts, 'passwordHint', { enumerable: false });
 
 export type TextName = keyof typeof WORDS | keyof typeof PROBLEMS;
 
 /** Any of the words, sentences for the codes of your own `verify`, and security questions by their text. */
 export type Texts = Partial<Record<TextName | (string & {}), string>>;
 
-/**
- * For a text that says more exactly what another says. A translation that has only the general one
- * gets that, in place of a sentence in English.
- */
-const MORE_GENERAL: Partial<Record<TextName, TextName>> = {
-  loginRefusedAgain: 'loginRefused',
-  loginRefusedAgainRecover: 'loginRefusedAgain',
-  refusedRecover: 'loginRefused',
-  refusedRecoverAgain: 'loginRefused',
-  refusedHelp: 'loginRefused',
-  refusedHelpAgain: 'loginRefused',
-  refusedBefore: 'setUpAgain',
-  recoverMayBeDone: 'setUpAgain',
-  codeUsedUp: 'codeRefused',
-  codeHintCheckName: 'codeHint',
-  reload: 'continue',
-  goToLogin: 'logIn',
-  recoverUnknown: 'outcome_unknown',
-  enrolRefused: 'not_accepted',
-  samePassword: 'not_accepted',
-  logins_ended: 'unknown_challenge',
-  tooManyFor: 'too_many',
-};
-
 export function textNamed(name: TextName, texts?: Texts): string {
-  for (let each: TextName | undefined = name; each; each = MORE_GENERAL[each]) {
-    const own = texts?.[each];
-    if (typeof own === 'string') return own;
-  }
-  return defaultTexts[name];
+  const own = texts?.[name];
+  return typeof own === 'string' ? own : defaultTexts[name];
 }
 
 /** The sentence that a customer should read for an error of the browser entry. */
@@ -208,7 +178,7 @@ export function problemFor(
   fillIn: (text: string) => string,
 ): string {
   const { code, reason, status = 0, body, retryAfter } = Object(error) as Partial<ArcotIDError>;
-  const problems: Texts = { ...PROBLEMS, logins_ended: textNamed('logins_ended', texts), ...texts };
+  const problems: Texts = { ...PROBLEMS, ...texts };
   if (body?.detail === 'enrolment_refused') return fillIn(textNamed('enrolRefused', texts));
   if (status === 429 && retryAfter && !(reason && reason in problems)) {
     const minutes = String(Math.ceil(retryAfter / 60));

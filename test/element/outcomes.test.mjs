@@ -146,7 +146,7 @@ describeWithEachClient('the elements, when something fails halfway,', (openPage,
   it('promise no code to a mistyped name, and say that a refused code may have expired', async () => {
     const site = await start('arcotid-login', { storage: null });
     await site.submit({ 'User name': 'nobdoy', Password: 'any' });
-    await site.sees('paragraph', /^Please check your user name: if nobdoy is right/);
+    await site.sees('paragraph', /^If nobdoy is your user name, look for/);
     await site.submit({ Code: '12345' });
     await site.sees('alert', 'or has expired');
   });

@@ -22,7 +22,7 @@ describeWithEachClient(
       async function assertGerman() {
         const shown = await page.innerText('main');
         const english = Object.values(defaultTexts).filter(
-          (text) => text !== 'Code' && shown.includes(text),
+          (text) => text !== '' && text !== 'Code' && shown.includes(text),
         );
         assert.deepEqual(english, []);
       }

@@ -42,10 +42,10 @@ describe('textFor, which a server can import too,', () => {
     it(`gives ${name}`, () => assert.equal(textFor(given), expected));
   }
 
-  it('gives the true wait of a rate limit, unless only the general text is translated', () => {
+  it('gives the true wait of a rate limit, also in a translation', () => {
     const limited = Object.assign(error('bad_response', 429), { retryAfter: 894 });
     assert.equal(textFor(limited), 'Too many attempts. Please wait 15 min.');
-    assert.equal(textFor(limited, { too_many: 'Zu oft' }), 'Zu oft');
+    assert.equal(textFor(limited, { tooManyFor: 'Noch {minutes} Min.' }), 'Noch 15 Min.');
   });
 
   it('has no message of more than three sentences', () => {

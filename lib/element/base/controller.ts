@@ -108,17 +108,6 @@ export class Controller {
     else if (needsReload(error)) this.#offerReload();
   }
 
-  /**
-   * Adds a sentence to the problem that is shown. If the site has replaced the problem's text but not
-   * this sentence, nothing is added, so that languages do not mix.
-   */
-  addToProblem(name: TextName): void {
-    const texts = this.element.texts ?? {};
-    const { problem } = this.view;
-    const isOwnWords = Object.values(texts).some((text) => text && this.fillIn(text) === problem);
-    if (texts[name] || !isOwnWords) this.view.addToProblem(this.text(name));
-  }
-
   #offerReload(): void {
     const attributes = { type: 'button', class: 'arcotid-secondary' };
     const button = create('button', attributes, this.text('reload'));

@@ -70,13 +70,14 @@ export class Codes {
     return isSameUser ? this.#latest : undefined;
   }
 
-  /**
-   * The field for that route's code. It runs left to right, even in a right-to-left page.
-   * `isKnownUser` is false if no questions came, and then nothing shows that the name is right.
-   */
-  field(form: Form, url: string, isKnownUser: boolean): Field {
+  /** The field for that route's code. It runs left to right, even in a right-to-left page. */
+  field(form: Form, url: string): Field {
     const attributes = { autocomplete: 'one-time-code', dir: 'ltr' };
-    const hint = (): string => this.#hint(url, isKnownUser);
+    const hint = (): string => {
+      // Just after a code from another route, this one has not been asked yet, so none is on its way.
+      const wasAsked = this.#latest?.url === url;
+      return this.controller.text(wasAsked ? 'codeHint' : 'codeWait');
+    };
     const field = form.textField('code', attributes, hint);
     form.onRefresh(
       () => (field.input.inputMode = this.controller.attribute('code-inputmode') ?? 'numeric'),
@@ -106,18 +107,6 @@ export class Codes {
       if (isWaiting) timer = setTimeout(() => controller.view.refresh(), 250);
     });
     return button;
-  }
-
-  #hint(url: string, isKnownUser: boolean): string {
-    const { controller } = this;
-    if (this.#latest?.url !== url) return controller.text('codeWait');
-    if (isKnownUser) return controller.text('codeHint');
-    // A site's own hint might not tell her to check her name. We add that advice, but not in English on
-    // a translated site. A site that has replaced even "Back" counts as translated.
-    const { codeHint, codeHintCheckName, back, checkName } = controller.element.texts ?? {};
-    const isTranslated = Boolean(back);
-    const lacksAdvice = codeHint && !codeHintCheckName && (checkName ?? !isTranslated);
-    return `${controller.text('codeHintCheckName')}${lacksAdvice ? ` ${controller.text('checkName')}` : ''}`;
   }
 
   #secondsToWait(): number {

@@ -40,14 +40,13 @@ export class ProofFields {
     form: Form,
     questions: Question[],
     codeUrl?: string,
-    isKnownUser = questions.length > 0,
   ) {
     this.#answers = questions.map(({ id, text }) => ({
       id,
       ...form.answerField(() => journey.controller.question(text)),
     }));
     if (codeUrl) {
-      this.#code = journey.codes.field(form, codeUrl, isKnownUser);
+      this.#code = journey.codes.field(form, codeUrl);
       this.resendButton = journey.codes.resendButton(form, codeUrl, this.#code);
     }
     this.fields = this.#code ? [this.#code, ...this.#answers] : this.#answers;

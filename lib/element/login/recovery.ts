@@ -99,7 +99,7 @@ function showFailedChange(journey: Journey, error: unknown, { chosen }: NewPassw
   }
 
   controller.showError(error, isRefusedNewPassword(error) ? chosen : undefined);
-  if (codes.isOutOfTries) controller.addToProblem('codeUsedUp');
+  if (codes.isOutOfTries) controller.view.addToProblem(controller.text('codeUsedUp'));
   offerSetUpLater(journey);
 }
 

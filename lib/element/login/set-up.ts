@@ -39,7 +39,7 @@ async function showSetUp(
   form.onEmptied = () => (setUp.password = '');
   const proofs =
     by === 'code'
-      ? new ProofFields(journey, form, [], url, questions.length > 0)
+      ? new ProofFields(journey, form, [], url)
       : new ProofFields(journey, form, questions);
   const remember = customer.rememberField(form);
   const otherWay =

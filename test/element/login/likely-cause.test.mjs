@@ -167,11 +167,11 @@ describeWithEachClient('a customer whose password is right,', (openPage, scripts
     await site.isLoggedInAs(site.user);
   });
 
-  it("is led back to a mistyped name by a site's own hint, and after asking for another code", async () => {
-    const site = await start({ storage: null, attributes: `texts='{"codeHint":"Wait."}'` });
+  it('is led back to a mistyped name by the hint, and after asking for another code', async () => {
+    const site = await start({ storage: null });
     await site.page.clock.install();
     await site.submit({ 'User name': 'nobdoy', Password: 'any' });
-    await site.sees('paragraph', /^Wait\. .*check your user name/);
+    await site.sees('paragraph', /^If nobdoy is your user name.*check your user name/);
     await site.page.clock.fastForward(30_000);
     await site.press('Send another code');
     await site.sees('status', /^If another code arrives.*check your user name/);
@@ -185,10 +185,8 @@ describeWithEachClient('a customer whose password is right,', (openPage, scripts
     await site.sees('alert', 'wait 15 min');
   });
 
-  it('reads no English on a site that translated the texts before these messages existed', async () => {
-    const added = /^(checkName|loginRefusedAgainRecover|refusedBefore|samePassword|tooManyFor)$/;
-    const older = Object.keys(defaultTexts).filter((name) => !added.test(name));
-    const texts = Object.fromEntries(older.map((name) => [name, `«${name}»`]));
+  it('reads no English on a site that has translated every text', async () => {
+    const texts = Object.fromEntries(Object.keys(defaultTexts).map((name) => [name, `«${name}»`]));
     const script = `document.querySelector('arcotid-login').texts = ${JSON.stringify(texts)}`;
     const site = await start({ script, user: { status: 'locked' } });
     const english = async () => (await site.element.innerText()).replace(/«\w+»|\s/g, '');
