@@ -75,7 +75,7 @@ export function textIn(reply: Reply, name: string): string | undefined {
 
 /** What the strategy or a route has said of the request: `unchanged`, `passed` or `unknown`. */
 export function statedOutcome(reply: Reply): string | undefined {
-  // If ArcotID-Outcome is missing, a refusal in WWW-Authenticate says as much.
+  // If a gateway has stripped ArcotID-Outcome, a refusal in WWW-Authenticate says as much.
   const refusal = headerParameter(reply, 'error');
   const ofRefusal = refusal && (refusal === 'unknown_challenge' ? 'unknown' : 'unchanged');
   return reply.headers.get('ArcotID-Outcome') ?? ofRefusal;

@@ -30,15 +30,14 @@ export async function sendNewPassword(
   data: object,
 ): Promise<Owner> {
   // This is for a reply without ArcotID-Outcome, which middleware does not set and a gateway may strip.
-  // 408 is left out, because timeout middleware does not stop the route.
-  // After a signed challenge, only the route's own refusal is proof: middleware may be turning away a
-  // repeated POST, and ArcotID-Challenge marks the route's refusal of one.
-  const provesUnchanged = ({ status, headers }: Reply, reason = ''): boolean =>
-    status >= 400 &&
-    status !== 408 &&
-    !headers.get('ArcotID-Challenge') &&
-    (/^(rejected|bad_request|not_accepted|unavailable)$/.test(reason) ||
-      (status < 500 && !('signedChallenge' in data)));
+  function provesUnchanged({ status }: Reply, reason?: string): boolean {
+    // 408 is left out, because timeout middleware does not stop the route.
+    const isRefusal = status >= 400 && status < 500 && status !== 408;
+    if (!('signedChallenge' in data)) return isRefusal;
+    // A browser may repeat its POST, and the first one has then spent the challenge and ended the
+    // session. So only a refusal of what was typed is proof.
+    return isRefusal && (reason === 'not_accepted' || reason === 'bad_request');
+  }
 
   const delivery = await send(options, data, readArcotID, provesUnchanged, 'outcome_unknown');
   try {

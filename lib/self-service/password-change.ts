@@ -91,7 +91,7 @@ function refusalOf(req: object, verdict: LoginResult['verdict']): Refusal {
     return new Refusal('rejected', { because });
   }
   // A repeated POST gets this refusal if the earlier one has succeeded. The body is that of every
-  // refusal. The headers say nothing of the account, and keep the page from blaming the password.
+  // refusal. The header says nothing of the account, and keeps the page from blaming the password.
   announceOutcome(req, 'unknown');
-  return new Refusal('rejected', { because, headers: { 'ArcotID-Challenge': 'unknown' } });
+  return new Refusal('rejected', { because });
 }

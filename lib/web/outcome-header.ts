@@ -23,10 +23,12 @@ export function announceWork(req: object): void {
   setHeader(req, settled.get(req) ?? 'unknown');
 }
 
-export function announceOutcome(req: object, outcome: Outcome): void {
+/** Gives the outcome that is stated, which may be an earlier one. */
+export function announceOutcome(req: object, outcome: Outcome): Outcome {
   const stated = outcome === 'passed' ? outcome : (settled.get(req) ?? outcome);
   if (stated !== 'unchanged') settled.set(req, stated);
   setHeader(req, stated);
+  return stated;
 }
 
 function setHeader(req: object, outcome: Outcome): void {

@@ -19,12 +19,12 @@ describe("the page's error", () => {
   });
 
   it("says that a new password's outcome is unknown, unless the application says otherwise", async () => {
-    for (const [status, body, reason] of [
+    for (const [status, body, reason, headers] of [
       [504, '<h1>Gateway Timeout</h1>', 'outcome_unknown'],
       [502, '{"code":"BadGateway"}', 'outcome_unknown'],
-      [503, '{"code":"unavailable"}', 'unavailable'],
+      [503, '{"code":"unavailable"}', 'unavailable', { 'ArcotID-Outcome': 'unchanged' }],
     ]) {
-      const fetch = async () => new Response(body, { status });
+      const fetch = async () => new Response(body, { status, headers });
       const options = {
         url: 'https://bank.test/',
         client: new ArcotClient(),

@@ -37,15 +37,14 @@ async function start({ refuse, first = (req, res, next) => next(), verify }) {
   return { ...app, payments, options };
 }
 
-/** The last release's server put no ArcotID-Outcome on a refusal. */
-const likeTheLastRelease = (res) => (res.removeHeader('ArcotID-Outcome'), res);
+const stripOutcome = (res) => (res.removeHeader('ArcotID-Outcome'), res);
 
-for (const [server, adapt] of [
-  ['this release', (res) => res],
-  ['the last release', likeTheLastRelease],
+for (const [header, adapt] of [
+  ['with ArcotID-Outcome', (res) => res],
+  ['with ArcotID-Outcome stripped', stripOutcome],
 ]) {
   for (const status of [200, 403, 500]) {
-    describe(`under ${server}, behind a custom callback that refuses with ${status},`, () => {
+    describe(`${header}, behind a custom callback that refuses with ${status},`, () => {
       const refuse = (res, info) => adapt(res).status(status).json(info);
 
       it('a wrong password is a refusal, and the right one pays', async () => {
@@ -110,11 +109,12 @@ describe('a request that has timed out before it reaches us', () => {
   }
 });
 
-describe('a timeout without our header, as from the last release,', () => {
+describe('a timeout without our header', () => {
   for (const [status, body] of [
     [408, {}],
     [408, { code: 'unavailable' }],
     [503, { code: 'timeout' }],
+    [503, { code: 'unavailable' }],
   ]) {
     it(`is 'unknown' with ${status} and ${JSON.stringify(body)}`, async () => {
       const fetch = async () => Response.json(body, { status });

@@ -46,23 +46,20 @@ export interface RefusalDetails {
    */
   detail?: 'failed_check' | 'change_refused' | 'enrolment_refused';
   cause?: unknown;
-  headers?: Record<string, string>;
 }
 
 /** Thrown to end a request with one of the responses above. Any other error goes to the application. */
 export class Refusal extends Error {
   readonly status: number;
-  readonly headers?: Record<string, string>;
   readonly body: object;
   readonly because?: RefusalCause;
 
   constructor(
     readonly code: keyof typeof RESPONSES,
-    { message = RESPONSES[code].message, detail, because, cause, headers }: RefusalDetails = {},
+    { message = RESPONSES[code].message, detail, because, cause }: RefusalDetails = {},
   ) {
     super(message, { cause });
     this.status = RESPONSES[code].status;
-    this.headers = headers;
     this.because = because;
     this.body = withoutUndefined({ code, message, detail });
   }

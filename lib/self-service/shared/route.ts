@@ -65,10 +65,14 @@ export function createRoute<Req extends object>(
         announceOutcome(req, 'unchanged');
         throw asError(error);
       }
-      const { status, headers, body } = error;
+      const { status, body } = error;
       publish(event, status < 500 ? 'failure' : 'error', error);
-      announceOutcome(req, error.code === 'outcome_unknown' ? 'unknown' : 'unchanged');
-      return { status, headers: { ...noStore, ...headers }, body };
+      const stated = announceOutcome(
+        req,
+        error.code === 'outcome_unknown' ? 'unknown' : 'unchanged',
+      );
+      // Under Fastify over HTTP/2, only the headers that we return reach the page.
+      return { status, headers: { ...noStore, 'ArcotID-Outcome': stated }, body };
     }
   }
 
