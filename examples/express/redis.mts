@@ -20,7 +20,9 @@ export async function sharedThroughRedis(url: string): Promise<Shared> {
    * fails in either case, and we then reconnect.
    */
   async function replaceBadConnection(): Promise<void> {
-    if (client.isReady && (await client.unlink('probe').catch(() => -1)) < 0) {
+    const hasFailed = (await client.unlink('probe').catch(() => -1)) < 0;
+    // A client that is not ready is reconnecting by itself, and `connect` would start a second loop.
+    if (hasFailed && client.isReady) {
       client.destroy();
       await client.connect();
     }

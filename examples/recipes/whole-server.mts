@@ -37,7 +37,9 @@ if (!redis.isReady) throw new Error('Redis did not answer.');
  * fails in either case, and we then reconnect.
  */
 async function replaceBadConnection(): Promise<void> {
-  if (redis.isReady && (await redis.unlink('probe').catch(() => -1)) < 0) {
+  const hasFailed = (await redis.unlink('probe').catch(() => -1)) < 0;
+  // A client that is not ready is reconnecting by itself, and `connect` would start a second loop.
+  if (hasFailed && redis.isReady) {
     redis.destroy();
     await redis.connect();
   }
