@@ -25,7 +25,9 @@ export async function createApp(
   hooks: Hooks<FastifyRequest>,
   { sharedState = new MemoryState(), store }: Shared = {},
 ): Promise<FastifyInstance> {
-  const [app, passport] = [fastify(), new Authenticator()];
+  // The reverse proxy's address. With `true`, a client could claim any address.
+  const app = fastify({ trustProxy: '127.0.0.1' });
+  const passport = new Authenticator();
   const strategy = new Strategy<FastifyRequest>({ endpoint, sharedState });
   passport.use(strategy);
   passport.registerUserSerializer(async (user) => user);

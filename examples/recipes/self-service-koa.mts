@@ -12,7 +12,9 @@ export function createApp(
   client: string,
   hooks: Hooks<Koa.Request>,
 ): Koa {
-  const [app, router] = [new Koa({ keys: [secret] }), new Router()];
+  // One reverse proxy is in front. Without `maxIpsCount`, a client could claim any address.
+  const app = new Koa({ keys: [secret], proxy: true, maxIpsCount: 1 });
+  const router = new Router();
   const passport = new koaPassport.KoaPassport();
   const strategy = new Strategy<Koa.Request>({ endpoint, sharedState: new MemoryState() });
   passport.use(strategy);
