@@ -74,7 +74,7 @@ export function check(name: string, value: unknown, expectation: Rule): void {
 }
 
 /** A name without the things that are most often mistyped: case, `_` and `-`. */
-export function bareName(name: string): string {
+function bareName(name: string): string {
   return name.replace(/[_-]/g, '').toLowerCase();
 }
 

@@ -1,10 +1,10 @@
 import type { Request } from 'express';
 import { noneIfRejected } from '../authminder/errors';
 import { EXACT_NAME, FILLED_TEXT } from '../authminder/messages/values';
+import { belongsTo } from '../authminder/names';
 import type { User } from '../authminder/types';
 import { check, checkOptions, FUNCTION, required } from '../common/options';
-import { belongsTo } from '../web/call-options';
-import { guardsOf } from '../web/login-for-routes';
+import { guardsOf } from '../guards/guards';
 import { readQna } from './shared/body';
 import { exists } from './shared/credential-status';
 import {
@@ -13,10 +13,10 @@ import {
   type NewPasswordOptions,
 } from './shared/new-password';
 import { rejected } from './shared/refusal';
+import type { CallingRequest } from './shared/request';
 import { createRoute, type SelfServiceRoute, type Success } from './shared/route';
 import { resultOf, setNewPassword } from './shared/set-password';
 import { partsOf } from './shared/strategy-option';
-import type { CallingRequest } from './shared/request';
 
 interface Invitee {
   userName: string;

@@ -1,8 +1,9 @@
 import type { Request } from 'express';
 import type { CredentialResponse } from '../authminder/types';
 import { checkOptions } from '../common/options';
+import { guardsOf } from '../guards/guards';
 import { Turn } from '../guards/turn';
-import { guardsOf, LOGIN_FOR_ROUTES, type LoginResult } from '../web/login-for-routes';
+import { LOGIN_FOR_ROUTES, type LoginResult } from '../web/login-for-routes';
 import { announceOutcome } from '../web/outcome-header';
 import { badRequestUnless } from './shared/body';
 import {

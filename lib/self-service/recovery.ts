@@ -2,9 +2,11 @@ import type { Request } from 'express';
 import { STATUS } from '../authminder/messages/values';
 import type { CredentialOutput, CredentialRequest, User } from '../authminder/types';
 import { checkOptions, rule } from '../common/options';
+import { guardsOf } from '../guards/guards';
 import { EVERYTHING } from '../guards/login-record';
 import { Turn } from '../guards/turn';
-import { guardsOf } from '../web/login-for-routes';
+import { CODE_RULES, type CodeOptions, needsSendOtp } from './codes/send-code';
+import { userMayReplace } from './shared/credential-status';
 import {
   NEW_PASSWORD_RULES,
   readNewPassword,
@@ -12,12 +14,10 @@ import {
 } from './shared/new-password';
 import { sendCodeOrQuestions, type ProofKind, readProof, withProvenUser } from './shared/proofs';
 import { refuseIfRejected, rejected } from './shared/refusal';
-import { createRoute, type SelfServiceRoute } from './shared/route';
-import { CODE_RULES, type CodeOptions, needsSendOtp } from './codes/send-code';
 import type { CallingRequest } from './shared/request';
+import { createRoute, type SelfServiceRoute } from './shared/route';
 import { type ChangeResult, resultOf, setNewPassword } from './shared/set-password';
 import { partsOf } from './shared/strategy-option';
-import { userMayReplace } from './shared/credential-status';
 
 export interface RecoveryOptions<Req = Request> extends NewPasswordOptions<Req>, CodeOptions<Req> {
   /** All must pass, and name the same user. Whoever passes owns the account. Default: both. */

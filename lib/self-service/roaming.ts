@@ -2,14 +2,14 @@ import type { Request } from 'express';
 import { OTP_KIND } from '../authminder/messages/operations';
 import type { OtpKind } from '../authminder/types';
 import { BOOLEAN, checkOptions } from '../common/options';
-import { guardsOf } from '../web/login-for-routes';
+import { guardsOf } from '../guards/guards';
+import { CODE_RULES, type CodeOptions, needsSendOtp } from './codes/send-code';
 import { badRequestUnless } from './shared/body';
 import { sendCodeOrQuestions, type ProofKind, readProof, withProvenUser } from './shared/proofs';
 import { refuseIfRejected } from './shared/refusal';
-import { createRoute, type SelfServiceRoute } from './shared/route';
-import { CODE_RULES, type CodeOptions, needsSendOtp } from './codes/send-code';
-import { partsOf } from './shared/strategy-option';
 import { ROUTE_RULES, type SelfServiceOptions } from './shared/request';
+import { createRoute, type SelfServiceRoute } from './shared/route';
+import { partsOf } from './shared/strategy-option';
 
 export interface RoamingOptions<Req = Request> extends SelfServiceOptions<Req>, CodeOptions<Req> {
   /** Also accepts a code from the user's own token, `'oath'` or `'arcot'`. `'otp'` goes with `sendOtp`. */

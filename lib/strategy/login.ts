@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { bodyOf, field } from '../adapters/request-body';
 import { lastingOwnerOf, ownerOf, userOf, watchingSession } from '../adapters/sessions';
 import { type AuthMinderError, isRejection, unusableChallenge } from '../authminder/errors';
+import { belongsTo } from '../authminder/names';
 import { isXmlText } from '../authminder/soap/text';
 import {
   challengeKey,
@@ -12,7 +13,7 @@ import {
 import { challengeId, idOfIssued, readSignedChallenge } from '../challenges/signed-challenge';
 import { codesOf } from '../common/events';
 import { setHidden, withoutUndefined } from '../common/objects';
-import { belongsTo, callValues, type CallValues } from '../web/call-options';
+import { callValues, type CallValues } from '../web/call-options';
 import { claimedNames } from '../web/claimed-names';
 import type { LoginForRoutes, LoginResult, StrategyParts } from '../web/login-for-routes';
 import { announceOutcome, announceWork } from '../web/outcome-header';

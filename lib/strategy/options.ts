@@ -13,14 +13,10 @@ import {
   withMethods,
 } from '../common/options';
 import { UnderWay } from '../common/under-way';
-import { CodeGuesses } from '../guards/code-guesses';
-import { CodeLimit, type CodeLimitOptions } from '../guards/code-limit';
-import { Logins } from '../guards/logins';
-import { SessionCheck } from '../guards/session-check';
-import { withOutageErrors } from '../state/custom';
+import type { CodeLimitOptions } from '../guards/code-limit';
+import { type Guards, guardsOn } from '../guards/guards';
 import { needsSharedState, type SharedState } from '../state/shared-state';
 import { CALL_RULES, type CallOptions } from '../web/call-options';
-import type { Guards } from '../web/login-for-routes';
 import { checkPurposeIsBound, DEMAND_RULES, type DemandOptions } from './demands';
 import type { IssuedChallenge } from './outcome';
 
@@ -119,26 +115,6 @@ export function strategySettings<Req>(options: StrategyOptions<Req>): Settings<R
     timeout,
     guards: sharedState && guardsOn(sharedState, { codeLimit, timeout, underWay }),
     underWay,
-  };
-}
-
-function guardsOn(
-  sharedState: SharedState,
-  {
-    codeLimit,
-    timeout,
-    underWay,
-  }: { codeLimit?: CodeLimitOptions; timeout: number; underWay: UnderWay },
-): Guards {
-  const state = withOutageErrors(sharedState);
-  const logins = new Logins(state, timeout, underWay);
-  const sessionCheck = new SessionCheck(sharedState, logins);
-  return {
-    state,
-    logins,
-    sessionCheck,
-    codeLimit: new CodeLimit(state, codeLimit),
-    codeGuesses: new CodeGuesses(state),
   };
 }
 

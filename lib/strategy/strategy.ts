@@ -5,17 +5,12 @@ import { safeUnderFastify } from '../adapters/fastify-passport';
 import { asMiddleware, type Middleware } from '../adapters/middleware';
 import type { AuthMinderClient } from '../authminder/client';
 import type { User } from '../authminder/types';
+import { asError } from '../common/as-error';
 import { check, FUNCTION } from '../common/options';
+import { type Guards, guardsOf, resetCodes } from '../guards/guards';
+import { namedUser } from '../guards/named-user';
 import type { Names } from '../guards/user-key';
-import { asError } from '../web/as-error';
-import {
-  type Guards,
-  guardsOf,
-  LOGIN_FOR_ROUTES,
-  type LoginForRoutes,
-  resetCodes,
-} from '../web/login-for-routes';
-import { namedUser } from '../web/named-user';
+import { LOGIN_FOR_ROUTES, type LoginForRoutes } from '../web/login-for-routes';
 import { announceOutcome } from '../web/outcome-header';
 import { Login } from './login';
 import { type RouteOptions, type StrategyOptions, strategySettings } from './options';

@@ -3,9 +3,9 @@
 // so of a function that declares no parameter only `done` counts.
 import { Stream } from 'node:stream';
 import { types } from 'node:util';
+import { asError } from '../common/as-error';
 import { isObject } from '../common/objects';
 import { warn } from '../common/warnings';
-import { asError } from '../web/as-error';
 
 export type AnyVerify = (...args: unknown[]) => unknown;
 

@@ -1,6 +1,6 @@
 import type { AuthResponse } from '../authminder/types';
+import { isError } from '../common/as-error';
 import { setHidden, withoutUndefined } from '../common/objects';
-import { isError } from '../web/as-error';
 import { deny, refuse, type Verdict } from './outcome';
 import { type AnyVerify, VerifyCaller } from './verify-caller';
 

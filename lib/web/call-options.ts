@@ -1,5 +1,5 @@
 import { DEFAULT_ORG, EXACT_NAME, FILLED_TEXT, INT, PAIRS } from '../authminder/messages/values';
-import type { CallRequest, User, VerificationRequest } from '../authminder/types';
+import type { CallRequest, VerificationRequest } from '../authminder/types';
 import { check, orFunction, required } from '../common/options';
 
 /** A value, or a function of the request that gives one. */
@@ -69,16 +69,4 @@ async function orgNameFor<Req>(
   }
   check('orgName', orgName, required(EXACT_NAME));
   return orgName;
-}
-
-/**
- * Whether two names differ at most in case. They must match in lower case and in upper case, since
- * either test alone takes some different letters for one: "ı" and "i" both become "I".
- */
-export function sameName(one: string, other: string): boolean {
-  return one.toLowerCase() === other.toLowerCase() && one.toUpperCase() === other.toUpperCase();
-}
-
-export function belongsTo({ orgName }: Pick<User, 'orgName'>, wanted: string): boolean {
-  return sameName(orgName, wanted);
 }

@@ -3,12 +3,7 @@
 import type { AuthMinderClient } from '../authminder/client';
 import type { AuthResponse } from '../authminder/types';
 import type { UnderWay } from '../common/under-way';
-import { type CodeGuesses, idsOf } from '../guards/code-guesses';
-import type { CodeLimit } from '../guards/code-limit';
-import type { Logins } from '../guards/logins';
-import type { SessionCheck } from '../guards/session-check';
-import type { Names } from '../guards/user-key';
-import { needsSharedState, type SharedState } from '../state/shared-state';
+import type { Guards } from '../guards/guards';
 import type { CallOptions, CallValues } from './call-options';
 
 /** The key of a strategy's `LoginForRoutes`. */
@@ -34,15 +29,6 @@ export interface LoginResult {
   profile?: AuthResponse & { loginStamp?: string };
 }
 
-/** A strategy's `sharedState`, and what rests on it. */
-export interface Guards {
-  state: SharedState;
-  sessionCheck: SessionCheck;
-  logins: Logins;
-  codeLimit: CodeLimit;
-  codeGuesses: CodeGuesses;
-}
-
 /** What a route takes over from its strategy. */
 export interface StrategyParts<Req> {
   client: AuthMinderClient;
@@ -65,15 +51,4 @@ export interface LoginForRoutes<Req> {
     body: Record<string, unknown>,
     route: OptionsWithPurpose<Req>,
   ): Promise<LoginResult>;
-}
-
-/** Throws if the strategy has no `sharedState`. `subject` is what needs one. */
-export function guardsOf({ guards }: { guards?: Guards }, subject: string): Guards {
-  if (!guards) throw needsSharedState(subject);
-  return guards;
-}
-
-/** Forgets the codes that the user has had, and the wrong guesses at them. */
-export async function resetCodes({ codeLimit, codeGuesses }: Guards, user: Names): Promise<void> {
-  await Promise.all([codeLimit.reset(user), codeGuesses.reset(idsOf(user))]);
 }

@@ -1,6 +1,6 @@
+import { isAbout } from '../../authminder/names';
 import type { User } from '../../authminder/types';
 import { QueueByKey } from '../../common/queue-by-key';
-import { isAbout } from '../shared/names';
 import { Refusal, refuseIfRejected, rejected } from '../shared/refusal';
 import type { CallingRequest } from '../shared/request';
 import {

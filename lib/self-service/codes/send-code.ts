@@ -1,14 +1,13 @@
 import type { Request } from 'express';
 import { type AuthMinderError, badResponse, isRejection } from '../../authminder/errors';
 import { STATUS } from '../../authminder/messages/values';
+import { belongsTo, isAbout } from '../../authminder/names';
 import type { CredentialOutput, User } from '../../authminder/types';
 import { FUNCTION } from '../../common/options';
 import { newOwnDigits } from '../../guards/code-guesses';
 import type { CountedCode } from '../../guards/code-limit';
 import { networkOf } from '../../guards/network';
-import { belongsTo } from '../../web/call-options';
 import { exists, userMayReplace } from '../shared/credential-status';
-import { isAbout } from '../shared/names';
 import type { HiddenFailure, RefusalCause } from '../shared/refusal';
 import type { CallingRequest } from '../shared/request';
 import { saveNewCode } from './code-record';

@@ -6,14 +6,15 @@ import type {
   User,
   UserRequest,
 } from '../../authminder/types';
+import { asError } from '../../common/as-error';
 import { PendingEvent } from '../../common/events';
 import { isObject } from '../../common/objects';
+import { guardsOf } from '../../guards/guards';
 import { type ChangePlan, ProofHasEnded } from '../../guards/logins';
+import { namedUser } from '../../guards/named-user';
 import { Turn } from '../../guards/turn';
 import { type Names, userKey } from '../../guards/user-key';
-import { asError } from '../../web/as-error';
-import { guardsOf, type StrategyParts } from '../../web/login-for-routes';
-import { namedUser } from '../../web/named-user';
+import type { StrategyParts } from '../../web/login-for-routes';
 import type { CredentialEvent, HelpDeskAction } from '../shared/request';
 
 const REFUSALS = {

@@ -1,9 +1,9 @@
 // How a user proves who they are without their ArcotID: by a code, by security questions, or by
 // both. Roaming and recovery share this.
 import { ownerOf } from '../../adapters/sessions';
+import { belongsTo } from '../../authminder/names';
 import type { Answer, OtpKind, User } from '../../authminder/types';
 import { PAUSE_SECONDS } from '../../guards/code-limit';
-import { belongsTo } from '../../web/call-options';
 import { withCheckedCode } from '../codes/check-code';
 import { type CodeOptions, type CodeRequest, sendCode } from '../codes/send-code';
 import { badRequestUnless, readAnswers, readCode, readUserName } from './body';

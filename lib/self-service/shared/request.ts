@@ -5,9 +5,10 @@ import type { AuthMinderClient } from '../../authminder/client';
 import type { User } from '../../authminder/types';
 import type { PendingEvent, Transaction } from '../../common/events';
 import { FUNCTION } from '../../common/options';
+import { type Guards, guardsOf } from '../../guards/guards';
 import { CALL_RULES, type CallOptions, type CallValues, callValues } from '../../web/call-options';
 import { type ClaimedNames, claimedNames } from '../../web/claimed-names';
-import { type Guards, guardsOf, type StrategyParts } from '../../web/login-for-routes';
+import type { StrategyParts } from '../../web/login-for-routes';
 import { type RefusalCause, rejected } from './refusal';
 import { STRATEGY_RULES, type StrategyOption } from './strategy-option';
 

@@ -1,8 +1,8 @@
 // How every self-service route takes a request and answers it.
 import { bodyOf } from '../../adapters/request-body';
 import { AuthMinderError } from '../../authminder/errors';
+import { asError } from '../../common/as-error';
 import { PendingEvent } from '../../common/events';
-import { asError } from '../../web/as-error';
 import { forbidCaching, type PlainResponse, sendJson } from '../../web/json';
 import { announceOutcome, announceWork } from '../../web/outcome-header';
 import { refuseFormFromOtherSite } from './body';

@@ -1,11 +1,11 @@
 // What enrolment, password change and recovery share: setting a new password, and what follows that.
 import { badResponse, isRejection, mayHaveChanged } from '../../authminder/errors';
+import { isAbout } from '../../authminder/names';
 import type { CredentialResponse, User } from '../../authminder/types';
 import { QueueByKey } from '../../common/queue-by-key';
 import { warn } from '../../common/warnings';
 import { ProofHasEnded } from '../../guards/logins';
 import { userKey } from '../../guards/user-key';
-import { isAbout } from './names';
 import type { NewPasswordOptions, PasswordChanged } from './new-password';
 import { Refusal, type RefusalDetails } from './refusal';
 import type { CallingRequest, ChangeAction } from './request';

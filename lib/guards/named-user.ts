@@ -1,7 +1,7 @@
 import { EXACT_NAME, FILLED_TEXT } from '../authminder/messages/values';
 import type { User } from '../authminder/types';
 import { checkOptions, required, STRING } from '../common/options';
-import type { Names } from '../guards/user-key';
+import type { Names } from './user-key';
 
 /** `loginStamp` is known so that `req.user` can be given as it is. */
 const RULES = { userName: required(FILLED_TEXT), orgName: EXACT_NAME, loginStamp: STRING };
