@@ -90,7 +90,7 @@ for (const area of process.argv.length > 2 ? process.argv.slice(2) : Object.keys
     mutate: files.map((file) => `dist/${file}.js`),
     mochaOptions: {
       'no-config': true,
-      require: ['test/support/quick.mjs', 'test/support/cleanup.mjs'],
+      require: ['test/support/all.mjs', 'test/support/cleanup.mjs'],
       spec: spec.map((path) => `test/${path}`),
     },
     reporters: ['clear-text', 'json', 'progress-append-only'],
@@ -99,6 +99,7 @@ for (const area of process.argv.length > 2 ? process.argv.slice(2) : Object.keys
   };
   writeFileSync(join(copy, 'stryker.conf.json'), JSON.stringify(settings));
   const stryker = [tool('@stryker-mutator/core/bin/stryker.js'), 'run'];
-  execFileSync(tool(`${node22}/bin/node`), stryker, { cwd: copy, stdio: 'inherit' });
+  const env = { ...process.env, ONLY_NODE: '1' };
+  execFileSync(tool(`${node22}/bin/node`), stryker, { cwd: copy, env, stdio: 'inherit' });
 }
 console.log(`The full reports are in ${work}. Delete that folder when you have read them.`);

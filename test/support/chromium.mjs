@@ -1,5 +1,5 @@
 import { chromium } from 'playwright-core';
-import { closing } from './cleanup.mjs';
+import { afterRun, closing } from './cleanup.mjs';
 import { describeNeeding, NEEDS } from './needs.mjs';
 
 export const executablePath = NEEDS.chromium.path;
@@ -12,14 +12,22 @@ export const ARGS = [
   '--host-resolver-rules=MAP *.test 127.0.0.1, MAP *.localhost 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost',
 ];
 
+let launched;
+
+/** A context isolates a test as well as a browser would, so each process launches only one. */
+function sharedBrowser() {
+  if (!launched) {
+    launched = chromium.launch({ executablePath, args: ARGS });
+    afterRun(async () => (await launched.catch(() => {}))?.close());
+  }
+  return launched;
+}
+
 /** `describe`, with a function that opens a page on a new, phone-sized device. */
 export function describeInChromium(title, tests) {
   describeNeeding([NEEDS.chromium], title, () => {
-    let browser;
-    before(async () => (browser = await chromium.launch({ executablePath, args: ARGS })));
-    after(() => browser?.close());
-
     tests(async (options) => {
+      const browser = await sharedBrowser();
       const context = closing(
         await browser.newContext({ viewport: { width: 390, height: 780 }, ...options }),
       );

@@ -25,6 +25,17 @@ export function beforeAllTests(setUp) {
   });
 }
 
+const lastCleanups = [];
+
+/** Runs when a serial run ends. A parallel run's worker just exits, so it must be safe to leave out. */
+export function afterRun(cleanup) {
+  lastCleanups.push(cleanup);
+}
+
+export async function mochaGlobalTeardown() {
+  while (lastCleanups.length > 0) await lastCleanups.pop()();
+}
+
 /** Has `close` called after the current test. */
 export function closing(resource) {
   afterTest(() => resource.close());

@@ -59,12 +59,14 @@ export const NEEDS = {
   },
 };
 
+// Mutation testing runs the tests once for each change, which leaves no time to start programs.
+if (process.env.ONLY_NODE) for (const need of Object.values(NEEDS)) need.path = undefined;
+
 /**
  * `define` is `describe` or `it`, for tests that have some of those needs. A missing one skips the tests
- * and says why, or fails them if NO_SKIP is set. The quick run leaves them all out.
+ * and says why, or fails them if NO_SKIP is set.
  */
 function defineNeeding(define, needs, title, body) {
-  if (process.env.QUICK && needs.length > 0) return undefined;
   const missing = needs.filter(({ path }) => !path);
   if (missing.length === 0) return define(title, body);
 

@@ -1,7 +1,10 @@
-// `npm test` runs a seeded sample of each long table. With WHOLE_TABLES, as in `.ci/run`, it runs every case.
+// What `npm test` leaves to `npm run test:all`, within a file: long cases, and the rest of each table.
 import { seeded } from './random.mjs';
 
-const isWhole = Boolean(process.env.WHOLE_TABLES);
+const isWhole = Boolean(process.env.TEST_ALL);
+
+/** `it`, `describe` or the like, for tests that `npm test` does not define: `long(it)(title, test)`. */
+export const long = (define) => (isWhole ? define : () => {});
 
 /** So many of the cases, in their order. */
 export function sampleOf(cases, count, name) {

@@ -1,6 +1,7 @@
 // Both ends of each range in docs/frameworks.md. The old releases are in test/old-versions, under other names.
 import Module, { createRequire } from 'node:module';
 import { describeNeeding, NEEDS } from './needs.mjs';
+import { long } from './sample.mjs';
 
 const require = createRequire(import.meta.url);
 
@@ -78,6 +79,6 @@ export const OLD_KOA = {
   6.3: oldKoa('koa-session63'),
 };
 
-/** `describe`, which needs test/old-versions if `isOld`. */
+/** `describe`. If `isOld`, it is a long one that needs test/old-versions. */
 export const describeVersion = (isOld, title, tests) =>
-  describeNeeding(isOld ? [NEEDS.oldVersions] : [], title, tests);
+  isOld ? long(describeNeeding)([NEEDS.oldVersions], title, tests) : describe(title, tests);

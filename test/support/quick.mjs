@@ -1,2 +1,0 @@
-// Loaded first by `npm run test:quick`. See `describeNeeding`.
-process.env.QUICK = '1';
