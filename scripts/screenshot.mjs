@@ -19,10 +19,7 @@ await shoot();
 await page.getByRole('button', { name: 'Continue' }).click();
 await page.getByRole('heading', { name: 'Welcome' }).waitFor();
 await shoot();
-await page.getByRole('link', { name: 'Make a payment' }).click();
-await page.getByLabel('Payee').fill('Corner Bookshop');
-await page.getByLabel('Amount').fill('25');
-await page.keyboard.press('Enter');
+await page.getByRole('link', { name: 'Corner Bookshop' }).click();
 await page.getByLabel('Password').fill('correct horse');
 await shoot();
 

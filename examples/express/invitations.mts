@@ -1,31 +1,36 @@
-// An invitation is a signed user name with an expiry time. It cannot be used twice, because
-// enrolment never replaces an ArcotID.
+// An invitation is a signed user name with an expiry time. Its token stays in the address, so that
+// each form enrols the user whom it shows.
 import { createHmac, timingSafeEqual } from 'node:crypto';
+import type { Request } from 'express';
+import { configOf } from './config.mjs';
 
 const LIFETIME = 3 * 86_400_000;
 
-function signatureOf(content: string, secret: string): Buffer {
-  return createHmac('sha256', secret).update(`invitation ${content}`).digest();
+function signatureOf(content: string, secret: string): string {
+  return createHmac('sha256', secret).update(`invitation ${content}`).digest('base64url');
 }
 
 export function invitationPath(userName: string, secret: string): string {
-  const content = Buffer.from(JSON.stringify([userName, Date.now() + LIFETIME])).toString(
-    'base64url',
-  );
-  return `/invitation/${content}.${signatureOf(content, secret).toString('base64url')}`;
+  const json = JSON.stringify([userName, Date.now() + LIFETIME]);
+  const content = Buffer.from(json).toString('base64url');
+  return `/invitation/${content}.${signatureOf(content, secret)}`;
 }
 
-export function invitee(
-  token: string | undefined,
-  secret: string,
-): { userName: string } | undefined {
-  // Strictly, since Node's decoder would skip any amount of padding.
-  const [, content = '', signature = ''] = /^([\w-]+)\.([\w-]{43})$/.exec(token ?? '') ?? [];
-  const [given, wanted] = [Buffer.from(signature, 'base64url'), signatureOf(content, secret)];
-  if (given.length !== wanted.length || !timingSafeEqual(given, wanted)) return undefined;
+export async function invitee(req: Request): Promise<{ userName: string } | undefined> {
+  const { sessionSecret, records } = configOf(req);
+  const [token, content, signature] = /^([\w-]+)\.([\w-]{43})$/.exec(`${req.params.token}`) ?? [];
+  if (!token) return undefined;
+  // Compared as texts: four spellings decode to the same bytes, and only one is marked as used.
+  const wanted = signatureOf(content, sessionSecret);
+  if (!timingSafeEqual(Buffer.from(signature), Buffer.from(wanted))) return undefined;
 
-  const [userName, expiresAt]: [string, number] = JSON.parse(
-    Buffer.from(content, 'base64url').toString(),
-  );
-  return expiresAt > Date.now() ? { userName } : undefined;
+  const json = Buffer.from(content, 'base64url').toString();
+  const [userName, expiresAt]: [string, number] = JSON.parse(json);
+  if (expiresAt <= Date.now() || (await records.get(`used:${token}`))) return undefined;
+  return { userName };
+}
+
+/** Otherwise the link would work again if the new ArcotID were deleted. */
+export function closeInvitation(req: Request): Promise<unknown> {
+  return configOf(req).records.set(`used:${req.params.token}`, 'used');
 }

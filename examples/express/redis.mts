@@ -3,10 +3,10 @@ import { RedisStore } from 'connect-redis';
 import { RedisState } from 'passport-arcotid';
 import { RateLimiterRedis } from 'rate-limiter-flexible';
 import { createClient } from 'redis';
-import type { Shared } from './types.mjs';
+import type { Storage } from './storage.mjs';
 
 /** Lets several instances share the work. Give them the same SESSION_SECRET. */
-export async function sharedThroughRedis(url: string): Promise<Shared> {
+export async function redisStorage(url: string): Promise<Storage> {
   // A command fails at once while Redis is down, and after two seconds if Redis is silent.
   const commandOptions = { timeout: 2000, rejectInFlight: true };
   const socket = { socketTimeout: 5000, reconnectStrategy: 500 };
@@ -31,19 +31,16 @@ export async function sharedThroughRedis(url: string): Promise<Shared> {
   await replaceBadConnection();
 
   return {
-    sessionStore: new RedisStore({ client }),
+    // The store ends a session that has been idle for 30 minutes.
+    sessionStore: new RedisStore({ client, ttl: 30 * 60 }),
     sharedState: new RedisState(client),
     limiter: (limit) =>
       new RateLimiterRedis({ ...limit, storeClient: client, useRedisPackage: true }),
     records: {
-      get: async (key) => (await client.get(key)) ?? undefined,
-      async set(key, value, seconds) {
-        const expiration = { type: 'EX', value: seconds } as const;
-        return (await client.set(key, value, { expiration, GET: true })) ?? undefined;
-      },
+      get: (key) => client.get(key),
+      set: (key, value) => client.set(key, value),
       add: async (key, value) => (await client.set(key, value, { condition: 'NX' })) !== null,
-      prepend: async (key, value) => void (await client.lPush(key, value)),
-      list: (key, count) => client.lRange(key, 0, count - 1),
+      take: (key) => client.getDel(key),
     },
   };
 }

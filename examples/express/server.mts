@@ -13,12 +13,7 @@ try {
   await once(server, 'listening');
   shutDownOnSignals(server, app.locals.strategy);
 
-  if (config.demoUsers) {
-    const [{ userName, password, questions }] = config.demoUsers;
-    console.log(
-      `Demo user: ${userName}\nPassword:  ${password}\nAnswers:   ${Object.values(questions).join(', ')}`,
-    );
-  }
+  if (config.demoHint) console.log(config.demoHint);
   console.log(`Open http://localhost:${(server.address() as AddressInfo).port}`);
 } catch (error) {
   const { code, message } = error as NodeJS.ErrnoException;

@@ -65,7 +65,7 @@ describeWithEachClient('the recipe', (openPage, scripts) => {
 
   it('for Playwright passes, against the example', async () => {
     const { port, endpoint } = await deadEndpoint();
-    const { url } = await startExampleApp({ scripts, clientOptions: { endpoint } });
+    const { url } = await startExampleApp({ scripts, endpoint });
     const folder = temporaryFolder();
     const config = {
       testDir: join(root, 'examples/recipes/playwright'),

@@ -5,7 +5,7 @@ export class Markup {
 function render(value: unknown): string {
   if (value instanceof Markup) return value.text;
   if (Array.isArray(value)) return value.map(render).join('');
-  if (value === undefined || value === false) return '';
+  if (value === undefined || value === null || value === false) return '';
   return String(value).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 

@@ -2,18 +2,18 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { invitationPath } from '../../../examples/express/invitations.mjs';
 import { inCapitalsAtIssuance, newUser } from '../../self-service/routes.mjs';
 import { temporaryFolder } from '../../support/cleanup.mjs';
 import { movableClock } from '../../support/clock.mjs';
 import { until } from '../../support/events.mjs';
 import { runNode } from '../../support/process.mjs';
 import { describeWithRedis, startRedis } from '../../support/redis.mjs';
+import { long } from '../../support/sample.mjs';
 import { developmentServer, forwardTo, scriptedServer } from '../../support/servers.mjs';
 import { fetchWithCookies } from '../../support/tabs.mjs';
 import { SERVER, startExample, startExampleApp, user } from '../express-app.mjs';
 
-function browserFor(server) {
+function browserFor(server, userName = user.userName) {
   const send = fetchWithCookies(undefined, { redirect: 'manual' });
   function post(url, body, signal) {
     const headers = { 'Content-Type': 'application/json' };
@@ -21,7 +21,7 @@ function browserFor(server) {
   }
   async function signed(url) {
     const { challenge } = await (await post(url, {})).json();
-    return { signedChallenge: await server.sign({ ...user, challenge }) };
+    return { signedChallenge: await server.sign({ ...user, userName, challenge }) };
   }
   async function logIn(url) {
     assert.equal((await post(`${url}/login`, await signed(`${url}/login`))).status, 200);
@@ -32,15 +32,15 @@ function browserFor(server) {
 async function assertPaysOnce(server, urls) {
   const browser = browserFor(server);
   await browser.logIn(urls[0]);
-  const draft = await browser.post(`${urls[0]}/payments`, { payee: 'Shop', amount: '25' });
-  const pages = urls.map((url) => url + draft.headers.get('Location'));
+  const pages = urls.map((url) => `${url}/bills/1`);
   const answers = [await browser.signed(pages[0]), await browser.signed(pages[1])];
   server.misbehave({ operation: 'VerifyArcotIDSignedChallenge', delayReply: 300, times: 2 });
   const first = browser.post(pages[0], answers[0]);
   await until(() => server.calls.VerifyArcotIDSignedChallenge === 2);
   const replies = await Promise.all([first, browser.post(pages[1], answers[1])]);
   assert.deepEqual(replies.map(({ status }) => status).sort(), [200, 409]);
-  assert.match(await (await browser.get(pages[1])).text(), /Already paid.*Shop/s);
+  assert.match(await (await browser.get(pages[1])).text(), /You have paid 25\.00 to Corner/);
+  assert.equal((await browser.post(pages[1], {})).status, 409);
 }
 
 describeWithRedis('two instances of the example, with Redis,', () => {
@@ -56,22 +56,25 @@ describeWithRedis('two instances of the example, with Redis,', () => {
     return { server, messages, urls: both.map(({ match }) => match[1]) };
   }
 
-  it('end other sessions and tell the user, though the browser left during the change', async () => {
-    const { server, urls, messages } = await start();
-    const [thief, owner] = [browserFor(server), browserFor(server)];
-    await Promise.all([thief.logIn(urls[1]), owner.logIn(urls[0])]);
-    assert.equal((await thief.get(urls[1])).status, 200);
+  long(it)(
+    'end other sessions and tell the user, though the browser left during the change',
+    async () => {
+      const { server, urls, messages } = await start();
+      const [thief, owner] = [browserFor(server), browserFor(server)];
+      await Promise.all([thief.logIn(urls[1]), owner.logIn(urls[0])]);
+      assert.equal((await thief.get(urls[1])).status, 200);
 
-    const body = { ...(await owner.signed(`${urls[0]}/password`)), password: 'a new password' };
-    const leaving = new AbortController();
-    server.misbehave({ operation: 'ResetCredential', delay: 300 });
-    const change = owner.post(`${urls[0]}/password`, body, leaving.signal);
-    await until(() => server.calls.ResetCredential === 1);
-    leaving.abort();
-    await assert.rejects(change);
-    await until(() => /Your password was changed/.test(messages()));
-    await until(async () => (await thief.get(urls[1])).status === 302);
-  });
+      const body = { ...(await owner.signed(`${urls[0]}/password`)), password: 'a new password' };
+      const leaving = new AbortController();
+      server.misbehave({ operation: 'ResetCredential', delay: 300 });
+      const change = owner.post(`${urls[0]}/password`, body, leaving.signal);
+      await until(() => server.calls.ResetCredential === 1);
+      leaving.abort();
+      await assert.rejects(change);
+      await until(() => /Your password has been changed/.test(messages()));
+      await until(async () => (await thief.get(urls[1])).status === 302);
+    },
+  );
 
   it('share the limit on codes and the limit by address, and pay once', async () => {
     const { server, urls, messages } = await start();
@@ -93,37 +96,38 @@ describe('the example', () => {
     await assertPaysOnce(server, [url, url]);
   });
 
-  it('keeps a page for each payment, which shows how it stands', async () => {
+  it('pays only the bill that was confirmed, and only for that user', async () => {
+    const { server, url } = await startExampleApp({ users: [user, { ...user, userName: 'bob' }] });
+    const [browser, bob] = [browserFor(server), browserFor(server, 'bob')];
+    await Promise.all([browser.logIn(url), bob.logIn(url)]);
+    const [first, second] = [`${url}/bills/1`, `${url}/bills/2`];
+    const textOf = async (reply) => (await reply).text();
+    assert.match(await textOf(browser.get(first)), /url="\/bills\/1"/);
+    assert.equal((await browser.post(second, await browser.signed(first))).status, 401);
+    assert.equal((await browser.post(first, await browser.signed(first))).status, 200);
+    assert.match(await textOf(browser.get(first)), /You have paid 25\.00 to Corner Bookshop/);
+    assert.match(await textOf(browser.get(second)), /Pay this bill.*City Water/s);
+    assert.match(await textOf(bob.get(first)), /Pay this bill.*Corner Bookshop/s);
+  });
+
+  it('has only its fixed bills, and no way to make another', async () => {
     const { server, url } = await startExampleApp();
     const browser = browserFor(server);
     await browser.logIn(url);
-    const pages = [];
-    for (const payment of [
-      { payee: 'Shop', amount: '25.00 ' },
-      { payee: 'Inn', amount: '7' },
-    ]) {
-      pages.push(url + (await browser.post(`${url}/payments`, payment)).headers.get('Location'));
+    for (const path of ['/payments', '/bills', '/bills/4']) {
+      const made = await browser.post(url + path, { payee: 'Shop', amount: '25' });
+      assert.deepEqual([made.status, (await browser.get(url + path)).status], [404, 404]);
     }
-    const textOf = async (page) => (await browser.get(page)).text();
-    const next = (page) => url + /next="([^"]+)"/.exec(page)[1];
-    const ends = (await Promise.all(pages.map(textOf))).map(next);
-    assert.equal((await browser.post(pages[0], await browser.signed(pages[0]))).status, 200);
-    assert.match(await textOf(ends[0]), /You have paid 25\.00 to Shop/);
-    assert.match(await textOf(ends[1]), /waiting for confirmation.*Inn/s);
   });
 
-  it('ends an idle session that is kept in the process', async () => {
-    const [advance, { server, url }] = [movableClock(), await startExampleApp()];
+  it('sends a user in her grace period to the renewal, where she can log out', async () => {
+    const { server, url } = await startExampleApp({ users: [{ ...user, daysLeftToExpire: -2 }] });
     const browser = browserFor(server);
     await browser.logIn(url);
-    for (const [minutes, status] of [
-      [29, 200],
-      [29, 200],
-      [31, 302],
-    ]) {
-      advance(minutes * 60_000);
-      assert.equal((await browser.get(url)).status, status);
+    for (const path of ['/', '/bills/1']) {
+      assert.equal((await browser.get(url + path)).headers.get('Location'), '/password');
     }
+    assert.match(await (await browser.get(`${url}/password`)).text(), /has expired.*Log out/s);
   });
 
   it('ends other sessions where the issuance service spells names differently', async () => {
@@ -131,7 +135,7 @@ describe('the example', () => {
     const { endpoint } = await scriptedServer((request) =>
       inCapitalsAtIssuance(request, forwardTo(server)),
     );
-    const { url } = await startExampleApp({ server, clientOptions: { endpoint } });
+    const { url } = await startExampleApp({ server, endpoint });
     const [thief, owner] = [browserFor(server), browserFor(server)];
     await Promise.all([thief.logIn(url), owner.logIn(url)]);
     assert.equal((await thief.get(url)).status, 200);
@@ -166,7 +170,7 @@ describe('the example', () => {
       isHolding = false;
       return new Promise((resolve) => (release = () => resolve(reply)));
     });
-    const { url } = await startExampleApp({ server, clientOptions: { endpoint } });
+    const { url } = await startExampleApp({ server, endpoint });
     const [thief, owner] = [browserFor(server), browserFor(server)];
     await owner.logIn(url);
     isHolding = true;
@@ -179,7 +183,7 @@ describe('the example', () => {
     assert.equal((await thief.get(url)).status, 302);
   });
 
-  it('has no outbox for an AuthMinder on this host, unless it is asked for', async () => {
+  long(it)('has no outbox for an AuthMinder on this host, unless it is asked for', async () => {
     const ARCOT_CLIENT_DIR = temporaryFolder();
     for (const name of ['arcotclient.js', 'arcotjsclient_jso.js', 'sha1.js']) {
       writeFileSync(join(ARCOT_CLIENT_DIR, name), '');
@@ -194,16 +198,20 @@ describe('the example', () => {
     }
   });
 
-  it('does not start in production with a short secret, or as a demo', async () => {
-    const production = { NODE_ENV: 'production', AUTHMINDER_ENDPOINT: 'https://127.0.0.1:1/' };
-    for (const [env, message] of [
-      [{ SESSION_SECRET: 'x' }, /SESSION_SECRET to at least 32/],
-      [{ SESSION_SECRET: 'x'.repeat(32), DEMO: '1' }, /DEMO cannot/],
-    ]) {
-      const { code, stderr } = await runNode(SERVER, { env: { ...production, ...env } });
-      assert.deepEqual([code, message.test(stderr)], [1, true]);
-    }
-  });
+  long(it)(
+    'does not start in production with a short secret, as a demo, or without Redis',
+    async () => {
+      const production = { NODE_ENV: 'production', AUTHMINDER_ENDPOINT: 'https://127.0.0.1:1/' };
+      for (const [env, message] of [
+        [{ SESSION_SECRET: 'x' }, /SESSION_SECRET to at least 32/],
+        [{ SESSION_SECRET: 'x'.repeat(32), DEMO: '1' }, /DEMO cannot/],
+        [{ SESSION_SECRET: 'x'.repeat(32) }, /Set REDIS_URL/],
+      ]) {
+        const { code, stderr } = await runNode(SERVER, { env: { ...production, ...env } });
+        assert.deepEqual([code, message.test(stderr)], [1, true]);
+      }
+    },
+  );
 
   it('logs one line in production when requests do not look like HTTPS', async () => {
     for (const [proxies, proto, lines] of [
@@ -222,11 +230,8 @@ describe('the example', () => {
     }
   });
 
-  it('says at once that an invitation is used, and has its own page for an unknown address', async () => {
+  it('has its own page for an unknown address', async () => {
     const { browser } = await startExampleApp();
-    const { text } = await browser().get(invitationPath('alice', 'test')).redirects(1);
-    assert.match(text, /already been used/);
-    assert.doesNotMatch(text, /<form/);
     await browser()
       .get('/nowhere')
       .expect(404, /ArcotID example.*no such page/s);

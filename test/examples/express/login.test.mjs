@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { verifications } from '../../support/app.mjs';
 import { afterTest, temporaryFile } from '../../support/cleanup.mjs';
 import { describeWithEachClient } from '../../support/clients.mjs';
-import { movableClock } from '../../support/clock.mjs';
+import { long } from '../../support/sample.mjs';
 import { startExampleApp as startWithScripts, user } from '../express-app.mjs';
 
 describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
@@ -89,7 +89,7 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
     return { ...app, person };
   }
 
-  it('sets up a new device after a wrong answer, and shows the credential', async () => {
+  long(it)('sets up a new device after a wrong answer, and shows the credential', async () => {
     const app = await startExampleApp();
     const person = await visit(app);
     await person.logIn();
@@ -99,7 +99,7 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
     await person.heading('Welcome, alice');
     assert.match(
       await person.page.locator('dl').innerText(),
-      /DEFAULTORG.*Valid until.*DevelopmentProfile/s,
+      /DEFAULTORG.*Valid until\s+\d+ \w+ \d{4}/s,
     );
     assert.equal(await person.page.getByRole('note').count(), 0);
     assert.equal(verifications(app.server), 1);
@@ -109,51 +109,73 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
     [true, 'Welcome, alice'],
     [false, 'Set up this device'],
   ]) {
-    it(`${remember ? 'remembers the device' : 'keeps the ArcotID only until the browser closes'}`, async () => {
-      const person = await visit(await startExampleApp());
-      await person.setUp({ remember });
-      await person.logOut();
-      await person.logIn();
-      await person.heading('Welcome, alice');
-      await person.logOut();
+    long(it)(
+      `${remember ? 'remembers the device' : 'keeps the ArcotID only until the browser closes'}`,
+      async () => {
+        const person = await visit(await startExampleApp());
+        await person.setUp({ remember });
+        const later = await person.reopen();
+        await later.logIn();
+        await later.heading(afterRestart);
+      },
+    );
 
-      const later = await person.reopen();
-      await later.logIn();
-      await later.heading(afterRestart);
-    });
+    (remember ? it : long(it))(
+      `forgets a device that was ${remember ? '' : 'not '}to be remembered`,
+      async () => {
+        const person = await visit(await startExampleApp());
+        await person.setUp({ remember });
+        await person.logOut('Forget this device');
+        await person.logIn();
+        await person.heading('Set up this device');
+        await person.press('Back');
+        await person.heading('Log in');
+      },
+    );
+  }
 
-    it(`forgets a device that was ${remember ? '' : 'not '}to be remembered`, async () => {
-      const person = await visit(await startExampleApp());
-      await person.setUp({ remember });
-      await person.logOut('Forget this device');
-      await person.logIn();
-      await person.heading('Set up this device');
-      await person.press('Back');
+  it('takes an ArcotID that is not remembered off the device at a logout', async () => {
+    const person = await visit(await startExampleApp());
+    await person.setUp();
+    assert.notEqual(await person.page.evaluate(() => document.cookie), '');
+    await person.logOut();
+    assert.equal(await person.page.evaluate(() => document.cookie), '');
+    await person.logIn();
+    await person.heading('Set up this device');
+  });
+
+  for (const script of ['log-out.mjs', 'client.js']) {
+    long(it)(`logs out although ${script} has not loaded`, async () => {
+      const app = await startExampleApp();
+      const person = await visit(app);
+      await person.setUp();
+      await person.page.route(`**/${script}`, (route) => route.abort());
+      await person.page.reload();
+      if (script === 'client.js') {
+        await person.press('Forget this device');
+        await person.alert('did not load');
+      }
+      await person.logOut();
+      await person.page.goto(app.url);
       await person.heading('Log in');
     });
   }
 
-  for (const [daysLeftToExpire, notice] of [
-    [5, /expires in 5 days/],
-    [-1, /grace period/],
-  ]) {
-    it(`gives the notice ${notice}, and shows the user's name as text`, async () => {
-      const userName = '<i>"al"</i>';
-      const person = await visit(
-        await startExampleApp({ users: [{ ...user, userName, daysLeftToExpire }] }),
-      );
-      await person.setUp({}, userName);
-      assert.match(await person.page.getByRole('note').innerText(), notice);
-    });
-  }
+  long(it)("shows the user's name as text, and forgets the ArcotID under that name", async () => {
+    const userName = '<i>"al"</i>';
+    const person = await visit(await startExampleApp({ users: [{ ...user, userName }] }));
+    await person.setUp({}, userName);
+    await person.logOut();
+    assert.equal(await person.page.evaluate(() => document.cookie), '');
+  });
 
-  it('says when a user cannot be set up', async () => {
+  long(it)('says when a user cannot be set up', async () => {
     const person = await visit(await startExampleApp());
     await person.logIn(user.password, 'nobody');
     await person.alert('cannot be set up');
   });
 
-  it('refuses a wrong password once, then takes the right one', async () => {
+  long(it)('refuses a wrong password once, then takes the right one', async () => {
     const { person, server } = await returningUser();
     await person.logIn('zebra-wrong');
     await person.alert('could not log you in');
@@ -162,7 +184,7 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
     assert.equal(verifications(server), 3);
   });
 
-  it('refuses the right password after a lock-out, in the same words', async () => {
+  long(it)('refuses the right password after a lock-out, in the same words', async () => {
     const { person, server } = await returningUser();
     for (const password of ['zebra-1', 'zebra-2', 'zebra-3', user.password]) {
       await person.page.reload();
@@ -172,20 +194,23 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
     assert.equal(verifications(server), 5);
   });
 
-  it('downloads again after a refusal, and does not repeat the attempt by itself', async () => {
-    const { person, server } = await returningUser();
-    await server.resetPassword({ userName: 'alice', password: 'zebra-new' });
-    await person.logIn('zebra-new');
-    await person.alert('could not log you in');
-    await person.press('Set up this device again');
-    await person.answer('rex');
-    await person.status('enter your password');
-    assert.equal(verifications(server), 2);
-    await person.enterPassword('zebra-new');
-    await person.heading('Welcome, alice');
-  });
+  long(it)(
+    'downloads again after a refusal, and does not repeat the attempt by itself',
+    async () => {
+      const { person, server } = await returningUser();
+      await server.resetPassword({ userName: 'alice', password: 'zebra-new' });
+      await person.logIn('zebra-new');
+      await person.alert('could not log you in');
+      await person.press('Set up this device again');
+      await person.answer('rex');
+      await person.status('enter your password');
+      assert.equal(verifications(server), 2);
+      await person.enterPassword('zebra-new');
+      await person.heading('Welcome, alice');
+    },
+  );
 
-  it('shows progress, and makes one attempt of an impatient double submit', async () => {
+  long(it)('shows progress, and makes one attempt of an impatient double submit', async () => {
     const { person, server } = await returningUser();
     server.misbehave({ delay: 1000 });
     await person.logIn(`${user.password}\n`);
@@ -194,7 +219,7 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
     assert.deepEqual([server.calls.GetArcotIDChallenge, verifications(server)], [2, 2]);
   });
 
-  it('tells an outage from a refusal, and recovers', async () => {
+  long(it)('tells an outage from a refusal, and recovers', async () => {
     const { person, server, logged } = await returningUser();
     server.misbehave({ drop: true, times: Infinity });
     await person.logIn();
@@ -205,46 +230,9 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
     await person.heading('Welcome, alice');
   });
 
-  it("says when the vendor's script is missing", async () => {
+  long(it)("says when the vendor's script is missing", async () => {
     const person = await visit(await startExampleApp({ scripts: [temporaryFile('')] }));
     await person.logIn();
     await person.alert('did not load');
-  });
-
-  it('leads from the classic form to the set-up, after a change on another device', async () => {
-    const { person, server, url } = await returningUser();
-    await server.resetPassword({ userName: 'alice', password: 'zebra-new' });
-    await person.page.goto(`${url}/classic`);
-    await person.logIn('zebra-new');
-    await person.alert('on another device');
-    await person.page.waitForLoadState();
-    await person.press('Set up this device again');
-    await person.page.waitForURL('**/login*');
-    await person.logIn('zebra-new');
-    await person.answer('rex');
-    await person.heading('Welcome, alice');
-    assert.equal(verifications(server), 3);
-  });
-
-  it('logs in through the classic form, after no ArcotID, an outage, a wrong password and a long wait', async () => {
-    const { person, server, url } = await returningUser();
-    await person.page.goto(`${url}/classic`);
-    await person.logIn(user.password, 'other');
-    await person.alert('not been set up');
-    server.misbehave({ fault: { responseCode: 1000 } });
-    await person.page.reload();
-    await person.alert('cannot reach the login service');
-    await person.page.reload();
-    await person.logIn('zebra-wrong');
-    await person.alert('could not log you in');
-    assert.equal(await person.page.getByLabel('User name').inputValue(), 'alice');
-    await person.page.waitForLoadState();
-    const advance = movableClock();
-    advance(6 * 60_000);
-    await person.enterPassword(user.password);
-    await person.alert('took too long');
-    await person.page.waitForLoadState();
-    await person.enterPassword(user.password);
-    await person.heading('Welcome, alice');
   });
 });

@@ -3,15 +3,19 @@ import { invitationPath } from '../../../examples/express/invitations.mjs';
 import { afterTest } from '../../support/cleanup.mjs';
 import { describeWithEachClient } from '../../support/clients.mjs';
 import { movableClock } from '../../support/clock.mjs';
+import { long } from '../../support/sample.mjs';
 import { startExampleApp, user } from '../express-app.mjs';
 
 let count = 0;
 
 describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
   async function start(given) {
-    const [outbox, userName] = [[], `member${++count}`];
-    const send = (message) => outbox.unshift(message);
-    const app = await startExampleApp({ scripts, outbox, send, users: [{ ...given, userName }] });
+    const userName = `member${++count}`;
+    const app = await startExampleApp({
+      scripts,
+      hasOutbox: true,
+      users: [{ ...given, userName }],
+    });
 
     /** A new device. Nothing on it may break the CSP, throw, or be wider than the phone. */
     async function device(path = '/login') {
@@ -81,7 +85,8 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
       'In which town were you born?': 'oslo',
     };
 
-    const laptop = await device(invitationPath(userName, 'test'));
+    const invitation = invitationPath(userName, 'test');
+    const laptop = await device(invitation);
     await laptop.sees('paragraph', `Welcome, ${userName}`);
     await laptop.press('checkbox', 'Remember this device', 'Space');
     await laptop.submit({ ...twice('too short'), 'Answer 1': 'Rex', 'Answer 2': 'Oslo' });
@@ -91,13 +96,15 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
     await laptop.press('button', 'Log out');
     await laptop.sees('heading', 'Log in');
     await laptop.logIn('first password');
-    await laptop.sees('note', 'expires in 3 days');
+    await laptop.sees('note', 'expires soon');
 
-    const phone = await device();
+    const phone = await device(invitation);
+    await phone.sees('alert', 'has been used');
+    await phone.page.locator('a.arcotid-link').click();
     await phone.logIn('first password');
     await phone.sees('paragraph', `as ${userName}`);
     await phone.press('button', 'Send me a code instead');
-    await phone.sees('paragraph', 'look for a message with your code');
+    await phone.sees('paragraph', 'your code');
     await phone.submit({ Code: await latestCode() });
     await phone.sees('heading', `Welcome, ${userName}`);
 
@@ -110,7 +117,7 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
     });
     await laptop.sees('alert', 'differ');
     await laptop.submit({ 'Repeat it': 'second password' });
-    await laptop.sees('status', 'new password is in force');
+    await laptop.sees('status', 'password has been changed');
     assert.deepEqual(
       [server.calls.ReissueCredential, await laptop.page.getByRole('note').count()],
       [1, 0],
@@ -146,64 +153,62 @@ describeWithEachClient('the example, by keyboard and', (openPage, scripts) => {
     await submit({ 'First <b>pet</b>?': 'rex' });
     await sees('paragraph', 'and logs you out');
 
-    await press('link', 'Make a payment');
-    await sees('heading', 'Make a payment');
-    await submit({ Payee: '<Shop> & Co', Amount: '0' });
-    await sees('alert', 'an amount such as');
-    await submit({ Amount: '25.5' });
-    await sees('button', 'Pay 25.50');
+    await press('link', 'Pay 25.00 to Corner Bookshop');
+    await sees('button', 'Pay 25.00');
     const confirmation = page.url();
     await submit({ Password: 'wrong' });
-    await sees('alert', 'nothing was paid');
+    await sees('alert', 'nothing was confirmed');
     await submit({ Password: user.password });
-    await sees('status', 'You have paid 25.50 to <Shop> & Co.');
+    await sees('status', 'You have paid 25.00 to Corner Bookshop.');
+    await press('link', 'Back to your account');
 
     await press('link', 'Change your password');
     await sees('heading', 'Change your password');
     await submit({ 'Current password': 'wrong', ...twice('second password') });
     await sees('alert', 'current password was refused');
     await submit({ 'Current password': user.password });
-    await sees('status', 'new password is in force');
+    await sees('status', 'password has been changed');
     assert.equal(server.calls.ResetCredential, 1);
     await page.goto(confirmation);
-    await sees('heading', 'Already paid');
+    await sees('heading', 'Paid');
   });
 
-  it('keeps a payment through the end of a session and a lost reply, and offers no Cancel once it is sent', async () => {
-    const { server, device, userName } = await start(user);
-    const { page, logIn, submit, sees, press } = await device();
-    await logIn(user.password);
-    await submit({ 'First <b>pet</b>?': 'rex' });
-    await press('link', 'Make a payment');
-    await submit({ Payee: 'Shop', Amount: '25,50' });
-    await sees('definition', userName);
-    const [confirmation, cancel] = [page.url(), page.getByRole('link', { name: 'Cancel' })];
+  long(it)(
+    'keeps a bill through the end of a session and a lost reply, and offers no Cancel once it is sent',
+    async () => {
+      const { server, device, userName } = await start(user);
+      const { page, logIn, submit, sees, press } = await device();
+      await logIn(user.password);
+      await submit({ 'First <b>pet</b>?': 'rex' });
+      await press('link', 'Pay 25.00 to Corner Bookshop');
+      await sees('definition', userName);
+      const [confirmation, cancel] = [page.url(), page.getByRole('link', { name: 'Cancel' })];
 
-    await page.context().clearCookies({ name: 'session' });
-    await submit({ Password: user.password });
-    await press('button', 'Reload this page');
-    await logIn(user.password);
-    await sees('button', 'Pay 25.50');
-    await press('link', 'Cancel');
-    await sees('listitem', '25.50 to Shop: waiting for confirmation');
-    await press('link', '25.50 to Shop');
-    await cancel.waitFor();
+      await page.context().clearCookies({ name: 'session' });
+      await submit({ Password: user.password });
+      await press('button', 'Reload this page');
+      await logIn(user.password);
+      await sees('button', 'Pay 25.00');
+      await press('link', 'Cancel');
+      await press('link', 'Pay 25.00 to Corner Bookshop');
+      await cancel.waitFor();
 
-    await page.route(confirmation, async (route) => {
-      if (!route.request().postData()?.includes('signedChallenge')) return route.continue();
-      await cancel.waitFor({ state: 'hidden' });
-      await route.fetch();
-      await route.abort();
-    });
-    await submit({ Password: user.password });
-    await sees('alert', 'could not find out');
-    assert.equal(await cancel.isVisible(), false);
-    await page.context().clearCookies({ name: 'session' });
-    await page.goto(new URL('/', confirmation).href);
-    await logIn(user.password);
-    await sees('listitem', '25.50 to Shop: paid');
-    assert.equal(server.calls.VerifyArcotIDSignedChallenge, 4);
-  });
+      await page.route(confirmation, async (route) => {
+        if (!route.request().postData()?.includes('signedChallenge')) return route.continue();
+        await cancel.waitFor({ state: 'hidden' });
+        await route.fetch();
+        await route.abort();
+      });
+      await submit({ Password: user.password });
+      await sees('alert', 'could not find out');
+      assert.equal(await cancel.isVisible(), false);
+      await page.context().clearCookies({ name: 'session' });
+      await page.goto(new URL('/', confirmation).href);
+      await logIn(user.password);
+      await sees('listitem', '25.00 to Corner Bookshop: paid');
+      assert.equal(server.calls.VerifyArcotIDSignedChallenge, 4);
+    },
+  );
 });
 
 describe("the example's invitations", () => {
@@ -214,13 +219,28 @@ describe("the example's invitations", () => {
     advance(4 * 86_400_000);
     for (const path of [invitationPath('dave', 'other secret'), expired, '/invitation/x']) {
       const browser = app.browser();
-      await browser
-        .get(path)
-        .redirects(1)
-        .expect(/not valid/);
+      await browser.get(path).expect(200, /user-name=""/);
+      await browser.post(path).send({}).expect(401);
       await browser.post(path).send({ password: 'long enough' }).expect(401);
     }
     assert.equal(app.server.calls.CreateCredential, 0);
+  });
+
+  it('enrol a user who has questions already, and are then used up under any spelling', async () => {
+    const app = await startExampleApp({ users: [{ ...user, password: null }] });
+    const [browser, path] = [app.browser(), invitationPath('alice', 'test')];
+    await browser.get(path).expect(200, /user-name="alice"/);
+    await browser
+      .post(path)
+      .send({})
+      .expect(200, /"maxQuestions":0/);
+    await browser.post(path).send({ password: 'long enough' }).expect(200);
+    // The last character of a signature has two bits to spare.
+    const twin = path.slice(0, -1) + String.fromCharCode(path.charCodeAt(path.length - 1) + 1);
+    for (const used of [path, twin]) {
+      await browser.post(used).send({ password: 'long enough' }).expect(401);
+    }
+    assert.equal(app.server.calls.CreateCredential, 1);
   });
 
   it('come with no outbox, codes or recovery unless there is a sender', async () => {

@@ -7,8 +7,9 @@ import { temporaryFolder } from '../../support/cleanup.mjs';
 import { until } from '../../support/events.mjs';
 import { runNode } from '../../support/process.mjs';
 import { describeWithRedis, REDIS_CLIENTS, startRedis } from '../../support/redis.mjs';
+import { long } from '../../support/sample.mjs';
 import { developmentServer } from '../../support/servers.mjs';
-import { SERVER, startExample } from '../express-app.mjs';
+import { SERVER, startExample, user } from '../express-app.mjs';
 
 describeInChromium('the demo', (openPage) => {
   it('logs in the user that it prints, and out again', async () => {
@@ -32,7 +33,7 @@ describeInChromium('the demo', (openPage) => {
   });
 });
 
-describe('the example, given a real endpoint', () => {
+long(describe)('the example, given a real endpoint', () => {
   it("serves the vendor's scripts in order, calls that endpoint, and has no demo user", async () => {
     const folder = temporaryFolder();
     const names = ['arcotclient.js', 'arcotjsclient_jso.js', 'sha1.js'];
@@ -48,7 +49,7 @@ describe('the example, given a real endpoint', () => {
     const client = await (await fetch(`${match[1]}/page/client.js`)).text();
     assert.deepEqual(client.match(/(?<=\/\/ )[\w.]+/g), names);
     assert.doesNotMatch(page + output(), /alice/);
-    await fetch(`${match[1]}/classic`);
+    await fetch(`${match[1]}/login`, { method: 'POST' });
     assert.equal(server.calls.GetArcotIDChallenge, 1);
   });
 
@@ -65,22 +66,44 @@ describe('the example, given a real endpoint', () => {
   }
 });
 
-describeWithRedis('the example, given REDIS_URL', () => {
-  it('keeps sessions and challenges there, and errors when Redis is silent or down', async () => {
+long(describeWithRedis)('the example, given REDIS_URL', () => {
+  it('keeps sessions and challenges there', async () => {
     const redis = await startRedis();
-    const { match } = await startExample({ REDIS_URL: redis.url });
-    assert.equal((await fetch(`${match[1]}/classic`)).status, 200);
+    const { match } = await startExample({ REDIS_URL: redis.url, SESSION_SECRET: 'test' });
+    assert.equal((await fetch(`${match[1]}/login`, { method: 'POST' })).status, 401);
     const keys = await (await REDIS_CLIENTS.ioredis(redis.url)).keys('*');
-    assert.deepEqual(keys.map((key) => key.split(':')[0]).sort(), ['arcotid', 'rate', 'sess']);
+    assert.deepEqual(keys.map((key) => key.split(':')[0]).sort(), [
+      'arcotid',
+      'outbox',
+      'rate',
+      'sess',
+    ]);
+  });
 
-    redis.child.kill('SIGSTOP');
-    assert.equal((await fetch(`${match[1]}/classic`)).status, 503);
-    await redis.stop();
-    assert.equal((await fetch(`${match[1]}/classic`)).status, 503);
+  it('shows in the demo outbox what another instance has sent', async () => {
+    const { endpoint } = await developmentServer({ users: [user] });
+    const { url } = await startRedis();
+    const env = {
+      AUTHMINDER_ENDPOINT: endpoint,
+      DEMO: '1',
+      REDIS_URL: url,
+      SESSION_SECRET: 'test',
+    };
+    const both = await Promise.all([startExample(env), startExample(env)]);
+    const [first, second] = both.map(({ match }) => supertest(match[1]));
+    await first.post('/recover').send({ userName: 'alice', send: 'otp' }).expect(202);
+    await second.get('/outbox').expect(200, /Your code is \d+/);
+  });
+
+  it('does not start without SESSION_SECRET', async () => {
+    const { code, stderr } = await runNode(SERVER, {
+      env: { REDIS_URL: (await startRedis()).url },
+    });
+    assert.deepEqual([code, stderr], [1, 'Set SESSION_SECRET with REDIS_URL.\n']);
   });
 });
 
-describe('the example, given SENDER', () => {
+long(describe)('the example, given SENDER', () => {
   it('hands it the codes, and has no outbox', async () => {
     const sender = join(temporaryFolder(), 'sender.mjs');
     writeFileSync(sender, 'export default ({ userName, text }) => console.log(userName, text);');

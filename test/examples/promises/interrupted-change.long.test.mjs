@@ -1,14 +1,12 @@
 // Harms Redis or an instance at each SOAP call of a password change and of a recovery, and looks at
-// the result from the other instance. `npm run test:servers` runs every case, and others a sample.
+// the result from the other instance.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { changePassword, recover, requestOtp } from 'passport-arcotid/browser';
 import { until } from '../../support/events.mjs';
-import { seeded } from '../../support/random.mjs';
 import { describeWithRedis } from '../../support/redis.mjs';
-import { runLength } from '../../support/sample.mjs';
-import { answers, itFor, NEW, OLD, SERVERS, startSampleServers } from './servers.mjs';
+import { answers, NEW, OLD, startInstances } from './servers.mjs';
 
 /** `calls` are those of a clean run. The request with the new password begins at `finalAt`. */
 const JOURNEYS = {
@@ -26,7 +24,7 @@ const JOURNEYS = {
     finalAt: 3,
     async run(site, { at }, signal) {
       await requestOtp(at('/recover', { signal }));
-      const otp = (await site.codes()).at(-1);
+      const otp = site.codes().at(-1);
       return recover(at('/recover', { otp, answers, password: NEW, signal }));
     },
   },
@@ -71,8 +69,8 @@ async function letChangeLapse({ redis }) {
   await redis.set(key, JSON.stringify(record));
 }
 
-async function runCase({ kind, journey, index, fault, hangsUp }) {
-  const site = await startSampleServers(kind);
+async function runCase({ journey, index, fault, hangsUp }) {
+  const site = await startInstances();
   const [thief, owner] = [site.browser(), site.browser()];
   await Promise.all([thief.logIn(OLD, site.urls[1]), owner.logIn()]);
   assert.deepEqual([await thief.isLoggedIn(), await owner.isLoggedIn()], [true, true]);
@@ -124,7 +122,7 @@ async function runCase({ kind, journey, index, fault, hangsUp }) {
 
   if (outcome !== 'unknown') assert.equal(hasChanged, outcome !== 'unchanged', outcome);
   if (fault.isGraceful && index >= journey.finalAt) assert.ok(hasChanged, 'it was cut off');
-  const isTold = (await site.messages()).some((text) => /not you/.test(text));
+  const isTold = site.messages().some((text) => /not you/.test(text));
   if (hasChanged) {
     assert.deepEqual([await thief.isLoggedIn(), await owner.isLoggedIn()], [false, false]);
     const isLogged = /carol.*may be lost/.test(output());
@@ -135,38 +133,26 @@ async function runCase({ kind, journey, index, fault, hangsUp }) {
   assert.equal(await later.isLoggedIn(), true);
 }
 
-for (const [name, kind] of Object.entries(SERVERS)) {
-  const it = itFor(name);
-  describeWithRedis(`${name} keeps its promises`, () => {
-    const { pick } = seeded(name);
-    for (const [journeyName, journey] of Object.entries(JOURNEYS)) {
-      it(`in ${journeyName} that nothing interrupts`, async () => {
-        const site = await startSampleServers(kind);
-        const [owner, calls] = [site.browser(), []];
-        await owner.logIn();
-        site.tamper = (call, pass) => (calls.push(call.operation), pass(call));
-        await journey.run(site, owner);
-        assert.deepEqual([calls, await owner.isLoggedIn()], [journey.calls, false]);
-      });
+describeWithRedis('the example keeps its promises', () => {
+  for (const [journeyName, journey] of Object.entries(JOURNEYS)) {
+    it(`in ${journeyName} that nothing interrupts`, async () => {
+      const site = await startInstances();
+      const [owner, calls] = [site.browser(), []];
+      await owner.logIn();
+      site.tamper = (call, pass) => (calls.push(call.operation), pass(call));
+      await journey.run(site, owner);
+      assert.deepEqual([calls, await owner.isLoggedIn()], [journey.calls, false]);
+    });
 
-      for (const [faultName, fault] of Object.entries(FAULTS)) {
-        const all = journey.calls.flatMap((call, index) =>
-          [false, true].map((hangsUp) => ({ kind, journey, call, index, fault, hangsUp })),
-        );
-        // The sample always has the call that makes the change.
-        const isAtChange = ({ call }) => call === 'ResetCredential';
-        const sample = [
-          pick(all.filter(isAtChange)),
-          pick(all.filter((each) => !isAtChange(each))),
-        ];
-        for (const each of process.env.EVERY_CASE
-          ? all
-          : sample.slice(0, runLength({ sample: 1, whole: 2 }))) {
-          const browser = each.hangsUp ? 'has hung up' : 'waits';
-          it(`if ${faultName} at call ${each.index + 1} of ${journeyName}, ${each.call}, and the browser ${browser}`, () =>
-            runCase(each));
-        }
+    for (const [faultName, fault] of Object.entries(FAULTS)) {
+      const all = journey.calls.flatMap((call, index) =>
+        [false, true].map((hangsUp) => ({ journey, call, index, fault, hangsUp })),
+      );
+      for (const each of all) {
+        const browser = each.hangsUp ? 'has hung up' : 'waits';
+        it(`if ${faultName} at call ${each.index + 1} of ${journeyName}, ${each.call}, and the browser ${browser}`, () =>
+          runCase(each));
       }
     }
-  });
-}
+  }
+});
