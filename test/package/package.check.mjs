@@ -1,4 +1,4 @@
-// Installs the package as a user would, so it needs the npm registry and git: `npm run test:package`.
+// Installs the package as a user would, so it needs the npm registry and git: `npm run test:all`.
 import assert from 'node:assert/strict';
 import {
   cpSync,
@@ -15,13 +15,14 @@ import { pathToFileURL } from 'node:url';
 import { buildSync } from 'esbuild';
 import { temporaryFolder } from '../support/cleanup.mjs';
 import { root } from '../support/process.mjs';
+import { danglingNames } from './dangling-names.mjs';
 import { pack, succeed, tool } from './npm.mjs';
 
 const { devDependencies } = JSON.parse(readFileSync(join(root, 'package.json')));
 const LOGGED_IN = 'Logged in as alice\n';
 
 describe('the package', () => {
-  let work, tarball, files;
+  let work, tarball, files, tracked;
   const projects = {};
 
   async function install(name, specifier) {
@@ -51,7 +52,7 @@ describe('the package', () => {
     // A repository of the working tree, so that uncommitted changes are checked too.
     const repository = join(work, 'repository');
     mkdirSync(repository);
-    const tracked = await succeed(
+    const listing = await succeed(
       root,
       'git',
       'ls-files',
@@ -59,9 +60,11 @@ describe('the package', () => {
       '--others',
       '--exclude-standard',
     );
-    for (const file of tracked.trim().split('\n')) {
-      if (existsSync(join(root, file))) cpSync(join(root, file), join(repository, file));
-    }
+    tracked = listing
+      .trim()
+      .split('\n')
+      .filter((file) => existsSync(join(root, file)));
+    for (const file of tracked) cpSync(join(root, file), join(repository, file));
     const git = (...args) =>
       succeed(
         repository,
@@ -162,17 +165,26 @@ describe('the package', () => {
 
   it('is clean for are-the-types-wrong', () => succeed(root, tool('attw'), tarball));
 
-  it('holds only what users need', () => {
+  it('holds only what users need, and of the examples every source and nothing else', () => {
     const others = files
       .map(({ path }) => path)
       .filter((path) => !/^(dist\/.*\.(m?js|d\.m?ts|css)|docs\/.*\.(md|png))$/.test(path));
-    assert.deepEqual(others.sort(), [
-      'CHANGELOG.md',
-      'LICENSE',
-      'README.md',
-      'examples/recipes/whole-server.mts',
-      'package.json',
-    ]);
+    const examples = tracked.filter((path) => path.startsWith('examples/'));
+    assert.ok(examples.includes('examples/express/package.json'));
+    assert.deepEqual(
+      others.sort(),
+      ['CHANGELOG.md', 'LICENSE', 'README.md', 'SECURITY.md', 'package.json', ...examples].sort(),
+    );
+  });
+
+  it('names no file that it lacks, in its Markdown or in a comment', () => {
+    const shipped = files.map(({ path }) => path);
+    const dangling = shipped.flatMap((path) =>
+      danglingNames(path, readFileSync(join(root, path), 'utf8'), { shipped, tracked }).map(
+        (name) => `${path}: ${name}`,
+      ),
+    );
+    assert.deepEqual(dangling, []);
   });
 
   it('holds every file that its README and its manual link to', () => {
