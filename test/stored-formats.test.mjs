@@ -162,5 +162,10 @@ describe('what 0.1 has stored', () => {
     assert.equal(await getsCode(STORED.count, hour), false);
     assert.equal(await getsCode(STORED.count, hour, generous), true);
     assert.equal(await getsCode({ ...STORED.count, state: {} }, minute), true);
+
+    // 0.1 gave this status to a code that AuthMinder had not made, which counts only for the hour.
+    const notMade = JSON.parse(JSON.stringify(STORED.count).replaceAll('\\"sent', '\\"not_made'));
+    assert.equal(await getsCode(notMade, minute, generous), false);
+    assert.equal(await getsCode(notMade, hour), true);
   });
 });

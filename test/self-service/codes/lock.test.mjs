@@ -117,6 +117,16 @@ describe('wrong codes in a row', () => {
     });
   }
 
+  it('leave her the code that she holds when the lock is lifted', async () => {
+    const app = await start();
+    await app.guessWrong(99);
+    const her = app.visitor();
+    const otp = await her.ask(DAY);
+    for (const each of [withWrongEnd(otp), otp]) await her.enter(each).expect(401);
+    await app.desk.unlock(app.her);
+    await her.enter(otp).expect(200);
+  });
+
   for (const [name, sharedState] of [
     ['drops old records', () => undefined],
     ['keeps them', openState],

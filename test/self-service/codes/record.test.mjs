@@ -5,7 +5,7 @@ import express from 'express';
 import { sessions } from '../../support/app.mjs';
 import { movableClock } from '../../support/clock.mjs';
 import { until } from '../../support/events.mjs';
-import { mistyped, newUser, send, startRoutes } from '../routes.mjs';
+import { mistyped, newUser, REJECTED, send, startRoutes } from '../routes.mjs';
 import { openState } from './open-state.mjs';
 
 const password = 'zebra-new';
@@ -77,8 +77,11 @@ describe("a bound code's record", () => {
     const body = { ...(await app.ask('/recover')), password };
     await app.post('/recover', body).expect(502);
     lose = false;
-    await app.post('/recover', body).expect(401);
-    assert.equal(app.server.calls.ResetCredential, 1);
+    await app.post('/recover', body).expect(401, REJECTED);
+    assert.deepEqual(
+      [app.server.calls.ResetCredential, app.events.at(-1).refusedBecause],
+      [1, 'no_code'],
+    );
   });
 
   it('counts its tries down in the state, where other instances see them', async () => {
@@ -139,6 +142,7 @@ describe("format 1 of a bound code's record", () => {
   for (const [name, fields, otp, status] of [
     ['opens before the code has passed', (owner) => [2, owner], '11111', 200],
     ['opens after it has passed', (owner, passed) => [2, owner, passed], '22222', 200],
+    ['opens with one try left', (owner) => [1, owner], '11111', 200],
     ['is refused with no try left', (owner) => [0, owner], '11111', 401],
   ]) {
     it(name, async () => {
@@ -160,4 +164,30 @@ describe("format 1 of a bound code's record", () => {
       await app.post('/arcotid', { userName, otp }).expect(status);
     });
   }
+
+  it('recovers nothing by a code that had passed before her logins were ended', async () => {
+    const [sharedState, user] = [openState(), newUser()];
+    const app = await start({ sharedState, session: [], users: [user], proofs: ['otp'] });
+    const { userName } = user;
+    const her = { userName, orgName: 'DEFAULTORG' };
+    const fields = [
+      'nonce',
+      3,
+      digest('nonce', userName, 'DEFAULTORG'),
+      [digest('nonce', '22222'), her],
+    ];
+    const stored = JSON.stringify({
+      expiresAt: Date.now() + 60_000,
+      clientTxnId: JSON.stringify(fields),
+    });
+    const restore = () =>
+      sharedState.values.set(`v1:anyone:c-${digest('recover', `defaultorg\n${userName}`)}`, stored);
+    const recover = () => app.post('/recover', { userName, otp: '22222', password });
+
+    restore();
+    await recover().expect(200);
+    restore();
+    await recover().expect(401, /logins_ended/);
+    await recover().expect(401, REJECTED);
+  });
 });

@@ -22,6 +22,40 @@ describe('a request for a code', () => {
     });
   }
 
+  it('makes none if the look-up names a user of another organization', async () => {
+    const user = newUser();
+    const app = await startRoutes([user], {
+      tamper: editing('FetchCredential', /DEFAULTORG/g, 'OTHER'),
+    });
+    await ask(app, user).expect(502, /bad_response/);
+    assert.equal(app.codesMade(), 0);
+  });
+
+  it("does not hide a refusal that sendOtp's own call to AuthMinder has met", async () => {
+    const user = newUser();
+    const sendOtp = () => app.admin.fetchCredential({ userName: 'nobody' });
+    const app = await startRoutes([user], { codeOptions: { sendOtp } });
+    await ask(app, user);
+    assert.deepEqual(
+      [app.events[0].outcome, app.errors.map(({ operation }) => operation)],
+      ['error', ['FetchCredential']],
+    );
+  });
+
+  it("that fails takes no earlier code off the day's count", async () => {
+    const [user, advance] = [newUser(), movableClock()];
+    const app = await startRoutes([user], { app: { options: { codeLimit: { perDay: 2 } } } });
+    await ask(app, user).set(from(1)).expect(202);
+    advance(30_001);
+    app.server.misbehave({ operation: 'CreateCredential', fault: { responseCode: 1000 } });
+    await ask(app, user).set(from(2)).expect(502);
+    for (const address of [3, 4]) {
+      await ask(app, user).set(from(address)).expect(202);
+      advance(30_001);
+    }
+    assert.deepEqual(codesOf(app).slice(2), [undefined, 'limited']);
+  });
+
   it('makes none for a user without an ArcotID, and its event says why', async () => {
     const user = newUser({ password: null });
     const app = await startRoutes([user]);

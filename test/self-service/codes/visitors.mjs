@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict';
 import { MemoryState } from 'passport-arcotid';
 import { movableClock } from '../../support/clock.mjs';
 import { neverRepeatDigits } from '../../support/random-digits.mjs';
@@ -38,7 +39,11 @@ export async function startForVisitors({
         await post(send(userName)).expect(202, {});
         return app.outbox[sentBefore]?.otp;
       },
-      enter: (otp) => post({ userName, otp }),
+      enter(otp) {
+        // A body without a code asks for the questions, and gets a 200.
+        assert.ok(otp, 'No code was sent');
+        return post({ userName, otp });
+      },
     };
   }
 
