@@ -8,7 +8,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-/** The files of dist/ that hold each area's guards, and the paths of the tests that should hold them. */
+/**
+ * The files of dist/ that hold each area's guards, and the paths of the tests that should hold them.
+ * Those run in this order until one fails, so the quickest come first.
+ */
 const AREAS = {
   login: {
     files: ['strategy/{login,demands,verify-caller}'],
@@ -25,18 +28,38 @@ const AREAS = {
     tests: [/^authminder\/(messages\/replies|transport\/(headers|network)|secrets)/],
   },
   'self-service': {
-    files: [
-      'self-service/shared/{proofs,set-password,credential-status}',
-      'self-service/{recovery,codes/*,help-desk/*}',
+    files: ['self-service/enrolment', 'self-service/shared/{proofs,credential-status}'],
+    tests: [/^self-service\/(?!help-desk\/races)/],
+  },
+  codes: {
+    files: ['guards/{code-guesses,code-limit}', 'self-service/codes/*'],
+    tests: [
+      /^self-service\/codes\/(own-digits|record|sending|codes|recipients|spellings)/,
+      /^stored-formats/,
+      /^self-service\/codes\/(bound-codes|look-alikes|lock)/,
+      /^state\/memory/,
     ],
-    tests: [/^self-service\//, /^state\/memory/],
+  },
+  changes: {
+    files: ['guards/{turn,logins,login-record}', 'self-service/{recovery,shared/set-password}'],
+    tests: [
+      /^guards\/timing/,
+      /^self-service\/(passwords|shared\/(on|before)-change)/,
+      /^state\/memory/,
+      /^self-service\/help-desk\/races/,
+    ],
+  },
+  'help-desk': {
+    files: ['self-service/help-desk/*'],
+    tests: [/^self-service\/help-desk\//],
   },
   guards: {
-    files: ['guards/*', 'state/{records,memory,custom}'],
+    files: ['guards/{network,session-check,user-key}', 'state/{records,memory,custom}'],
     tests: [
+      /^guards\/(network|timing)/,
       /^state\/(memory|options)/,
-      /^guards\/(network|edges)/,
-      /^self-service\/(codes|shared\/names)/,
+      /^self-service\/(codes\/(look-alikes|recipients)|shared\/names)/,
+      /^defaults/,
     ],
   },
   sessions: {
@@ -76,7 +99,7 @@ const testFiles = readdirSync(join(copy, 'test'), { recursive: true }).filter((p
 for (const area of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(AREAS)) {
   if (!(area in AREAS)) throw new TypeError(`The areas are: ${Object.keys(AREAS).join(', ')}.`);
   const { files, tests } = AREAS[area];
-  const spec = testFiles.filter((path) => tests.some((pattern) => pattern.test(path)));
+  const spec = tests.flatMap((pattern) => testFiles.filter((path) => pattern.test(path)));
   const settings = {
     inPlace: true,
     testRunner: 'mocha',
