@@ -45,8 +45,8 @@ const AREAS = {
     tests: [
       /^guards\/timing/,
       /^self-service\/(passwords|shared\/(on|before)-change)/,
-      /^state\/memory/,
-      /^self-service\/help-desk\/races/,
+      /^state\/(memory|options)/,
+      /^self-service\/help-desk\//,
     ],
   },
   'help-desk': {

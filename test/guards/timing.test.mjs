@@ -41,6 +41,33 @@ describe('the guards, when writes and clocks race,', () => {
     assert.equal(await isCurrent, true);
   });
 
+  it('keep a change open for as long as it is extended, and extend none that has lapsed', async () => {
+    const { logins, state } = start({ timeout: 10_000 });
+    const stamp = await logins.stampFor(ann);
+    const open = await logins.beginChange(ann, PLAN);
+    for (let calls = 0; calls < 3; calls++) {
+      state.now += 9000;
+      await open.extend();
+    }
+    assert.equal(await logins.stampFor(ann), stamp);
+    state.now += 60_000;
+    await assert.rejects(open.extend(), { status: 503 });
+  });
+
+  for (const proofs of [true, false]) {
+    it(`take a change that has lapsed for made, which ends the logins ${proofs ? 'and' : 'but not'} a recovery's proofs`, async () => {
+      const { logins, state } = start();
+      const [stamp, provenAt] = [await logins.stampFor(ann), state.now];
+      await logins.beginChange(ann, { ends: { logins: true, proofs } });
+      state.now += 60_000;
+      assert.equal(await logins.isCurrent(stamp), false);
+      const [{ status }] = await Promise.allSettled([
+        logins.beginChange(ann, { ...PLAN, provenAt }),
+      ]);
+      assert.equal(status, proofs ? 'rejected' : 'fulfilled');
+    });
+  }
+
   it('give a 503, and no verdict on a login, if a change stays open for too long', async () => {
     const { logins } = start({ timeout: 1 });
     const stamp = await logins.stampFor(ann);

@@ -71,7 +71,10 @@ for (const [name, [createUser, prepare]] of Object.entries(ROUTES)) {
 
     it('says when AuthMinder refuses it', async () => {
       const { send } = await start();
-      await send({ password: 'abc' }).expect(422, /not_accepted/);
+      await send({ password: 'abc' }).expect(
+        422,
+        /not_accepted.*"detail":"(change|enrolment)_refused/,
+      );
     });
 
     it('changes nothing if allow refuses or fails', async () => {
@@ -269,6 +272,16 @@ describe('recovery', () => {
       assert.deepEqual([changes(), await logsIn(user, password)], [expected, true]);
     });
   }
+
+  it('claims no success if the lock stays on an ArcotID whose password it has set', async () => {
+    const [user, told] = [newUser({ status: 'locked' }), []];
+    const { post, proofsOf, server, events } = await startRoutes([user], {
+      onChange: (req, { action }) => told.push(action),
+    });
+    server.misbehave({ operation: 'EnableCredential', fault: { responseCode: 1000 } });
+    await post('/recover', { ...(await proofsOf(user)), password }).expect(502, /outcome_unknown/);
+    assert.deepEqual([told, events.at(-1).responseCode], [['recover'], 1000]);
+  });
 
   it('revives none that is disabled, missing, or in a state that it does not know', async () => {
     const withStatus = (status) => (request, pass) =>

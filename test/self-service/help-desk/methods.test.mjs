@@ -50,6 +50,21 @@ describe("the help desk's", () => {
       assert.equal(await ask(), 2);
     });
 
+    it('says that it may have been made if the state fails as it lifts the lock on codes', async () => {
+      const state = new MemoryState();
+      const sharedState = {
+        read: (key) =>
+          key.startsWith('guesses:') ? Promise.reject(new Error('down')) : state.read(key),
+        compareAndSwap: (...args) => state.compareAndSwap(...args),
+      };
+      const { her, desk, events } = await startDesk({ options: { sharedState } });
+      await assert.rejects(desk.unlock(her), { status: 503, outcomeUnknown: true });
+      assert.deepEqual(
+        events.map(({ outcome }) => outcome),
+        ['error'],
+      );
+    });
+
     it('revives nothing that is disabled', async () => {
       const { desk, her, admin, statuses } = await startDesk();
       await admin.disableCredential({ ...her, arcotIDInput: {}, qnaInput: {} });
@@ -170,6 +185,20 @@ describe("the help desk's", () => {
       assert.equal(await downloadWith('Oslo'), 200);
     });
 
+    it('enables no questions that are not locked', async () => {
+      const { her, desk, changes } = await startDesk();
+      await desk.setQuestions(her, TOWN);
+      assert.deepEqual(changes(), ['ResetCredential']);
+    });
+
+    it("publishes AuthMinder's refusal as a failure, with its code", async () => {
+      const { her, desk, server, events } = await startDesk();
+      server.misbehave({ operation: 'ResetCredential', fault: { responseCode: 5707 } });
+      await assert.rejects(desk.setQuestions(her, TOWN), { code: 'rejected' });
+      const [{ outcome, code, responseCode }] = events;
+      assert.deepEqual([outcome, code, responseCode], ['failure', 'rejected', 5707]);
+    });
+
     it('does not revive questions that are disabled', async () => {
       const { her, desk, admin, statuses } = await startDesk();
       await admin.disableCredential({ ...her, qnaInput: {} });
@@ -179,6 +208,7 @@ describe("the help desk's", () => {
 
     for (const [what, list] of [
       ['an old question too', '$&<a:questions>Pet?</a:questions>'],
+      ['the old question in place of the new', '<a:questions>Pet?</a:questions>'],
       ['a question twice', '$&$&'],
       ['no question', ''],
     ]) {

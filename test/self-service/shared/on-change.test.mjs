@@ -105,6 +105,7 @@ describe('a route that sets a password', () => {
         warnings.map((warning) => [warning.code, warning.cause]),
         [['ARCOTID_ON_CHANGE_FAILED', cause]],
       );
+      assert.ok(warnings[0].message.includes(`["DEFAULTORG","${app.userName}"]`));
     });
   });
 });
