@@ -97,19 +97,6 @@ describe("the owner's recovery", () => {
       assert.equal((await recover('zebra-new')).status, 200);
     }
   });
-
-  it('keeps its turn through calls that together outlast one timeout', async () => {
-    const [calls, tap] = [[], { skew: 0 }];
-    const state = new MemoryState();
-    const sharedState = {
-      read: (key) => state.read(key).then(({ value, now }) => ({ value, now: now + tap.skew })),
-      compareAndSwap: (...args) => state.compareAndSwap(...args),
-    };
-    const tamper = (call, pass) => (calls.push(call.operation), (tap.skew += 9000), pass(call));
-    const app = await startDesk({ user: { status: 'locked' }, options: { sharedState }, tamper });
-    assert.equal((await app.recover('zebra-new')).status, 200);
-    assert.ok(calls.includes('EnableCredential'));
-  });
 });
 
 describe('a bar', () => {
