@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 import ts from 'typescript';
 import { createApp } from '../examples/frameworks/express.mjs';
 import { root } from './support/process.mjs';
+import { long } from './support/sample.mjs';
 
 const read = (file) => readFileSync(join(root, file), 'utf8');
 /** The snippets of a page that are not quoted from an example. */
@@ -66,7 +67,7 @@ function complaintsAbout(snippets) {
 }
 
 describe('the manual', () => {
-  it('has only TypeScript snippets, and each compiles under --strict', function () {
+  long(it)('has only TypeScript snippets, and each compiles under --strict', function () {
     this.timeout(120_000);
     for (const page of PAGES) assert.doesNotMatch(read(page), /```(js|javascript)\n/, page);
     // One that declares its own user type stands for another application.

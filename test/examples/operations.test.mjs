@@ -13,6 +13,7 @@ import { serve } from '../support/app.mjs';
 import { certificates, issue } from '../support/certificates.mjs';
 import { afterTest, temporaryFile } from '../support/cleanup.mjs';
 import { collect } from '../support/events.mjs';
+import { long } from '../support/sample.mjs';
 import { clientFor, developmentServer, scriptedServer } from '../support/servers.mjs';
 
 async function start() {
@@ -70,7 +71,7 @@ describe('the readiness probe', () => {
     }
   });
 
-  it('waits for the fail-over from an endpoint that is silent', async () => {
+  long(it)('waits for the fail-over from an endpoint that is silent', async () => {
     const [silent, server] = [await scriptedServer(() => undefined), await developmentServer()];
     const client = clientFor({ endpoint: [silent.endpoint, server.endpoint] }, { timeout: 7000 });
     const { browser } = await serve(express().use(readiness(client, 'DEFAULTORG')));

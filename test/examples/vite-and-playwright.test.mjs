@@ -8,6 +8,7 @@ import { ARGS, executablePath } from '../support/chromium.mjs';
 import { afterTest, closing, temporaryFolder } from '../support/cleanup.mjs';
 import { describeWithEachClient } from '../support/clients.mjs';
 import { root, runNode } from '../support/process.mjs';
+import { long } from '../support/sample.mjs';
 import { alice, deadEndpoint, developmentServer } from '../support/servers.mjs';
 import { startExampleApp } from './express-app.mjs';
 
@@ -63,7 +64,7 @@ describeWithEachClient('the recipe', (openPage, scripts) => {
     }
   });
 
-  it('for Playwright passes, against the example', async () => {
+  long(it)('for Playwright passes, against the example', async () => {
     const { port, endpoint } = await deadEndpoint();
     const { url } = await startExampleApp({ scripts, endpoint });
     const folder = temporaryFolder();

@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
+import { long, runLength } from '../support/sample.mjs';
 import { simulate } from './simulation.mjs';
 
-const RUNS = 300;
+const RUNS = runLength({ sample: 60, whole: 300 });
 
 const inFile = (file) => (from, to) => ({ file, from, to });
 const [inLogins, inRecord, inTurn] = ['logins', 'login-record', 'turn'].map((name) =>
@@ -76,7 +77,7 @@ describe('logins, changes, recoveries, the help desk and faults in any order', (
   });
 
   for (const [guard, edit] of Object.entries(EDITS)) {
-    it(`disagree with it without ${guard}`, async () => {
+    long(it)(`disagree with it without ${guard}`, async () => {
       let fault;
       for (let seed = 0; seed < 10 * RUNS && !fault; seed++) {
         ({ fault } = await simulate(seed, edit));

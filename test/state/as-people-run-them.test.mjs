@@ -12,6 +12,7 @@ import { describeNeeding, itNeeding, NEEDS } from '../support/needs.mjs';
 import { describeWithPostgres, poolFor, startStandbyOf } from '../support/postgres.mjs';
 import { root } from '../support/process.mjs';
 import { describeWithRedis, REDIS_CLIENTS, startCluster, startRedis } from '../support/redis.mjs';
+import { long } from '../support/sample.mjs';
 
 const manual = readFileSync(join(root, 'docs/shared-state.md'), 'utf8');
 const alice = { userName: 'alice', orgName: 'ACME' };
@@ -82,7 +83,7 @@ describeWithRedis('RedisState', () => {
   });
 });
 
-describeNeeding([NEEDS.redis, NEEDS.oldVersions], 'RedisState with node-redis 4', () => {
+long(describeNeeding)([NEEDS.redis, NEEDS.oldVersions], 'RedisState with node-redis 4', () => {
   it('sends each key of a Cluster to its own primary', async () => {
     const [{ url }] = await startCluster(3);
     const client = NEEDS.oldVersions.require('redis4').createCluster({ rootNodes: [{ url }] });

@@ -12,6 +12,7 @@ import {
   startCluster,
   startRedis,
 } from '../support/redis.mjs';
+import { long } from '../support/sample.mjs';
 import { rejection } from '../support/servers.mjs';
 import { itIsASharedState } from './contract.mjs';
 
@@ -83,7 +84,7 @@ describeWithRedis('RedisState', () => {
   });
 });
 
-describeNeeding([NEEDS.redis, NEEDS.oldVersions], 'RedisState with node-redis 4', () => {
+long(describeNeeding)([NEEDS.redis, NEEDS.oldVersions], 'RedisState with node-redis 4', () => {
   it('logs in', async () => {
     const { url } = await startRedis();
     const client = await NEEDS.oldVersions.require('redis4').createClient({ url }).connect();

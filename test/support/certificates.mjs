@@ -34,35 +34,50 @@ export function issue(name, issuer, options = {}) {
   return { certificate, privateKey, pem: { cert: pki.certificateToPem(certificate), key: pem } };
 }
 
-function create() {
-  const authority = issue('Test CA');
-  const client = issue('application', authority);
-  const passphrase = 'pfx-passphrase';
-  const pkcs12 = forge.pkcs12.toPkcs12Asn1(client.privateKey, [client.certificate], passphrase, {
-    algorithm: '3des',
-  });
-  const intermediate = issue('Test intermediate', authority, { cA: true });
-  const bundle = forge.pkcs7.createSignedData();
-  bundle.addCertificate(authority.certificate);
-  return {
-    ca: authority.pem.cert,
-    p7b: forge.pkcs7.messageToPem(bundle),
-    intermediate: intermediate.pem.cert,
-    belowIntermediate: issue('server', intermediate, { altNames: LOOPBACK }).pem,
-    sha1: issue('server', authority, { altNames: LOOPBACK, hash: 'sha1' }).pem,
-    server: issue('server', authority, { altNames: LOOPBACK }).pem,
-    expired: issue('server', authority, { altNames: LOOPBACK, days: -1 }).pem,
-    otherHost: issue('server', authority, { altNames: [{ type: 2, value: 'auth.test' }] }).pem,
-    client: client.pem,
-    clientPfx: { pfx: Buffer.from(forge.asn1.toDer(pkcs12).getBytes(), 'latin1'), passphrase },
-    stranger: issue('stranger').pem,
-  };
+/** An object whose values are made when they are first read, since each new key takes a while. */
+function lazily(makers) {
+  const [object, made] = [{}, {}];
+  for (const [name, make] of Object.entries(makers)) {
+    Object.defineProperty(object, name, { enumerable: true, get: () => (made[name] ??= make()) });
+  }
+  return object;
 }
 
-let made;
+const issued = lazily({
+  authority: () => issue('Test CA'),
+  client: () => issue('application', issued.authority),
+  intermediate: () => issue('Test intermediate', issued.authority, { cA: true }),
+});
 
-/** A private CA and what it issued, made on first use. */
-export const certificates = () => (made ??= create());
+const serverUnder = (issuer, options) =>
+  issue('server', issuer, { altNames: LOOPBACK, ...options }).pem;
+
+const CERTIFICATES = lazily({
+  ca: () => issued.authority.pem.cert,
+  p7b() {
+    const bundle = forge.pkcs7.createSignedData();
+    bundle.addCertificate(issued.authority.certificate);
+    return forge.pkcs7.messageToPem(bundle);
+  },
+  intermediate: () => issued.intermediate.pem.cert,
+  belowIntermediate: () => serverUnder(issued.intermediate),
+  sha1: () => serverUnder(issued.authority, { hash: 'sha1' }),
+  server: () => serverUnder(issued.authority),
+  expired: () => serverUnder(issued.authority, { days: -1 }),
+  otherHost: () => serverUnder(issued.authority, { altNames: [{ type: 2, value: 'auth.test' }] }),
+  client: () => issued.client.pem,
+  clientPfx() {
+    const [{ privateKey, certificate }, passphrase] = [issued.client, 'pfx-passphrase'];
+    const pkcs12 = forge.pkcs12.toPkcs12Asn1(privateKey, [certificate], passphrase, {
+      algorithm: '3des',
+    });
+    return { pfx: Buffer.from(forge.asn1.toDer(pkcs12).getBytes(), 'latin1'), passphrase };
+  },
+  stranger: () => issue('stranger').pem,
+});
+
+/** A private CA and what it issued. */
+export const certificates = () => CERTIFICATES;
 
 export function certificateRequest() {
   const { privateKey, certificate } = issue('request');

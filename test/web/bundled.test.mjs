@@ -11,6 +11,7 @@ import { addRoutes } from '../../examples/recipes/self-service-fastify.mjs';
 import { closing, temporaryFolder } from '../support/cleanup.mjs';
 import { itNeeding, NEEDS } from '../support/needs.mjs';
 import { root, runNode, startNode } from '../support/process.mjs';
+import { long } from '../support/sample.mjs';
 
 const NAMES = ['client.js', 'browser.js', 'element.js', 'element.css'];
 const SERVER = `
@@ -53,7 +54,7 @@ describe('browserFiles serves the same files', () => {
     String(browserFiles({ client: arcotClientScript() }).answer(name).body);
 
   for (const [bundler, bundle] of Object.entries(BUNDLERS)) {
-    itNeeding(
+    (bundler === 'ncc' ? long(itNeeding) : itNeeding)(
       bundler === 'ncc' ? [NEEDS.tools] : [],
       `from a server that was bundled by ${bundler}`,
       async () => {

@@ -6,6 +6,7 @@ import { listen } from '../../support/cleanup.mjs';
 import { until } from '../../support/events.mjs';
 import { runNode } from '../../support/process.mjs';
 import { authReply, fault, NS } from '../../support/replies.mjs';
+import { long } from '../../support/sample.mjs';
 import {
   always,
   clientFor,
@@ -71,7 +72,7 @@ describe('the connection', () => {
     await until(() => server.requests[0].socket.destroyed);
   });
 
-  it('is retired when idle, without the server closing it', async () => {
+  long(it)('is retired when idle, without the server closing it', async () => {
     const server = await scriptedServer(always());
     server.server.keepAliveTimeout = 0;
     await clientFor(server).getChallenge();

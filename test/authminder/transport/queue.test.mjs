@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { until } from '../../support/events.mjs';
 import { challengeReply } from '../../support/replies.mjs';
+import { long } from '../../support/sample.mjs';
 import {
   alice,
   clientFor,
@@ -23,7 +24,7 @@ const outcomes = (count, call) =>
 
 describe('the queue', () => {
   for (const silent of [1, 3]) {
-    it(`turns nobody away after ${silent} of the calls went unanswered`, async () => {
+    long(it)(`turns nobody away after ${silent} of the calls went unanswered`, async () => {
       const timeout = 4000;
       const server = await scriptedServer(() =>
         server.requests.length > silent ? sleep(50, challengeReply()) : undefined,
@@ -39,7 +40,7 @@ describe('the queue', () => {
     });
   }
 
-  it('learns that a service has become slower, and later that it has recovered', async () => {
+  long(it)('learns that a service has become slower, and later that it has recovered', async () => {
     let delay = 10;
     const server = await scriptedServer(() => sleep(delay, challengeReply()));
     const client = clientFor(server, { maxConnections: 8, timeout: 1000 });

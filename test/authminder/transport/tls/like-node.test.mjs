@@ -6,7 +6,7 @@ import { issue, LOOPBACK } from '../../../support/certificates.mjs';
 import { afterTest, listen } from '../../../support/cleanup.mjs';
 import { startProxy } from '../../../support/proxies.mjs';
 import { challengeReply } from '../../../support/replies.mjs';
-import { sampleOf } from '../../../support/sample.mjs';
+import { long, sampleOf } from '../../../support/sample.mjs';
 import { clientFor } from '../../../support/servers.mjs';
 
 const servername = 'auth.test';
@@ -100,28 +100,32 @@ describe('a server is accepted exactly when plain Node accepts it,', () => {
 
   for (const maxVersion of ['TLSv1.2', 'TLSv1.3']) {
     for (const [name, createAgent] of Object.entries(AGENTS)) {
-      it(`over ${maxVersion}, with ${name}, on a fresh and on a resumed session`, async () => {
-        const verdicts = new Set();
-        let resumed = 0;
-        for (const [leaf, sent, trusted] of CHAINS) {
-          for (const order of sampleOf(ordersOf(sent), 2, `${maxVersion} ${name} ${sent}`)) {
-            const server = await startServer([leaf, ...order], maxVersion);
-            for (const names of trusted) {
-              const tls = { ca: pem(names.split(' ')), servername };
-              const expected = await get(server.endpoint, { ...tls, agent: false });
-              const client = clientFor(server, { tls, agent: createAgent() });
-              server.seen.calls = 0;
-              const ours = [await call(client), await call(client), server.seen.calls];
-              const where = `${[leaf, ...order]} under ${names}`;
-              assert.deepEqual(ours, [expected, expected, expected ? 2 : 0], where);
-              verdicts.add(expected);
+      const itOrLong = maxVersion === 'TLSv1.3' && createAgent === deafAgent ? it : long(it);
+      itOrLong(
+        `over ${maxVersion}, with ${name}, on a fresh and on a resumed session`,
+        async () => {
+          const verdicts = new Set();
+          let resumed = 0;
+          for (const [leaf, sent, trusted] of CHAINS) {
+            for (const order of sampleOf(ordersOf(sent), 2, `${maxVersion} ${name} ${sent}`)) {
+              const server = await startServer([leaf, ...order], maxVersion);
+              for (const names of trusted) {
+                const tls = { ca: pem(names.split(' ')), servername };
+                const expected = await get(server.endpoint, { ...tls, agent: false });
+                const client = clientFor(server, { tls, agent: createAgent() });
+                server.seen.calls = 0;
+                const ours = [await call(client), await call(client), server.seen.calls];
+                const where = `${[leaf, ...order]} under ${names}`;
+                assert.deepEqual(ours, [expected, expected, expected ? 2 : 0], where);
+                verdicts.add(expected);
+              }
+              resumed += server.seen.resumed;
             }
-            resumed += server.seen.resumed;
           }
-        }
-        assert.equal(verdicts.size, 2);
-        assert.ok(resumed > 0 || name === 'our own pool');
-      });
+          assert.equal(verdicts.size, 2);
+          assert.ok(resumed > 0 || name === 'our own pool');
+        },
+      );
     }
 
     for (const keepAlive of [false, true]) {

@@ -6,9 +6,8 @@ import { collect, until } from '../../support/events.mjs';
 import { faultyProxy } from '../../support/faulty-proxy.mjs';
 import { seeded } from '../../support/random.mjs';
 import { developmentServer, forwardTo, scriptedServer } from '../../support/servers.mjs';
-import { runLength } from '../../support/sample.mjs';
 
-const LOGINS = runLength({ sample: 500, whole: 2000 });
+const LOGINS = 2000;
 const AT_ONCE = 20;
 const TROUBLES = ['drop', 'drop', 'cut', 'cut', 'delay', 'delay', 'delay', 'swallow'];
 
