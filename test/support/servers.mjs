@@ -77,14 +77,37 @@ export const forwardTo =
 export const verifyAgainst = async (script) =>
   clientFor(await scriptedServer(script)).verifySignedChallenge({ signedChallenge: 'AAAA' });
 
-// Below the ports that the system hands out, and apart for each of Mocha's workers.
-let nextPort = 20_000 + 1000 * (Number(process.env.MOCHA_WORKER_ID ?? 0) % 12);
+/** A server that listens on that port, or nothing if the port is taken. It keeps no process alive. */
+function occupy(port) {
+  const server = createServer().listen(port, '127.0.0.1').unref();
+  return once(server, 'listening').then(
+    () => server,
+    () => undefined,
+  );
+}
+
+/**
+ * Free ports, below those that the system hands out. A process owns a block while it listens on the
+ * block's first port, so no other worker or run on this machine gets the same ones.
+ */
+async function* freePorts() {
+  for (let block = 20_000; block < 32_000; block += 100) {
+    if (!(await occupy(block))) continue;
+    for (let port = block + 1; port < block + 100; port++) {
+      const probe = await occupy(port);
+      if (!probe) continue;
+      await new Promise((resolve) => probe.close(resolve));
+      yield port;
+    }
+  }
+  throw new Error('No port from 20000 to 32000 is free.');
+}
+
+const ports = freePorts();
 
 /** An endpoint on a port that nothing listens on, and that no other test will take. */
 export async function deadEndpoint() {
-  const [server, port] = [createServer(), nextPort++];
-  if (!(await listen(server, port).catch(() => false))) return deadEndpoint();
-  await new Promise((resolve) => server.close(resolve));
+  const { value: port } = await ports.next();
   return { port, endpoint: `http://127.0.0.1:${port}/services/WebFortAuthSvc` };
 }
 
