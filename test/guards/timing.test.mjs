@@ -10,7 +10,7 @@ const PLAN = { ends: { logins: true, proofs: true } };
 function start(options) {
   const memory = new MemoryState();
   const state = {
-    now: 1_000_000,
+    now: Date.now(),
     write: (pass) => pass(),
     read: async (key) => ({ ...(await memory.read(key)), now: state.now }),
     compareAndSwap: (...args) => state.write(() => memory.compareAndSwap(...args)),
