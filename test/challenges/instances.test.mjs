@@ -3,6 +3,7 @@ import supertest from 'supertest';
 import { verifications } from '../support/app.mjs';
 import { startNode } from '../support/process.mjs';
 import { describeWithRedis, startRedis } from '../support/redis.mjs';
+import { long } from '../support/sample.mjs';
 import { alice, developmentServer } from '../support/servers.mjs';
 
 /** Two app processes. The first has issued a challenge, which `answerAt` posts, signed. */
@@ -29,20 +30,26 @@ describeWithRedis('two app processes', () => {
     ['session', 'session'],
     ['node-redis', 'ioredis'],
   ]) {
-    it(`take each other's challenge, once, with ${kinds[0] === 'session' ? 'only a session store' : 'a RedisState'}`, async () => {
-      const { server, answerAt } = await twoInstances(...kinds);
-      assert.equal((await answerAt(1).expect(200)).body.user.userName, 'alice');
-      await answerAt(0).expect(401);
-      assert.equal(verifications(server), 1);
-    });
+    long(it, kinds[0] === 'session')(
+      `take each other's challenge, once, with ${kinds[0] === 'session' ? 'only a session store' : 'a RedisState'}`,
+      async () => {
+        const { server, answerAt } = await twoInstances(...kinds);
+        assert.equal((await answerAt(1).expect(200)).body.user.userName, 'alice');
+        await answerAt(0).expect(401);
+        assert.equal(verifications(server), 1);
+      },
+    );
   }
 
-  it('let one of 50 parallel copies of an answer reach AuthMinder, with a RedisState', async () => {
-    const { server, answerAt } = await twoInstances('node-redis', 'ioredis');
-    const responses = await Promise.all(
-      Array.from({ length: 50 }, (_, index) => answerAt(index % 2)),
-    );
-    assert.deepEqual(responses.map(({ status }) => status).sort(), [200, ...Array(49).fill(401)]);
-    assert.equal(verifications(server), 1);
-  });
+  long(it)(
+    'let one of 50 parallel copies of an answer reach AuthMinder, with a RedisState',
+    async () => {
+      const { server, answerAt } = await twoInstances('node-redis', 'ioredis');
+      const responses = await Promise.all(
+        Array.from({ length: 50 }, (_, index) => answerAt(index % 2)),
+      );
+      assert.deepEqual(responses.map(({ status }) => status).sort(), [200, ...Array(49).fill(401)]);
+      assert.equal(verifications(server), 1);
+    },
+  );
 });

@@ -4,6 +4,7 @@ import { startApp, verifications } from '../support/app.mjs';
 import { afterTest } from '../support/cleanup.mjs';
 import { itNeeding, NEEDS } from '../support/needs.mjs';
 import { describeWithRedis, REDIS_CLIENTS, startRedis } from '../support/redis.mjs';
+import { long } from '../support/sample.mjs';
 
 const startOn = (redis, options) =>
   startApp({ options: { sharedState: new RedisState(redis, options) } });
@@ -22,7 +23,7 @@ describeWithRedis('a challenge in a RedisState', () => {
     });
   }
 
-  itNeeding(
+  long(itNeeding)(
     [NEEDS.oldVersions],
     'names a cure that works for node-redis in legacy mode',
     async () => {

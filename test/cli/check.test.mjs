@@ -3,8 +3,12 @@ import { createServer } from 'node:net';
 import { certificates } from '../support/certificates.mjs';
 import { listen, temporaryFile } from '../support/cleanup.mjs';
 import { challengeReply, fault } from '../support/replies.mjs';
+import { everyFourthIt, long } from '../support/sample.mjs';
 import { deadEndpoint, developmentServer, scriptedServer } from '../support/servers.mjs';
 import { check, cli } from './cli.mjs';
+
+// Each case starts a process.
+const itInTable = everyFourthIt('check');
 
 describe('passport-arcotid check', () => {
   it('prints each step with its time, and attempts no login', async () => {
@@ -69,7 +73,7 @@ describe('passport-arcotid check', () => {
       /try https/,
     ],
   ]) {
-    it(`explains ${name}`, async () => {
+    itInTable(`explains ${name}`, async () => {
       const report = await check(await start(), ['--timeout', '1000']);
       assert.equal(report.ok, false);
       assert.match(report.why, why);
@@ -77,32 +81,35 @@ describe('passport-arcotid check', () => {
   }
 
   for (const maxVersion of ['TLSv1.2', 'TLSv1.3']) {
-    it(`explains that a client certificate is wanted over ${maxVersion}, and takes one`, async () => {
-      const { ca, server: tls, client, clientPfx } = certificates();
-      const server = await developmentServer({
-        tls: { ...tls, ca, requestCert: true, maxVersion },
-      });
-      const trust = ['--ca', temporaryFile(ca)];
-      assert.match((await check(server, trust)).why, /client certificate.*--pfx/);
-      assert.ok(
-        (
-          await check(server, [
-            ...trust,
-            '--cert',
-            temporaryFile(client.cert),
-            '--key',
-            temporaryFile(client.key),
-          ])
-        ).ok,
-      );
-      assert.ok(
-        (
-          await check(server, [...trust, '--pfx', temporaryFile(clientPfx.pfx)], {
-            AUTHMINDER_TLS_PASSPHRASE: clientPfx.passphrase,
-          })
-        ).ok,
-      );
-    });
+    long(it, maxVersion === 'TLSv1.2')(
+      `explains that a client certificate is wanted over ${maxVersion}, and takes one`,
+      async () => {
+        const { ca, server: tls, client, clientPfx } = certificates();
+        const server = await developmentServer({
+          tls: { ...tls, ca, requestCert: true, maxVersion },
+        });
+        const trust = ['--ca', temporaryFile(ca)];
+        assert.match((await check(server, trust)).why, /client certificate.*--pfx/);
+        assert.ok(
+          (
+            await check(server, [
+              ...trust,
+              '--cert',
+              temporaryFile(client.cert),
+              '--key',
+              temporaryFile(client.key),
+            ])
+          ).ok,
+        );
+        assert.ok(
+          (
+            await check(server, [...trust, '--pfx', temporaryFile(clientPfx.pfx)], {
+              AUTHMINDER_TLS_PASSPHRASE: clientPfx.passphrase,
+            })
+          ).ok,
+        );
+      },
+    );
   }
 
   it('explains 1001, takes credentials from a file or the environment, and never prints them', async () => {
@@ -160,7 +167,7 @@ describe('the command line', () => {
     [['check', endpoint, '--ca', 'missing.pem'], /missing\.pem cannot be read \(ENOENT\)/],
     [['serve', '--port', ''], /"port"/],
   ]) {
-    it(`exits with 2 for "${args.join(' ')}"`, async () => {
+    itInTable(`exits with 2 for "${args.join(' ')}"`, async () => {
       const { code, stdout, stderr } = await cli(args);
       assert.deepEqual([code, stdout], [2, '']);
       assert.match(stderr, text);

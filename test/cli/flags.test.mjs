@@ -1,7 +1,11 @@
 import assert from 'node:assert/strict';
 import { certificateRequest } from '../support/certificates.mjs';
 import { temporaryFile } from '../support/cleanup.mjs';
+import { everyFourthIt } from '../support/sample.mjs';
 import { cli } from './cli.mjs';
+
+// Each case starts a process.
+const itInTable = everyFourthIt('flags');
 
 describe('a mistake on the command line', () => {
   const check = ['check', 'https://127.0.0.1:1/'];
@@ -22,7 +26,7 @@ describe('a mistake on the command line', () => {
     [['serve', '--cert', 'S3CRET'], /^--cert and --key must be given together/],
     [['serve', 'S3CRET'], /^It takes only options/],
   ]) {
-    it(`is named, and no value is shown: ${args.join(' ')}`, async () => {
+    itInTable(`is named, and no value is shown: ${args.join(' ')}`, async () => {
       const message = await complaint(args);
       assert.match(message, text);
       assert.doesNotMatch(message, /S3CRET/);

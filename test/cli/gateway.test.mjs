@@ -4,6 +4,7 @@ import { certificates, PEM_FORMS } from '../support/certificates.mjs';
 import { temporaryFile } from '../support/cleanup.mjs';
 import { describeWithNginx, startNginx } from '../support/nginx.mjs';
 import { httpAnswer, startProxy } from '../support/proxies.mjs';
+import { long } from '../support/sample.mjs';
 import { deadEndpoint, developmentServer } from '../support/servers.mjs';
 import { check, cli } from './cli.mjs';
 
@@ -14,13 +15,16 @@ describeWithNginx('passport-arcotid check, through nginx,', () => {
   const files = (contents) =>
     Object.entries(contents).flatMap(([flag, content]) => [`--${flag}`, temporaryFile(content)]);
 
-  it('quotes the page for a missing or a distrusted client certificate, and names the cure', async () => {
-    const gateway = await behind({ tls: pki.server, clientCa: pki.ca });
-    const why = async (more) => (await check(gateway, files({ ca: pki.ca, ...more }))).why;
-    assert.match(await why(), /No required SSL certificate was sent.*--cert and --key/);
-    assert.match(await why(pki.stranger), /SSL certificate error.*does not trust/);
-    assert.equal(await why(pki.client), undefined);
-  });
+  long(it)(
+    'quotes the page for a missing or a distrusted client certificate, and names the cure',
+    async () => {
+      const gateway = await behind({ tls: pki.server, clientCa: pki.ca });
+      const why = async (more) => (await check(gateway, files({ ca: pki.ca, ...more }))).why;
+      assert.match(await why(), /No required SSL certificate was sent.*--cert and --key/);
+      assert.match(await why(pki.stranger), /SSL certificate error.*does not trust/);
+      assert.equal(await why(pki.client), undefined);
+    },
+  );
 
   it('quotes the page for plain HTTP to the TLS port, and names the cure', async () => {
     const { endpoint } = await behind({ tls: pki.server });
@@ -43,23 +47,29 @@ describeWithNginx('passport-arcotid check, through nginx,', () => {
     assert.ok((await check(keyed, [], { AUTHMINDER_HEADERS: '{"X-Key":"S3CRET"}' })).ok);
   });
 
-  it("shows the certificate's issuer and names for a wrong CA or a missing intermediate", async () => {
-    const wrong = await check(await behind({ tls: pki.server }), files({ ca: pki.stranger.cert }));
-    assert.match(wrong.why, /CN=server.*127\.0\.0\.1.*issued by "CN=Test CA"/);
-    assert.doesNotMatch(wrong.why, /Try it here with --ca/);
+  long(it)(
+    "shows the certificate's issuer and names for a wrong CA or a missing intermediate",
+    async () => {
+      const wrong = await check(
+        await behind({ tls: pki.server }),
+        files({ ca: pki.stranger.cert }),
+      );
+      assert.match(wrong.why, /CN=server.*127\.0\.0\.1.*issued by "CN=Test CA"/);
+      assert.doesNotMatch(wrong.why, /Try it here with --ca/);
 
-    const gateway = await behind({ tls: pki.belowIntermediate });
-    assert.match(
-      (await check(gateway, files({ ca: pki.ca }))).why,
-      /issued by "CN=Test intermediate".*intermediate/,
-    );
-    assert.ok((await check(gateway, files({ ca: pki.ca + pki.intermediate }))).ok);
-    const { cert, key } = pki.belowIntermediate;
-    const whole = await behind({ tls: { cert: cert + pki.intermediate, key } });
-    assert.ok((await check(whole, files({ ca: pki.ca }))).ok);
-  });
+      const gateway = await behind({ tls: pki.belowIntermediate });
+      assert.match(
+        (await check(gateway, files({ ca: pki.ca }))).why,
+        /issued by "CN=Test intermediate".*intermediate/,
+      );
+      assert.ok((await check(gateway, files({ ca: pki.ca + pki.intermediate }))).ok);
+      const { cert, key } = pki.belowIntermediate;
+      const whole = await behind({ tls: { cert: cert + pki.intermediate, key } });
+      assert.ok((await check(whole, files({ ca: pki.ca }))).ok);
+    },
+  );
 
-  it('shows the form of a whole URL for a host and port, and warns of ?wsdl', async () => {
+  long(it)('shows the form of a whole URL for a host and port, and warns of ?wsdl', async () => {
     const { code, stderr } = await cli(['check', 'localhost:9744']);
     assert.equal(code, 2);
     assert.match(stderr, /https:\/\/HOST:9744\/services\/WebFortAuthSvc/);
@@ -84,7 +94,7 @@ describeWithNginx('passport-arcotid check, through nginx,', () => {
     assert.doesNotMatch(refused.stdout, /S3CRET/);
   });
 
-  it('takes certificates in the forms that the option takes', async () => {
+  long(it)('takes certificates in the forms that the option takes', async () => {
     const gateway = await behind({ tls: pki.server, clientCa: pki.ca });
     for (const [form, write] of Object.entries(PEM_FORMS)) {
       const given = { ca: write(pki.ca), cert: write(pki.client.cert), key: write(pki.client.key) };

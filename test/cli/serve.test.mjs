@@ -3,7 +3,11 @@ import { ArcotClient } from 'passport-arcotid/testing';
 import { temporaryFile } from '../support/cleanup.mjs';
 import { until } from '../support/events.mjs';
 import { runNode, startNode } from '../support/process.mjs';
+import { everyFourthIt } from '../support/sample.mjs';
 import { alice, clientFor, developmentServer, rejection } from '../support/servers.mjs';
+
+// Each case starts a process.
+const itInTable = everyFourthIt('serve');
 
 const SERVE = ['dist/cli/main.js', 'serve'];
 const serve = (...args) => startNode([...SERVE, '--port', '0', ...args], /(http\S+)\n/);
@@ -88,7 +92,7 @@ describe('passport-arcotid serve', () => {
     [users.replace('userName', 'username'), /"users\[0\]\.username" is not an option/],
     ['{}', /array of users/],
   ]) {
-    it(`refuses a bad file with ${message}`, async () => {
+    itInTable(`refuses a bad file with ${message}`, async () => {
       const { code, stderr } = await runNode([...SERVE, '--users', temporaryFile(content)]);
       assert.equal(code, 2);
       assert.match(stderr, message);
@@ -102,7 +106,7 @@ describe('passport-arcotid serve', () => {
     'UTF-16BE': Buffer.from(`\ufeff${users}`, 'utf16le').swap16(),
     'UTF-16 without a mark': Buffer.from(users.replace('ë', 'e'), 'utf16le'),
   })) {
-    it(`names a file in ${name}, and the cause`, async () => {
+    itInTable(`names a file in ${name}, and the cause`, async () => {
       const file = temporaryFile(content);
       const { code, stderr } = await runNode([...SERVE, '--users', file]);
       assert.equal(code, 2);

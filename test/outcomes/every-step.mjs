@@ -3,7 +3,7 @@
 import assert from 'node:assert/strict';
 import { ArcotIDError } from 'passport-arcotid/browser';
 import { movableClock } from '../support/clock.mjs';
-import { sampleOf } from '../support/sample.mjs';
+import { isWhole, sampleOf } from '../support/sample.mjs';
 import { JOURNEYS, logsIn, NEW } from './journeys.mjs';
 import { startGateways, WAYS } from './site.mjs';
 
@@ -34,9 +34,11 @@ async function casesOf(application, journey) {
         isConfirmed: index !== changeAt || way.goesOn,
       })),
   );
-  // The cases that wait for a timeout come first, so that the others run meanwhile.
+  // The cases that wait for a timeout are long ones. They come first, so that the others run meanwhile.
   const isSilent = ({ title }) => Number(title.includes('never answered'));
-  return cases.sort((one, other) => isSilent(other) - isSilent(one));
+  return cases
+    .filter((each) => isWhole || !isSilent(each))
+    .sort((one, other) => isSilent(other) - isSilent(one));
 }
 
 const countOf = (list, item) => list.filter((each) => each === item).length;
@@ -84,7 +86,7 @@ export function describeEveryStep(framework, application, journeys = JOURNEYS) {
         this.timeout(180_000);
         const runs = [];
         const cases = await casesOf(application, journey);
-        for (const each of sampleOf(cases, 10, `${framework} ${name}`)) {
+        for (const each of sampleOf(cases, 5, `${framework} ${name}`)) {
           const site = await startGateways(application, journey);
           const silence = site.breakStep(each.index, each.way);
           const outcome = outcomeOf(journey, site);

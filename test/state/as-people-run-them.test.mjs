@@ -58,7 +58,7 @@ describeWithRedis('RedisState', () => {
       });
     });
 
-    it(`reads a reply that has waited for a busy process, with ${name}`, async () => {
+    long(it)(`reads a reply that has waited for a busy process, with ${name}`, async () => {
       const { url } = await startRedis();
       const state = new RedisState(await connect(url), { timeout: 300 });
       const admin = await REDIS_CLIENTS.ioredis(url);
@@ -111,7 +111,7 @@ describe("another package's client", () => {
   });
 });
 
-describeWithPostgres('PostgresState', (address) => {
+long(describeWithPostgres)('PostgresState', (address) => {
   async function stateOn(pool, options) {
     const state = new PostgresState(pool, options);
     await state.createTable();

@@ -16,9 +16,9 @@ import { long } from '../support/sample.mjs';
 import { rejection } from '../support/servers.mjs';
 import { itIsASharedState } from './contract.mjs';
 
-for (const [kind, startNodes, clients] of [
-  ['Redis', async () => [await startRedis()], REDIS_CLIENTS],
-  ['a Redis Cluster', () => startCluster(3), CLUSTER_CLIENTS],
+for (const [kind, startNodes, clients, usualClient] of [
+  ['Redis', async () => [await startRedis()], REDIS_CLIENTS, 'node-redis'],
+  ['a Redis Cluster', () => startCluster(3), CLUSTER_CLIENTS, 'ioredis'],
 ]) {
   describeWithRedis(`RedisState on ${kind}`, () => {
     let nodes;
@@ -26,7 +26,7 @@ for (const [kind, startNodes, clients] of [
     const signalAll = (name) => nodes.forEach(({ child }) => child.kill(name));
 
     for (const [name, connect] of Object.entries(clients)) {
-      describe(`with ${name}`, () => {
+      long(describe, name !== usualClient)(`with ${name}`, () => {
         itIsASharedState(
           async (options) =>
             new RedisState(await connect(nodes[0].url), { prefix: name, ...options }),

@@ -1,10 +1,13 @@
 // What `npm test` leaves to `npm run test:all`, within a file: long cases, and the rest of each table.
 import { seeded } from './random.mjs';
 
-const isWhole = Boolean(process.env.TEST_ALL);
+export const isWhole = Boolean(process.env.TEST_ALL);
 
-/** `it`, `describe` or the like, for tests that `npm test` does not define: `long(it)(title, test)`. */
-export const long = (define) => (isWhole ? define : () => {});
+/**
+ * `it`, `describe` or the like, for tests that `npm test` does not define: `long(it)(title, test)`.
+ * In a table, `isLong` says which rows those are.
+ */
+export const long = (define, isLong = true) => (isWhole || !isLong ? define : () => {});
 
 /** So many of the cases, in their order. */
 export function sampleOf(cases, count, name) {
@@ -13,7 +16,7 @@ export function sampleOf(cases, count, name) {
   return sample;
 }
 
-/** An `it` for a column whose tests all run in another column too. It takes every fourth. */
+/** An `it` for the rows of a table, of which `npm test` takes every fourth. */
 export function everyFourthIt(name) {
   let count = seeded(name).below(4);
   return (title, test) => (count++ % 4 === 0 || isWhole) && it(title, test);

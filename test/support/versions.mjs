@@ -81,4 +81,4 @@ export const OLD_KOA = {
 
 /** `describe`. If `isOld`, it is a long one that needs test/old-versions. */
 export const describeVersion = (isOld, title, tests) =>
-  isOld ? long(describeNeeding)([NEEDS.oldVersions], title, tests) : describe(title, tests);
+  long(describeNeeding, Boolean(isOld))(isOld ? [NEEDS.oldVersions] : [], title, tests);

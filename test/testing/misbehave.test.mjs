@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { until } from '../support/events.mjs';
+import { long } from '../support/sample.mjs';
 import { clientFor, clientLogin, developmentServer } from '../support/servers.mjs';
 
 describe('the development server, told to misbehave,', () => {
@@ -22,7 +23,7 @@ describe('the development server, told to misbehave,', () => {
     assert.equal((await clientLogin(client, server)).numberOfFailedAuthAttempts, 0);
   });
 
-  it('delays a reply after the work, so that it can be out of date', async () => {
+  long(it)('delays a reply after the work, so that it can be out of date', async () => {
     for (const [order, isAccepted] of [
       ['delayReply', true],
       ['delay', false],

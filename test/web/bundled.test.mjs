@@ -54,7 +54,7 @@ describe('browserFiles serves the same files', () => {
     String(browserFiles({ client: arcotClientScript() }).answer(name).body);
 
   for (const [bundler, bundle] of Object.entries(BUNDLERS)) {
-    (bundler === 'ncc' ? long(itNeeding) : itNeeding)(
+    long(itNeeding, bundler === 'ncc')(
       bundler === 'ncc' ? [NEEDS.tools] : [],
       `from a server that was bundled by ${bundler}`,
       async () => {

@@ -6,6 +6,7 @@ import { serve } from '../../support/app.mjs';
 import { closing } from '../../support/cleanup.mjs';
 import { collectWarnings } from '../../support/events.mjs';
 import { startNode } from '../../support/process.mjs';
+import { long } from '../../support/sample.mjs';
 import { alice, developmentServer } from '../../support/servers.mjs';
 import { fetchWithCookies } from '../../support/tabs.mjs';
 import { describeFramework, FRAMEWORKS, isOldFastify, recipeForFastify } from './apps.mjs';
@@ -106,20 +107,23 @@ for (const [name, create] of Object.entries(FRAMEWORKS)) {
       assert.deepEqual(await app.post(await app.signed()), { answer: 200, handled: 1 });
     });
 
-    it('in a process of its own, which stays alive', async () => {
-      const server = await developmentServer();
-      const args = ['test/adapters/frameworks/instance.mjs', name, server.endpoint];
-      const { match, child, output } = await startNode(args, /http:\S+/);
-      const { post, signed } = browserFor(match[0], server, challengePath);
-      const wrong = () => signed({ ...alice, password: 'wrong' });
-      for (const body of [() => ({}), () => ({}), wrong]) {
-        assert.equal((await post('/login', await body())).status, 401);
-      }
-      assert.deepEqual((await post('/login', await signed())).body, { handled: 1 });
-      await sleep(50);
-      assert.equal((await post('/login')).status, 401);
-      assert.deepEqual([child.exitCode, output().trim()], [null, match[0]]);
-    });
+    long(it, name !== 'Fastify with @fastify/session')(
+      'in a process of its own, which stays alive',
+      async () => {
+        const server = await developmentServer();
+        const args = ['test/adapters/frameworks/instance.mjs', name, server.endpoint];
+        const { match, child, output } = await startNode(args, /http:\S+/);
+        const { post, signed } = browserFor(match[0], server, challengePath);
+        const wrong = () => signed({ ...alice, password: 'wrong' });
+        for (const body of [() => ({}), () => ({}), wrong]) {
+          assert.equal((await post('/login', await body())).status, 401);
+        }
+        assert.deepEqual((await post('/login', await signed())).body, { handled: 1 });
+        await sleep(50);
+        assert.equal((await post('/login')).status, 401);
+        assert.deepEqual([child.exitCode, output().trim()], [null, match[0]]);
+      },
+    );
   });
 }
 

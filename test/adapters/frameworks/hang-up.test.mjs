@@ -7,6 +7,7 @@ import { addRoutes } from '../../../examples/recipes/self-service-fastify.mjs';
 import { closing } from '../../support/cleanup.mjs';
 import { collectWarnings } from '../../support/events.mjs';
 import { hangUps } from '../../support/hang-up.mjs';
+import { long } from '../../support/sample.mjs';
 import {
   alice,
   clientFor,
@@ -83,29 +84,32 @@ const REQUESTS = {
 };
 
 for (const name of Object.keys(FRAMEWORKS)) {
-  describeFramework(`${name}, wherever a client hangs up, runs no handler after a refusal`, () => {
-    for (const [ending, options] of Object.entries(ENDINGS)) {
-      // NestJS's guard is a callback, whatever the route's options are.
-      if (name.startsWith('Nest') && ending !== 'a callback') continue;
+  long(describeFramework, !['Express 5', 'Fastify with @fastify/session', 'Koa'].includes(name))(
+    `${name}, wherever a client hangs up, runs no handler after a refusal`,
+    () => {
+      for (const [ending, options] of Object.entries(ENDINGS)) {
+        // NestJS's guard is a callback, whatever the route's options are.
+        if (name.startsWith('Nest') && ending !== 'a callback') continue;
 
-      it(`with ${ending}`, async () => {
-        collectWarnings();
-        const { line, seen, prepare } = await start(name, options());
-        for (const [request, user] of Object.entries(REQUESTS)) {
-          let moment = 0;
-          for (let hungUp = true; hungUp;) {
-            const { browser, body } = await prepare(user);
-            hungUp = await line.post('/login', body, browser.cookie(), ++moment);
-            const mayRun = user === alice && ending !== 'redirects';
-            const where = `${request}, at wait ${moment}: ${JSON.stringify(seen)}`;
-            assert.ok(seen.handled <= Number(mayRun) && seen.sends <= 1, where);
-            if (!hungUp) assert.equal(seen.handled, Number(mayRun), where);
+        it(`with ${ending}`, async () => {
+          collectWarnings();
+          const { line, seen, prepare } = await start(name, options());
+          for (const [request, user] of Object.entries(REQUESTS)) {
+            let moment = 0;
+            for (let hungUp = true; hungUp;) {
+              const { browser, body } = await prepare(user);
+              hungUp = await line.post('/login', body, browser.cookie(), ++moment);
+              const mayRun = user === alice && ending !== 'redirects';
+              const where = `${request}, at wait ${moment}: ${JSON.stringify(seen)}`;
+              assert.ok(seen.handled <= Number(mayRun) && seen.sends <= 1, where);
+              if (!hungUp) assert.equal(seen.handled, Number(mayRun), where);
+            }
+            assert.ok(moment > 2, `${request} waits for AuthMinder and for the session`);
           }
-          assert.ok(moment > 2, `${request} waits for AuthMinder and for the session`);
-        }
-      });
-    }
-  });
+        });
+      }
+    },
+  );
 }
 
 for (const name of Object.keys(FRAMEWORKS).filter((each) => each.startsWith('Fastify'))) {

@@ -9,6 +9,7 @@ import { MemoryState, roaming, Strategy } from 'passport-arcotid';
 import { secret, serve, slowKoaStore, slowStore, withUsers } from '../../support/app.mjs';
 import { closing } from '../../support/cleanup.mjs';
 import { gateBefore } from '../../support/gate.mjs';
+import { long } from '../../support/sample.mjs';
 import { alice, developmentServer } from '../../support/servers.mjs';
 import { fetchWithCookies } from '../../support/tabs.mjs';
 import { describeVersion, NEWEST, OLD_KOA, OLDEST } from '../../support/versions.mjs';
@@ -250,8 +251,10 @@ export function describeEach(setUps, title, tests) {
     const needsState = each.isKoa || name in IN_COOKIE;
     for (const hasState of needsState ? [true] : [false, true]) {
       const way = `${hasState ? 'with' : 'without'} sharedState`;
-      describeVersion(each.isOld, `under ${name}, ${way}, ${title}`, () =>
-        tests({ ...each, hasState, start: (options) => startSetUp(each, hasState, options) }),
+      long(describeVersion, !(name in MAIN || name in IN_COOKIE))(
+        each.isOld,
+        `under ${name}, ${way}, ${title}`,
+        () => tests({ ...each, hasState, start: (options) => startSetUp(each, hasState, options) }),
       );
     }
   }

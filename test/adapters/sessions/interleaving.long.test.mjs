@@ -4,10 +4,9 @@ import { MemoryState } from 'passport-arcotid';
 import { seeded } from '../../support/random.mjs';
 import { alice } from '../../support/servers.mjs';
 import { carol, expressWith, startGated } from './apps.mjs';
-import { runLength } from '../../support/sample.mjs';
 import { NEWEST } from '../../support/versions.mjs';
 
-const STEPS = runLength({ sample: 200, whole: 640 });
+const STEPS = 640;
 const TABS = 4;
 
 /** A store that takes 0 to 2 ms for each command. */

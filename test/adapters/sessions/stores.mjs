@@ -7,6 +7,7 @@ import fileStore from 'session-file-store';
 import { beforeAllTests, temporaryFolder } from '../../support/cleanup.mjs';
 import { describeWithPostgres, poolFor } from '../../support/postgres.mjs';
 import { describeWithRedis, REDIS_CLIENTS, startRedis } from '../../support/redis.mjs';
+import { long } from '../../support/sample.mjs';
 
 /** @fastify/session 11.2 demands this method. A queue makes it atomic within one process. */
 export function withCompareAndSet(store) {
@@ -37,7 +38,7 @@ export function describeRealStores(title, tests) {
     tests(async () => new RedisStore({ client: await REDIS_CLIENTS['node-redis'](url) }));
   });
 
-  describeWithPostgres(`${title} connect-pg-simple`, (address) => {
+  long(describeWithPostgres)(`${title} connect-pg-simple`, (address) => {
     const options = { createTableIfMissing: true, pruneSessionInterval: false };
     tests(() => new (connectPg(session))({ pool: poolFor(address()), ...options }));
   });

@@ -7,6 +7,7 @@ import { startApp } from '../../support/app.mjs';
 import { temporaryFolder } from '../../support/cleanup.mjs';
 import { describeNeeding, NEEDS } from '../../support/needs.mjs';
 import { NS } from '../../support/replies.mjs';
+import { long } from '../../support/sample.mjs';
 import {
   alice,
   bob,
@@ -155,30 +156,36 @@ async function everyIssuanceCall(options) {
 
 describeNeeding(needs, "conformance to the vendor's issuance schema", () => {
   for (const [whose, options] of Object.entries({ our: {}, "the vendor's": { wsdl } })) {
-    it(`holds for each request, reply and fault with ${whose} WSDL, and would notice a slip`, async () => {
-      const validate = validator('1.2', NS.issuance, 'ArcotWebFortIssuanceMsgs.xsd');
-      const traffic = await everyIssuanceCall({ soapVersion: '1.1', ...options });
-      for (const xml of traffic.flatMap(({ body, reply }) => [body, reply])) {
-        const { status, stderr } = validate(xml);
-        assert.equal(status, 0, stderr);
-      }
-      assert.equal(validate(traffic[0].body.replaceAll('password', 'Password')).status, 3);
-    });
+    long(it, whose !== 'our')(
+      `holds for each request, reply and fault with ${whose} WSDL, and would notice a slip`,
+      async () => {
+        const validate = validator('1.2', NS.issuance, 'ArcotWebFortIssuanceMsgs.xsd');
+        const traffic = await everyIssuanceCall({ soapVersion: '1.1', ...options });
+        for (const xml of traffic.flatMap(({ body, reply }) => [body, reply])) {
+          const { status, stderr } = validate(xml);
+          assert.equal(status, 0, stderr);
+        }
+        assert.equal(validate(traffic[0].body.replaceAll('password', 'Password')).status, 3);
+      },
+    );
   }
 });
 
 describeNeeding(needs, "conformance to the vendor's schema", () => {
   for (const soapVersion of ['1.2', '1.1']) {
     for (const [whose, options] of Object.entries({ our: {}, "the vendor's": { wsdl } })) {
-      it(`holds for each request, reply and fault over SOAP ${soapVersion} with ${whose} WSDL`, async () => {
-        const validate = validator(soapVersion);
-        for (const { body, reply } of await everyCall({ soapVersion, ...options })) {
-          for (const xml of [body, reply]) {
-            const { status, stderr } = validate(xml);
-            assert.equal(status, 0, stderr);
+      long(it, whose !== 'our')(
+        `holds for each request, reply and fault over SOAP ${soapVersion} with ${whose} WSDL`,
+        async () => {
+          const validate = validator(soapVersion);
+          for (const { body, reply } of await everyCall({ soapVersion, ...options })) {
+            for (const xml of [body, reply]) {
+              const { status, stderr } = validate(xml);
+              assert.equal(status, 0, stderr);
+            }
           }
-        }
-      });
+        },
+      );
     }
 
     it(`would notice a wrong name or namespace over SOAP ${soapVersion}`, async () => {

@@ -5,9 +5,8 @@ import { describeWithRedis, REDIS_CLIENTS, startRedis } from '../../support/redi
 import { clientFor, developmentServer, forwardTo, scriptedServer } from '../../support/servers.mjs';
 import { fetchWithCookies } from '../../support/tabs.mjs';
 import { mistyped, newUser, send } from '../routes.mjs';
-import { runLength } from '../../support/sample.mjs';
 
-const REQUESTS = runLength({ sample: 500, whole: 1000 });
+const REQUESTS = 1000;
 const SPELLINGS = [
   (name) => name,
   (name) => name.toUpperCase(),

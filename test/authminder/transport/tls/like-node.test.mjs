@@ -100,8 +100,8 @@ describe('a server is accepted exactly when plain Node accepts it,', () => {
 
   for (const maxVersion of ['TLSv1.2', 'TLSv1.3']) {
     for (const [name, createAgent] of Object.entries(AGENTS)) {
-      const itOrLong = maxVersion === 'TLSv1.3' && createAgent === deafAgent ? it : long(it);
-      itOrLong(
+      const isLong = maxVersion !== 'TLSv1.3' || createAgent !== deafAgent;
+      long(it, isLong)(
         `over ${maxVersion}, with ${name}, on a fresh and on a resumed session`,
         async () => {
           const verdicts = new Set();

@@ -7,6 +7,7 @@ import { itNeeding, NEEDS } from '../../../support/needs.mjs';
 import { runNode } from '../../../support/process.mjs';
 import { httpAnswer, startProxy } from '../../../support/proxies.mjs';
 import { authReply } from '../../../support/replies.mjs';
+import { long } from '../../../support/sample.mjs';
 import {
   alice,
   always,
@@ -108,7 +109,7 @@ describe('an https endpoint', () => {
 
   for (const name of ['global-agent', 'global-agent3']) {
     for (const proxied of [true, false]) {
-      itNeeding(
+      long(itNeeding, name !== 'global-agent' || !proxied)(
         name === 'global-agent' ? [] : [NEEDS.oldVersions],
         `takes the right CA and never a wrong one under ${name}, ${proxied ? 'with' : 'without'} a proxy`,
         async () => {
