@@ -182,8 +182,9 @@ export async function simulate(seed, edit) {
     const plan = { ends: { logins: true, proofs: false }, loginStamp: login.stamp };
     await inTurn(instance, plan, (turn) =>
       turn.change(() => {
-        if (wasDead || login.password !== world.password)
+        if (wasDead || login.password !== world.password) {
           faults.push('an ended login has sent a change');
+        }
         return change(instance, replacePassword);
       }),
     );
