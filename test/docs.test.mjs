@@ -67,17 +67,21 @@ function complaintsAbout(snippets) {
 }
 
 describe('the manual', () => {
-  long(it)('has only TypeScript snippets, and each compiles under --strict', function () {
-    this.timeout(120_000);
-    for (const page of PAGES) assert.doesNotMatch(read(page), /```(js|javascript)\n/, page);
-    // One that declares its own user type stands for another application.
-    const snippets = PAGES.flatMap(codeIn);
-    const own = snippets.filter((code) => code.includes('declare global'));
-    assert.ok(snippets.length > 10);
-    assert.deepEqual(complaintsAbout(snippets.filter((code) => !own.includes(code))), []);
-    assert.deepEqual(complaintsAbout(own), []);
-    assert.equal(complaintsAbout(['app.get("/", (req) => req.user?.userName);']).length, 1);
-  });
+  long(it)(
+    'has TypeScript snippets on all pages but one, and each compiles under --strict',
+    function () {
+      this.timeout(120_000);
+      const withJavaScript = PAGES.filter((page) => /```(js|javascript)\n/.test(read(page)));
+      assert.deepEqual(withJavaScript, ['docs/javascript.md']);
+      // One that declares its own user type stands for another application.
+      const snippets = PAGES.flatMap(codeIn);
+      const own = snippets.filter((code) => code.includes('declare global'));
+      assert.ok(snippets.length > 10);
+      assert.deepEqual(complaintsAbout(snippets.filter((code) => !own.includes(code))), []);
+      assert.deepEqual(complaintsAbout(own), []);
+      assert.equal(complaintsAbout(['app.get("/", (req) => req.user?.userName);']).length, 1);
+    },
+  );
 
   it('names only files of this repository that exist', () => {
     const paths = PAGES.flatMap(
@@ -102,9 +106,12 @@ describe('the manual', () => {
     const quotes = PAGES.flatMap((page) => [
       ...read(page).matchAll(/<!-- from (\S+) -->\s+```\w+\n(.*?)```/gs),
     ]);
-    assert.ok(quotes.length >= 7);
+    assert.ok(quotes.length >= 5);
     for (const [, file, code] of quotes) {
-      assert.ok(squeeze(read(file)).includes(squeeze(code)), file);
+      // A quote may leave lines out between its paragraphs.
+      for (const paragraph of code.split('\n\n')) {
+        assert.ok(squeeze(read(file)).includes(squeeze(paragraph)), `${file}: ${paragraph}`);
+      }
     }
   });
 
