@@ -1,4 +1,4 @@
-// Ends a user's logins when their password changes. INTERNALS.md has the invariants.
+// Ends a user's logins when their password changes, and lets one change of theirs be sent at a time.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { unavailable } from '../common/unavailable';
 import type { UnderWay } from '../common/under-way';

@@ -1,5 +1,5 @@
 // All that the rest of the package does with a session. We write one key into it, once, and after a
-// wait for AuthMinder we look whether it has ended. "Sessions" in INTERNALS.md has the reasons.
+// wait for AuthMinder we look whether it has ended.
 import { createHash, randomBytes } from 'node:crypto';
 import { within } from '../../common/deadline';
 import { isObject } from '../../common/objects';
