@@ -1,12 +1,17 @@
 // What a newcomer does, in an empty folder. Needs the npm registry, and ports 3000 and 9744.
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { customer } from '../element/site.mjs';
+import { twice } from '../element/tags.mjs';
 import { describeInChromium } from '../support/chromium.mjs';
 import { afterTest, temporaryFolder } from '../support/cleanup.mjs';
 import { environment, root } from '../support/process.mjs';
+import { describeWithRedis, startRedis } from '../support/redis.mjs';
 import { pack, succeed, tool } from './npm.mjs';
+
+const [OPEN, ENDPOINT] = [/(?<=Open )\S+(?=\n)/, /http\S+(?=\n)/];
 
 /** Runs a command line until the test ends. npm starts children, so the whole group is stopped. */
 function keepRunning(cwd, line, ready, env) {
@@ -63,7 +68,7 @@ describeInChromium('from the tarball,', (openPage) => {
 
       const [serve, start] = commands.split('\n');
       await keepRunning(folder, serve, /development only/);
-      const url = await keepRunning(folder, start, /(?<=Open )\S+(?=\n)/);
+      const url = await keepRunning(folder, start, OPEN);
       const page = await openPage();
       await logIn(page, url);
       await page.getByText('Hello, alice').waitFor();
@@ -72,37 +77,84 @@ describeInChromium('from the tarball,', (openPage) => {
     });
   }
 
-  it("a copy of the example runs against serve without Redis's packages, and checks its types with them", async () => {
-    const [folder, { tarball }] = [temporaryFolder(), await pack(temporaryFolder())];
-    cpSync(join(root, 'examples/express'), folder, {
-      recursive: true,
-      filter: (path) => !/(\.mjs|node_modules)$/.test(path),
-    });
+  /** Installs the tarball in an empty folder, and gives that with the lines of a README's commands. */
+  async function installed(example) {
+    const folder = temporaryFolder();
+    const { tarball } = await pack(folder);
+    writeFileSync(join(folder, 'package.json'), '{ "private": true }');
     await succeed(folder, 'npm', 'install', '--engine-strict', tarball);
-    await succeed(folder, 'npm', 'run', 'check');
-    await succeed(folder, 'npm', 'uninstall', 'redis', 'connect-redis');
-    assert.ok(!existsSync(join(folder, 'node_modules/redis')));
+    const readme = join(folder, 'node_modules/passport-arcotid/examples', example, 'README.md');
+    const blocks = [...readFileSync(readme, 'utf8').matchAll(/```sh\n(.*?)\n```/gs)];
+    return { folder, blocks: blocks.map(([, code]) => code.split('\n')) };
+  }
 
-    const endpoint = await keepRunning(
-      folder,
-      'npx passport-arcotid serve --port 0',
-      /http\S+(?=\n)/,
-    );
-    const url = await keepRunning(folder, 'npm start', /(?<=Open )\S+(?=\n)/, {
-      AUTHMINDER_ENDPOINT: endpoint,
-      DEMO: '1',
-      PORT: '0',
-    });
+  /** Runs the README's first commands, of which the last starts the server. */
+  async function startCopyOfExample() {
+    const { folder, blocks } = await installed('express');
+    await succeed(folder, 'sh', '-ec', blocks[0].slice(0, -1).join('\n'));
+    const copy = join(folder, 'my-server');
+    const url = await keepRunning(copy, blocks[0].at(-1), OPEN, { PORT: '0' });
+    return { copy, url, twoInstances: blocks[1] };
+  }
+
+  it("a copy of the example starts as its README says, checks its types, and needs Redis's packages only for Redis", async () => {
+    const { copy, url } = await startCopyOfExample();
+    assert.match(await (await fetch(`${url}/login`)).text(), /Demo user: alice/);
+    await succeed(copy, 'npm', 'run', 'check');
+    await succeed(copy, 'npm', 'uninstall', 'redis', 'connect-redis');
+    assert.ok(!existsSync(join(copy, 'node_modules/redis')));
+
+    const endpoint = await keepRunning(copy, 'npx passport-arcotid serve --port 0', ENDPOINT);
+    const env = { AUTHMINDER_ENDPOINT: endpoint, DEMO: '1', PORT: '0' };
     const page = await openPage();
-    await logIn(page, url);
+    await logIn(page, await keepRunning(copy, 'npm start', OPEN, env));
     await page.getByRole('heading', { name: 'Welcome, alice' }).waitFor();
+  });
 
-    const invitation = await succeed(
-      folder,
-      'sh',
-      '-c',
-      'SESSION_SECRET=test npm run --silent invite -- dave',
-    );
-    assert.match(invitation, /^\/invitation\/[\w-]+\.[\w-]+\n$/);
+  describeWithRedis('with Redis,', () => {
+    it('a copy of the example runs as two instances as its README says, and invited users enrol', async () => {
+      const { copy, twoInstances } = await startCopyOfExample();
+      const [writeUsers, serve, ...rest] = twoInstances.map((line) => line.replace(/ &$/, ''));
+      const withQuestions = { userName: 'erin', password: null, questions: { 'Pet?': 'rex' } };
+      await succeed(
+        copy,
+        'sh',
+        '-ec',
+        writeUsers.replace(']', `, ${JSON.stringify(withQuestions)}]`),
+      );
+      const endpoint = await keepRunning(copy, `${serve} --port 0`, ENDPOINT);
+
+      // The README's own lines, but on ports that this test holds.
+      const { url: redisUrl } = await startRedis();
+      const settings = rest
+        .slice(0, 2)
+        .join('\n')
+        .replace(/http:\S+/, endpoint)
+        .replace(/redis:\S+/, redisUrl);
+      const [invite, ...starts] = rest.slice(2);
+      const urls = await Promise.all(
+        starts.map((line) => keepRunning(copy, `${settings}\n${line.replace(/\d+/, '0')}`, OPEN)),
+      );
+
+      for (const [userName, answers] of [
+        ['dave', { 'Answer 1': 'rex', 'Answer 2': 'oslo' }],
+        ['erin', {}],
+      ]) {
+        const path = await succeed(
+          copy,
+          'sh',
+          '-ec',
+          `${settings}\n${invite.replace('dave', userName)}`,
+        );
+        const { page, submit, sees } = await customer(await openPage(), urls[0] + path.trim());
+        await submit({ ...twice('first password'), ...answers });
+        await sees('heading', `Welcome, ${userName}`);
+        await page.goto(`${urls[1]}/bills/1`);
+        await submit({ Password: 'first password' });
+        await sees('status', 'You have paid');
+        await page.goto(urls[0]);
+        await sees('listitem', 'Corner Bookshop: paid');
+      }
+    });
   });
 });
