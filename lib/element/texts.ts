@@ -8,8 +8,6 @@ const IF_RIGHT = 'If your password is right, your account may be locked or expir
 const STALE_OR_LOCKED = `${IF_CHANGED} set up this device again. Otherwise, if your password is right, your account may be locked, so please`;
 const IF_STALE_SESSION = `${IF_CHANGED} log out and set up this device again. ${IF_RIGHT} contact us.`;
 const RECOVER = 'recover it with “Forgot your password?”.';
-const CHECK_NAME = 'If none arrives, go back and check your user name.';
-const LIMITED = 'We send only a limited number, so you may have to try later.';
 
 const WORDS = {
   logInTitle: 'Log in',
@@ -32,7 +30,8 @@ const WORDS = {
   useCode: 'Send me a code instead',
   useQuestions: 'Answer questions instead',
   code: 'Code',
-  codeHint: `If {userName} is your user name, look for a message with your code. ${CHECK_NAME} ${LIMITED}`,
+  codeHint:
+    'If {userName} is your user name, look for a message with your code. If it is not, go back and correct it. We send only a limited number of codes, so if none arrives, try later or contact us.',
   codeWait:
     'You have only just asked for a code for something else. Please ask for a new one below.',
   resend: 'Send another code',
@@ -66,7 +65,7 @@ const WORDS = {
   working: 'One moment…',
   loggingIn: 'Logging in…',
   loggedIn: 'You are logged in.',
-  codeResent: `If another code arrives, use that one. ${CHECK_NAME} ${LIMITED}`,
+  codeResent: 'If another code arrives, use that one.',
   deviceReady: 'This device is now set up. Please enter your password.',
   // The first is said beside a later failure, and the second when all has gone well.
   passwordSet: 'Your new password is in force.',
@@ -77,9 +76,10 @@ const WORDS = {
   loginRefusedAgain: `${REFUSED_AGAIN} ${STALE_OR_LOCKED} contact us.`,
   loginRefusedAgainRecover: `${REFUSED_AGAIN} ${STALE_OR_LOCKED} ${RECOVER}`,
   refusedBefore: `Your last try here was refused. ${IF_CHANGED} set up this device again.`,
-  refusedRecover: `${REFUSED} ${IF_RIGHT} ${RECOVER}`,
+  refusedBeforeRecover: `Your last tries here were refused. ${STALE_OR_LOCKED} ${RECOVER}`,
+  refusedFirst: `${REFUSED} Please type your password again carefully, since repeated failures lock your account.`,
+  refusedAfterChange: `${REFUSED} If that was your new password, the change may not have been made, so please try your old one.`,
   refusedRecoverAgain: `${REFUSED_AGAIN} ${IF_RIGHT} ${RECOVER}`,
-  refusedHelp: `${REFUSED} ${IF_RIGHT} contact us.`,
   refusedHelpAgain: `${REFUSED_AGAIN} ${IF_RIGHT} contact us.`,
   answersRefused:
     'Those answers were not accepted. Repeated failures lock your questions. If you are sure of them, please contact us.',

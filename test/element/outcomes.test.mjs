@@ -59,7 +59,9 @@ describeWithEachClient('a POST that Chromium repeats,', (openPage, scripts) => {
     await toRecovery(site);
     await site.submit({ Code: site.outbox[0].otp, [PET]: 'rex', ...twice('zebra-new') });
     await site.sees('alert', /^The code or the answers were not accepted/);
-    for (const name of ['Back', 'Back', 'Set up this device again']) await site.press(name);
+    for (const name of ['Back', 'Back']) await site.press(name);
+    await site.submit({ Password: 'zebra-new' });
+    await site.press('Set up this device again');
     await site.submit({ [PET]: 'rex' });
     await site.submit({ Password: 'zebra-new' });
     await site.isLoggedInAs(site.user);

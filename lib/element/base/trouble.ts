@@ -9,9 +9,6 @@ import { noteKey, removeNote } from '../../browser/trouble-note';
 export type Trouble = number;
 export const IN_DOUBT = -1;
 
-/** After so many refusals, setting the device up again is offered before another try. */
-export const REFUSALS_BEFORE_SET_UP = 2;
-
 export function readTrouble(userName: string): Trouble {
   try {
     const key = noteKey(userName);
@@ -34,8 +31,9 @@ export function writeTrouble(userName: string, trouble: Trouble): void {
   }
 }
 
+/** A refusal settles no doubt, since the password may be the new one and the ArcotID the old. */
 export function afterRefusal(trouble: Trouble): Trouble {
-  return trouble === IN_DOUBT ? REFUSALS_BEFORE_SET_UP : trouble + 1;
+  return trouble === IN_DOUBT ? IN_DOUBT : trouble + 1;
 }
 
 export function noteRefusal(userName: string): void {

@@ -20,6 +20,8 @@ interface CodeRequest {
   /** When another code can be asked for. */
   againAt: number;
   tries: number;
+  /** Set if the customer has gone back from the code's step. */
+  isLeft?: boolean;
 }
 
 export class Codes {
@@ -27,11 +29,24 @@ export class Codes {
 
   constructor(private readonly controller: Controller) {}
 
+  /** The name of a customer who was at a code's step when this tab was last loaded. */
+  get waitingUserName(): string | undefined {
+    return this.#isLive && !this.#latest?.isLeft ? this.#latest?.userName : undefined;
+  }
+
+  get #isLive(): boolean {
+    const { url, againAt = 0 } = this.#latest ?? {};
+    return Boolean(url) && Date.now() < againAt + WORTH_ENTERING_FOR && !this.isOutOfTries;
+  }
+
+  isUsableAt(url: string | undefined): boolean {
+    return this.#isLive && Boolean(url) && this.#forThisUser?.url === url;
+  }
+
   /** Asks for a code unless one is still usable, since a new one would void that. */
   async askUnlessSent(task: Task, url: string): Promise<void> {
-    const latest = this.#forThisUser;
-    const isLive = latest?.url === url && Date.now() < latest.againAt + WORTH_ENTERING_FOR;
-    if (!isLive || this.isOutOfTries) await this.#ask(task, url);
+    if (this.isUsableAt(url)) this.#update({ isLeft: false });
+    else await this.#ask(task, url);
   }
 
   /** Asks for a code, unless the route would send none yet. */
@@ -41,11 +56,11 @@ export class Codes {
     let pause = 0;
     await requestOtp({ ...request, onRetryAfter: (seconds) => (pause = seconds) });
     const againAt = Date.now() + (pause || DEFAULT_PAUSE_SECONDS) * 1000;
-    this.#keep({ userName: request.userName.toLowerCase(), url, againAt, tries: 0 });
+    this.#keep({ userName: request.userName, url, againAt, tries: 0 });
   }
 
   countTry(): void {
-    if (this.#latest) this.#keep({ ...this.#latest, tries: this.#latest.tries + 1 });
+    this.#update({ tries: (this.#latest?.tries ?? 0) + 1 });
   }
 
   get isOutOfTries(): boolean {
@@ -53,7 +68,15 @@ export class Codes {
   }
 
   markUsed(): void {
-    if (this.#latest) this.#keep({ ...this.#latest, url: undefined });
+    this.#update({ url: undefined });
+  }
+
+  markLeft(): void {
+    this.#update({ isLeft: true });
+  }
+
+  #update(change: Partial<CodeRequest>): void {
+    if (this.#latest) this.#keep({ ...this.#latest, ...change });
   }
 
   #keep(request: CodeRequest): void {
@@ -66,7 +89,8 @@ export class Codes {
   }
 
   get #forThisUser(): CodeRequest | undefined {
-    const isSameUser = this.#latest?.userName === this.controller.userName.toLowerCase();
+    const isSameUser =
+      this.#latest?.userName.toLowerCase() === this.controller.userName.toLowerCase();
     return isSameUser ? this.#latest : undefined;
   }
 

@@ -6,6 +6,8 @@ import { afterRefusal, readTrouble, type Trouble, writeTrouble } from '../base/t
 
 /** About the least time that a recovery on another device takes. */
 const FRESH_FOR = 60_000;
+/** From so many refusals on, a lock is likelier than an old ArcotID. */
+export const LIKELY_LOCKED = 3;
 
 export class Customer {
   /** The names as AuthMinder spells them, once it has handed out the ArcotID. */
@@ -14,14 +16,12 @@ export class Customer {
   #wantsRemembering?: boolean;
   /** When this page downloaded the ArcotID. It is 0 if it did not, or if a change may have followed. */
   downloadedAt = 0;
-  /** Whether a recovery has failed in this page. The login's step then offers the set-up. */
-  hasTriedRecovery = false;
+  /** What the latest set-up in this page was meant to mend. */
+  troubleBeforeSetUp: Trouble = 0;
   /** For a browser that cannot keep the note, and for a device that has no ArcotID yet. */
   #troubleInThisPage: Trouble = 0;
 
-  constructor(private readonly controller: Controller) {
-    controller.typedUserName = '';
-  }
+  constructor(private readonly controller: Controller) {}
 
   get trouble(): Trouble {
     return readTrouble(this.controller.userName) || this.#troubleInThisPage;
@@ -32,18 +32,21 @@ export class Customer {
     writeTrouble(this.controller.userName, trouble);
   }
 
-  /** Whether the ArcotID is too new to be stale. After a third refusal we no longer count on that. */
+  /** Whether the ArcotID is too new to be stale. If refusals go on, we no longer count on that. */
   get isFresh(): boolean {
-    return Date.now() < this.downloadedAt + FRESH_FOR && this.trouble < 3;
+    return Date.now() < this.downloadedAt + FRESH_FOR && this.trouble <= LIKELY_LOCKED;
   }
 
+  /** If a set-up has not helped, the count skips ahead, so that a reload leads to no further one. */
   wasRefused(): void {
-    this.trouble = afterRefusal(this.trouble);
+    const setUpHasFailed = this.troubleBeforeSetUp > 0 || (this.isFresh && this.trouble > 0);
+    const trouble = afterRefusal(this.trouble);
+    this.trouble = setUpHasFailed ? Math.max(trouble, LIKELY_LOCKED) : trouble;
   }
 
   receivedArcotID(owner: Owner): void {
     this.owner = owner;
-    this.trouble = 0;
+    this.trouble = this.troubleBeforeSetUp = 0;
     this.downloadedAt = Date.now();
   }
 
@@ -58,7 +61,7 @@ export class Customer {
     const userName = input.value.trim();
     if (userName !== this.controller.userName) {
       this.owner = this.#wantsRemembering = undefined;
-      this.#troubleInThisPage = 0;
+      this.#troubleInThisPage = this.troubleBeforeSetUp = 0;
       this.downloadedAt = 0;
     }
     this.controller.typedUserName = userName;

@@ -1,6 +1,7 @@
 // Recovering an account: the customer gives their name, proves who they are, and chooses a password.
 import { type Question, recover } from '../../browser';
 import { isCancellation, mayHaveTakenEffect, isRefusedNewPassword } from '../base/errors';
+import type { Field } from '../base/form';
 import { NewPasswordFields } from '../base/new-password';
 import type { Task } from '../base/tasks';
 import { IN_DOUBT } from '../base/trouble';
@@ -8,7 +9,7 @@ import type { Journey } from './journey';
 import { ProofFields, questionsAt } from './proofs';
 
 export function showRecoveryStart(journey: Journey): void {
-  const { controller, customer, codes } = journey;
+  const { controller, customer } = journey;
   const form = controller.newForm();
   const userName = customer.userNameField(form);
   const back = form.backButton(() => {
@@ -19,19 +20,24 @@ export function showRecoveryStart(journey: Journey): void {
 
   form.show('recoverTitle', parts, async (task) => {
     customer.readUserName(userName);
-    const url = controller.requiredAttribute('recovery-url');
-    const kinds = controller.attribute('recovery-proofs') ?? 'otp questions';
-    const [needsCode, needsAnswers] = [kinds.includes('otp'), kinds.includes('questions')];
-
-    const questions = needsAnswers ? await questionsAt(controller, task, url) : [];
-    if (needsAnswers && questions.length === 0) {
-      controller.showProblem('cannotRecover', userName);
-      return;
-    }
-    if (needsCode) await codes.askUnlessSent(task, url);
-    showRecovery(journey, url, questions, needsCode);
+    await startRecovery(journey, task, userName);
   });
   userName.input.focus();
+}
+
+export async function startRecovery(journey: Journey, task: Task, userName: Field): Promise<void> {
+  const { controller, codes } = journey;
+  const url = controller.requiredAttribute('recovery-url');
+  const kinds = controller.attribute('recovery-proofs') ?? 'otp questions';
+  const [needsCode, needsAnswers] = [kinds.includes('otp'), kinds.includes('questions')];
+
+  const questions = needsAnswers ? await questionsAt(controller, task, url) : [];
+  if (needsAnswers && questions.length === 0) {
+    controller.showProblem('cannotRecover', userName);
+    return;
+  }
+  if (needsCode) await codes.askUnlessSent(task, url);
+  showRecovery(journey, url, questions, needsCode);
 }
 
 function showRecovery(
@@ -54,7 +60,10 @@ function showRecovery(
     remember,
     form.button('setPassword', 'primary'),
     proofs.resendButton,
-    form.backButton(() => showRecoveryStart(journey)),
+    form.backButton(() => {
+      journey.codes.markLeft();
+      showRecoveryStart(journey);
+    }),
   ];
 
   form.show('recoverTitle', parts, async (task) => {
@@ -69,10 +78,7 @@ function showRecovery(
       const passed = await proofs.submit((given) =>
         newPassword.send(task, () => recover({ ...options, ...given })),
       );
-      if (!passed) {
-        offerSetUpLater(journey);
-        return;
-      }
+      if (!passed) return;
     } catch (error) {
       if (isCancellation(error)) throw error;
       showFailedChange(journey, error, newPassword);
@@ -87,7 +93,7 @@ function showFailedChange(journey: Journey, error: unknown, { chosen }: NewPassw
   const { controller, customer, codes } = journey;
   if (mayHaveTakenEffect(error)) {
     customer.trouble = IN_DOUBT;
-    customer.downloadedAt = 0;
+    customer.downloadedAt = customer.troubleBeforeSetUp = 0;
     codes.markUsed();
     journey.showLogin().first.focus();
     if (error.outcome === 'unknown') controller.showProblem('recoverUnknown');
@@ -100,16 +106,6 @@ function showFailedChange(journey: Journey, error: unknown, { chosen }: NewPassw
 
   controller.showError(error, isRefusedNewPassword(error) ? chosen : undefined);
   if (codes.isOutOfTries) controller.view.addToProblem(controller.text('codeUsedUp'));
-  offerSetUpLater(journey);
-}
-
-/**
- * A refused recovery may be the browser's repetition of one that has succeeded. We show no message for
- * this rare case, but the login's form will offer "Set up this device again".
- */
-function offerSetUpLater({ customer }: Journey): void {
-  customer.hasTriedRecovery = true;
-  customer.downloadedAt = 0;
 }
 
 /** If the login fails, the customer must still learn that the new password is in force. */

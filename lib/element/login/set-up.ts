@@ -13,7 +13,7 @@ interface SetUp {
 }
 
 export async function startSetUp(journey: Journey, task: Task, password: string): Promise<void> {
-  const { controller } = journey;
+  const { controller, codes } = journey;
   const url = controller.requiredAttribute('roaming-url');
   const offersCodes = Reflect.get(controller.element, 'codes') === true;
   const questions = await questionsAt(controller, task, url);
@@ -22,7 +22,8 @@ export async function startSetUp(journey: Journey, task: Task, password: string)
     return;
   }
   const setUp = { url, questions, offersCodes, password };
-  await showSetUp(journey, task, setUp, questions.length > 0 ? 'questions' : 'code');
+  const by = questions.length === 0 || codes.isUsableAt(url) ? 'code' : 'questions';
+  await showSetUp(journey, task, setUp, by);
 }
 
 async function showSetUp(
@@ -57,15 +58,21 @@ async function showSetUp(
     form.button('continue', 'primary'),
     proofs.resendButton,
     otherWay,
-    form.backButton(() => journey.showLogin().userName.input.focus()),
+    form.backButton(() => {
+      codes.markLeft();
+      journey.showLogin().userName.input.focus();
+    }),
   ];
 
   form.show('setUpTitle', parts, async (task) => {
     const options = { ...controller.requestTo(task, url), remember: remember.input.checked };
+    const { trouble } = customer;
     const passed = await proofs.submit((given) =>
       download({ ...options, ...given } as DownloadOptions),
     );
-    if (passed) await journey.continueToLogin(task, setUp.password);
+    if (!passed) return;
+    customer.troubleBeforeSetUp = trouble;
+    await journey.continueToLogin(task, setUp.password);
   });
   proofs.focus();
 }

@@ -65,17 +65,17 @@ describeWithEachClient('a customer whose password is right,', (openPage, scripts
     });
   }
 
-  for (const [pause, tries] of [
-    [120_000, 1],
-    [0, 2],
+  for (const [pause, tries, focus] of [
+    [120_000, 1, (site) => site.button('Set up this device again')],
+    [0, 2, (site) => site.field('Password')],
   ]) {
-    it(`${pause / 1000} s after a download and a recovery elsewhere, is led to the set-up by try ${tries}`, async () => {
+    it(`${pause / 1000} s after a download and a recovery elsewhere, is offered the set-up by try ${tries}`, async () => {
       const site = await start({ storage: null });
       const { userName } = site.user;
       await site.page.clock.install();
       await site.submit({ 'User name': userName, Password: 'forgotten' });
       await site.submit({ [PET]: 'rex' });
-      await site.sees('alert', 'recover it');
+      await site.sees('alert', 'type your password again');
       await site.server.resetPassword({ userName, password: 'zebra-new' });
       await site.page.clock.fastForward(pause);
       for (let count = 1; count <= tries; count++) {
@@ -83,7 +83,8 @@ describeWithEachClient('a customer whose password is right,', (openPage, scripts
         await until(() => site.logins() === 1 + count);
       }
       await site.sees('alert', 'on another device');
-      await site.focused(site.button('Set up this device again'));
+      assert.ok((await buttons(site)).includes('Set up this device again'));
+      await site.focused(focus(site));
     });
   }
 
@@ -161,7 +162,7 @@ describeWithEachClient('a customer whose password is right,', (openPage, scripts
     await toRecovery(site);
     await site.page.clock.fastForward(120_000);
     await site.page.reload();
-    await toRecovery(site);
+    await site.focused(site.field('Code'));
     assert.equal(site.events.filter(({ action }) => action === 'send_otp').length, 1);
     await site.submit({ Code: `${site.outbox[0].otp}.`, [PET]: 'rex', ...twice('zebra-new') });
     await site.isLoggedInAs(site.user);
@@ -171,10 +172,11 @@ describeWithEachClient('a customer whose password is right,', (openPage, scripts
     const site = await start({ storage: null });
     await site.page.clock.install();
     await site.submit({ 'User name': 'nobdoy', Password: 'any' });
-    await site.sees('paragraph', /^If nobdoy is your user name.*check your user name/);
+    await site.sees('paragraph', /^If nobdoy is your user name.*go back and correct it/);
     await site.page.clock.fastForward(30_000);
     await site.press('Send another code');
-    await site.sees('status', /^If another code arrives.*check your user name/);
+    await site.sees('status', /^If another code arrives/);
+    await site.sees('paragraph', 'go back and correct it');
   });
 
   it('reads the true wait of a rate limit', async () => {

@@ -37,7 +37,7 @@ describeWithEachClient('<arcotid-login>, by keyboard and', (openPage, scripts) =
     await page.clock.install();
     await site.logIn();
     await site.press('Send me a code instead');
-    await site.sees('paragraph', 'check your user name');
+    await site.sees('paragraph', 'go back and correct it');
     const waiting = page.getByRole('button', { name: /^Send another code in \d+ s$/ });
     await waiting.press('Enter');
     await site.press('Answer questions instead');
@@ -49,7 +49,6 @@ describeWithEachClient('<arcotid-login>, by keyboard and', (openPage, scripts) =
     await site.press('Back');
     await site.press('Back');
     await site.logIn();
-    await site.press('Send me a code instead');
     await waiting.waitFor();
     assert.equal(asked(), 1);
 

@@ -36,12 +36,12 @@ describeWithEachClient('<arcotid-login>, for an unlucky customer and', (openPage
     ['', 'please recover it', ['Forgot your password?', 'Log in']],
     ['recovery-url=""', 'contact us', ['Log in']],
   ]) {
-    it(`says "${advice}" once a fresh ArcotID is refused, and offers no other set-up`, async () => {
+    it(`says "${advice}" once a fresh ArcotID is refused twice, and offers no other set-up`, async () => {
       const site = await start({ attributes, storage: null, user: { daysLeftToExpire: -30 } });
       await site.complete();
       await site.submit({ [PET]: 'rex' });
-      await site.sees('alert', advice);
-      assert.deepEqual(await buttons(site.page), expected);
+      await site.sees('alert', 'type your password again');
+      assert.deepEqual(await buttons(site.page), expected.toReversed());
       await site.complete();
       await site.sees('alert', RegExp(`either.*${advice}`));
       assert.deepEqual(await buttons(site.page), expected);
