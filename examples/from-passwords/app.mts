@@ -1,6 +1,6 @@
 // An application with a users table of its own, while its customers move from passwords to ArcotIDs.
-// It runs under Express 4 and 5. Before it goes live, add the whole server's limit on requests,
-// its check of a POST's origin, its error handler and its shutdown.
+// It runs under Express 4 and 5. Before it goes live, add from the package's examples/express the
+// limit on requests, the check of a POST's origin, the error handler and the shutdown.
 import express, { type Request, type RequestHandler, type Response, Router } from 'express';
 import type {} from 'express-session';
 import { Passport } from 'passport';

@@ -53,6 +53,7 @@ export const passwordPage = (login: string, next: string, problem = ''): string 
     <form method="post" action="${escape(withNext('/login/password', next))}">
       <p><label>User name <input name="username" value="${escape(login)}" autocomplete="username" readonly /></label>
       <p><label>Password <input name="password" type="password" required autofocus /></label></p>
+      <p>If you have just created your ArcotID, use your old password here once more.</p>
       <button>Log in</button>
     </form>${startAgain(next)}`,
   );
@@ -68,7 +69,7 @@ export const arcotIDPage = (login: string, next: string, news: string): string =
     'Log in',
     `<p>${news}</p>
     <arcotid-login login-url="/login/arcotid" roaming-url="/device" codes recovery-url="/recover"
-      next="${escape(next)}" data-login="${escape(login)}" texts="${texts}">${LOADING}</arcotid-login>${startAgain(next)}`,
+      next="${escape(next)}" data-login="${escape(login)}" texts="${loginTexts}">${LOADING}</arcotid-login>${startAgain(next)}`,
   );
 
 export function accountPage({ login, arcotIDName }: Customer): string {
@@ -80,15 +81,21 @@ export function accountPage({ login, arcotIDName }: Customer): string {
   );
 }
 
-const texts = escape(
+const passwordHint = 'At least 10 characters.';
+const loginTexts = escape(JSON.stringify({ passwordHint }));
+
+// Another tab may have finished the move meanwhile, so this is no plain promise.
+const UNTIL_MOVED = 'Until you have logged in with an ArcotID, your old password still works.';
+const enrolTexts = escape(
   JSON.stringify({
-    passwordHint: 'At least 10 characters.',
+    passwordHint,
     // AuthMinder refuses a weak password, an unknown customer and a second enrolment alike.
-    enrolRefused:
-      'That was not accepted, and your old password still works. If you have already chosen a password for your ArcotID, reload this page. If not, choose another, or contact us.',
+    enrolRefused: `That was not accepted. If you have already chosen a password for your ArcotID, reload this page, and if not, choose another or contact us. ${UNTIL_MOVED}`,
     invitationRefused: 'This page has expired. Please reload it.',
-    enrolUnknown:
-      'We could not confirm that your ArcotID was created. Your old password still works. Please continue, to see how it stands.',
+    enrolUnknown: `We could not confirm that your ArcotID was created. Please continue, to see how it stands. ${UNTIL_MOVED}`,
+    // The default texts would send her to the login with the new password, which it does not take yet.
+    passwordSet: 'Your ArcotID has been created.',
+    loginAfterChangeFailed: 'We could not log you in just now. Please continue, to finish.',
   }),
 );
 
@@ -109,7 +116,7 @@ export const enrolPage = ({ id, login }: Customer, next: string): string =>
   page(
     'Create your ArcotID',
     `<arcotid-enrol url="/enrol/${id}" user-name="${escape(login)}" login-url="/login/arcotid"
-      next="${escape(withNext('/enrol', next))}" texts="${texts}"
+      next="${escape(withNext('/enrol', next))}" texts="${enrolTexts}"
       >${LOADING}</arcotid-enrol>`,
   );
 

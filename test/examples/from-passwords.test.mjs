@@ -1,5 +1,7 @@
 // The application of docs/from-passwords.md. Its table has `anne`, and AuthMinder has `Anne`.
 import assert from 'node:assert/strict';
+import { cpSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import express4 from 'express4';
 import { helpDesk } from 'passport-arcotid';
 import * as entry from 'passport-arcotid/browser';
@@ -10,7 +12,9 @@ import { twice } from '../element/tags.mjs';
 import { WAYS } from '../outcomes/site.mjs';
 import { serve, sessions } from '../support/app.mjs';
 import { describeInChromium } from '../support/chromium.mjs';
+import { afterTest, temporaryFolder } from '../support/cleanup.mjs';
 import { movableClock } from '../support/clock.mjs';
+import { root, start as startProgram } from '../support/process.mjs';
 import { developmentServer, forwardTo, scriptedServer } from '../support/servers.mjs';
 import { fetchWithCookies } from '../support/tabs.mjs';
 
@@ -60,6 +64,55 @@ async function start(inAuthMinder) {
   site.tamper = forwardTo(server);
   return site;
 }
+
+/** Copies the example's sources into a project that has this package, and only what the example names. */
+function copyOfExample() {
+  const project = temporaryFolder();
+  const copy = join(project, 'from-passwords');
+  const filter = (path) => !/(\.mjs|from-passwords.node_modules)$/.test(path);
+  cpSync(join(root, 'examples/from-passwords'), copy, { recursive: true, filter });
+  function link(target, path) {
+    mkdirSync(dirname(path), { recursive: true });
+    symlinkSync(target, path);
+  }
+  link(root, join(project, 'node_modules/passport-arcotid'));
+  const { dependencies, devDependencies } = JSON.parse(readFileSync(join(copy, 'package.json')));
+  for (const name of [...Object.keys({ ...dependencies, ...devDependencies }), '.bin/tsc']) {
+    link(join(root, 'node_modules', name), join(copy, 'node_modules', name));
+  }
+  return copy;
+}
+
+describeInChromium('a copy of the application that moves from passwords', (openPage) => {
+  it('starts with npm start, and lets in both customers that it prints', async () => {
+    const { child, match, output } = await startProgram('npm', ['start'], /Open (\S+)\n/, {
+      cwd: copyOfExample(),
+      env: { PORT: '0', npm_config_update_notifier: 'false' },
+      detached: true,
+    });
+    // npm does not pass a signal on to the server, so its whole group is ended.
+    afterTest(() => process.kill(-child.pid, 'SIGKILL'));
+    const [oldPassword, arcotIDPassword] = output().match(/(?<=password is ")[^"]+/g);
+
+    const anne = await customer(await openPage(), `${match[1]}/statements/1`);
+    await anne.submit({ 'User name': 'anne' });
+    await anne.submit({ Password: oldPassword });
+    await anne.submit({ 'Current password': oldPassword });
+    await anne.submit({ ...twice(NEW), 'Answer 1': 'rex', 'Answer 2': 'oslo' });
+    await anne.sees('heading', 'Statement 1');
+    await anne.submit({ Password: NEW });
+    await anne.sees('status', 'It has been sent');
+
+    const bert = await customer(await openPage(), match[1]);
+    await bert.submit({ 'User name': 'bert' });
+    await bert.focused(bert.field('Password'));
+    await bert.submit({ Password: arcotIDPassword });
+    await bert.press('Send me a code instead');
+    await bert.field('Code').waitFor();
+    await bert.submit({ Code: /Code for bert: (\d+)/.exec(output())[1] });
+    await bert.sees('heading', 'Hello, bert');
+  });
+});
 
 describeInChromium('a customer who moves from her password', (openPage) => {
   it('enrols, keeps a deep link through both logins, and confirms an action', async () => {
@@ -150,6 +203,97 @@ describeInChromium('a customer who moves from her password', (openPage) => {
       await tab.sees('heading', 'Hello, anne');
     }
     assert.equal(rows[0].arcotIDName, 'Anne');
+  });
+
+  async function toEnrolment(url) {
+    const anne = await customer(await openPage(), `${url}/enrol`);
+    await anne.submit({ 'User name': 'anne' });
+    await anne.submit({ Password: OLD });
+    await anne.submit({ 'Current password': OLD });
+    await anne.field('Answer 1').waitFor();
+    return anne;
+  }
+  const ENROLMENT = { ...twice(NEW), 'Answer 1': 'rex', 'Answer 2': 'oslo' };
+
+  it('is told which password each form takes, if the login after her enrolment fails', async () => {
+    const { url, server, rows } = await start();
+    const anne = await toEnrolment(url);
+    server.misbehave({ operation: 'GetArcotIDChallenge', fault: { responseCode: 1000 } });
+    await anne.submit(ENROLMENT);
+    await anne.sees('alert', 'could not log you in');
+    assert.doesNotMatch(await anne.page.innerText('main'), /new password/);
+    await anne.press('Continue');
+    await anne.submit({ 'User name': 'anne' });
+    await anne.sees('paragraph', 'use your old password here');
+    await anne.submit({ Password: OLD });
+    await anne.sees('paragraph', 'To finish, log in with the password that you chose');
+    await anne.focused(anne.field('Password'));
+    await anne.submit({ Password: NEW });
+    await anne.sees('heading', 'Hello, anne');
+    assert.equal(rows[0].arcotIDName, 'Anne');
+  });
+
+  for (const place of ['tab', 'browser']) {
+    it(`is not promised her old password in a second ${place}, once she has moved`, async () => {
+      const { url } = await start();
+      const anne = await toEnrolment(url);
+      const second =
+        place === 'tab'
+          ? await customer(await anne.page.context().newPage(), `${url}/enrol`)
+          : await toEnrolment(url);
+      await second.field('Answer 1').waitFor();
+      await anne.submit(ENROLMENT);
+      await anne.sees('heading', 'Hello, anne');
+      await second.submit(ENROLMENT);
+      await second.sees('alert', /./);
+      assert.match(await second.page.getByRole('alert').innerText(), /^This page has expired/);
+    });
+  }
+
+  it('is not promised her old password if a first tab overtakes the enrolment of a second', async () => {
+    const site = await start();
+    const anne = await toEnrolment(site.url);
+    const second = await customer(await anne.page.context().newPage(), `${site.url}/enrol`);
+    await second.field('Answer 1').waitFor();
+    const forward = site.tamper;
+    const release = await new Promise((arrived, failed) => {
+      site.tamper = async (call) => {
+        site.tamper = forward;
+        await new Promise(arrived);
+        return forward(call);
+      };
+      second.submit(ENROLMENT).catch(failed);
+    });
+    await anne.submit(ENROLMENT);
+    await anne.sees('heading', 'Hello, anne');
+    release();
+    await second.sees('alert', /./);
+    assert.equal((await site.browser().logInByPassword()).status, 401);
+    assert.match(
+      await second.page.getByRole('alert').innerText(),
+      /Until you have logged in with an ArcotID, your old password still works/,
+    );
+  });
+
+  it('comes back to her code after a reload, and no other customer does', async () => {
+    const { url, rows, codes } = await start({ password: NEW, questions: { 'Pet?': 'rex' } });
+    [rows[0].arcotIDName, rows[1].arcotIDName] = ['Anne', 'Bert'];
+    const tab = await customer(await openPage(), url);
+    await tab.submit({ 'User name': 'anne' });
+    await tab.focused(tab.field('Password'));
+    await tab.submit({ Password: NEW });
+    await tab.press('Send me a code instead');
+    await tab.field('Code').waitFor();
+    await tab.page.reload();
+    await tab.submit({ 'User name': 'bert' });
+    await tab.focused(tab.field('Password'));
+    await tab.page.waitForLoadState('networkidle');
+    assert.equal(await tab.field('User name').inputValue(), 'bert');
+    await tab.page.reload();
+    await tab.submit({ 'User name': 'anne' });
+    await tab.submit({ Code: codes[0] });
+    await tab.submit({ Password: NEW });
+    await tab.sees('heading', 'Hello, anne');
   });
 
   it('whom AuthMinder lacks, reads that her old password still works', async () => {
