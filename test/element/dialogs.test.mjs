@@ -6,6 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describeWithEachClient } from '../support/clients.mjs';
 import { until } from '../support/events.mjs';
 import { root } from '../support/process.mjs';
+import { long } from '../support/sample.mjs';
 import { HEAD } from './site.mjs';
 import { libraries, link } from './styles.mjs';
 import { holding, isFinal, PET, startTag } from './tags.mjs';
@@ -71,31 +72,34 @@ describeWithEachClient('an element that is hidden,', (openPage, scripts) => {
 
   for (const tag of ['arcotid-confirm', 'arcotid-password']) {
     for (const [name, box] of Object.entries(BOXES)) {
-      it(`as <${tag}> in ${name}, empties its fields and drops what it has not sent`, async () => {
-        const hold = holding(({ method, body }) => method === 'POST' && !isFinal(body));
-        const { page, ...site } = await start(tag, box, hold);
-        await site.fill();
-        await box.hide(page);
-        await until(async () => (await site.passwords()) === '');
-        await box.hidden?.(page);
+      long(it, tag !== 'arcotid-confirm' || name !== 'a <dialog>')(
+        `as <${tag}> in ${name}, empties its fields and drops what it has not sent`,
+        async () => {
+          const hold = holding(({ method, body }) => method === 'POST' && !isFinal(body));
+          const { page, ...site } = await start(tag, box, hold);
+          await site.fill();
+          await box.hide(page);
+          await until(async () => (await site.passwords()) === '');
+          await box.hidden?.(page);
 
-        await box.show(page);
-        await site.complete();
-        await hold.arrived();
-        await box.hide(page);
-        hold.release();
-        await site.idle();
-        await box.hidden?.(page);
-        await sleep(200);
-        assert.deepEqual([site.logins(), await site.passwords()], [0, '']);
+          await box.show(page);
+          await site.complete();
+          await hold.arrived();
+          await box.hide(page);
+          hold.release();
+          await site.idle();
+          await box.hidden?.(page);
+          await sleep(200);
+          assert.deepEqual([site.logins(), await site.passwords()], [0, '']);
 
-        await box.show(page);
-        assert.equal(await page.getByRole('alert').innerText(), '');
-        await site.complete();
-        await hold.arrived();
-        hold.release();
-        await site.hasLeft();
-      });
+          await box.show(page);
+          assert.equal(await page.getByRole('alert').innerText(), '');
+          await site.complete();
+          await hold.arrived();
+          hold.release();
+          await site.hasLeft();
+        },
+      );
     }
 
     it(`as <${tag}>, finishes what it has sent`, async () => {

@@ -5,6 +5,7 @@ import express from 'express';
 import { serve } from '../support/app.mjs';
 import { describeWithEachClient } from '../support/clients.mjs';
 import { until } from '../support/events.mjs';
+import { long } from '../support/sample.mjs';
 import { HEAD } from './site.mjs';
 import { libraries } from './styles.mjs';
 import { holding, isFinal, startTag, TAGS } from './tags.mjs';
@@ -15,7 +16,8 @@ const LAX = "default-src 'self'; style-src 'self' 'unsafe-inline'";
 for (const [tag, { url }] of Object.entries(TAGS)) {
   const setsPassword = /enrol|password/.test(tag);
 
-  describeWithEachClient(`<${tag}>, in any page and`, (openPage, scripts) => {
+  const describeTag = long(describeWithEachClient, tag !== 'arcotid-login');
+  describeTag(`<${tag}>, in any page and`, (openPage, scripts) => {
     const start = (options) => startTag(tag, openPage, scripts, options);
 
     it('makes one attempt of a double click, shows it on the button, and loads a new page', async () => {

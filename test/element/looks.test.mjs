@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { arcotClientScript } from 'passport-arcotid/testing';
 import { describeInChromium } from '../support/chromium.mjs';
 import { itNeeding, NEEDS } from '../support/needs.mjs';
+import { long } from '../support/sample.mjs';
 import { HEAD } from './site.mjs';
 import { libraries, link, stylesOf } from './styles.mjs';
 import { PET, startTag, TAGS } from './tags.mjs';
@@ -57,7 +58,7 @@ async function addSheet(page, name, where) {
 }
 
 for (const tag of Object.keys(TAGS)) {
-  describeInChromium(`the looks of <${tag}>`, (openPage) => {
+  long(describeInChromium, tag !== 'arcotid-password')(`the looks of <${tag}>`, (openPage) => {
     async function start(options) {
       const before = [libraries, ...(options?.before ?? [])];
       const site = await startTag(tag, openPage, [arcotClientScript()], {

@@ -4,6 +4,7 @@ import assert from 'node:assert/strict';
 import { fillLocalStorage } from '../browser/device.mjs';
 import { describeWithEachClient } from '../support/clients.mjs';
 import { until } from '../support/events.mjs';
+import { long } from '../support/sample.mjs';
 import { isFinal, PET, startTag, TAGS, toRecovery, twice } from './tags.mjs';
 
 const buttons = ({ page }) => page.locator('form > button:visible').allInnerTexts();
@@ -24,18 +25,21 @@ describeWithEachClient('a POST that Chromium repeats,', (openPage, scripts) => {
   for (const status of [undefined, 401, 403, 404, 429]) {
     const fate = status ? `gets middleware's ${status}` : 'reaches the route';
 
-    it(`and that ${fate}, leaves a payment and a password change in doubt`, async () => {
-      for (const [tag, words] of [
-        ['arcotid-confirm', 'It may have.'],
-        ['arcotid-password', 'could not confirm the change'],
-      ]) {
-        const drop = droppingOnce(status);
-        const site = await startTag(tag, openPage, scripts, { before: [drop] });
-        await site.complete();
-        await site.sees('alert', words);
-        assert.deepEqual([drop.count, site.finals(), await buttons(site)], [2, 1, ['Continue']]);
-      }
-    });
+    long(it, status !== undefined)(
+      `and that ${fate}, leaves a payment and a password change in doubt`,
+      async () => {
+        for (const [tag, words] of [
+          ['arcotid-confirm', 'It may have.'],
+          ['arcotid-password', 'could not confirm the change'],
+        ]) {
+          const drop = droppingOnce(status);
+          const site = await startTag(tag, openPage, scripts, { before: [drop] });
+          await site.complete();
+          await site.sees('alert', words);
+          assert.deepEqual([drop.count, site.finals(), await buttons(site)], [2, 1, ['Continue']]);
+        }
+      },
+    );
   }
 
   for (const [name, status] of [
@@ -53,7 +57,7 @@ describeWithEachClient('a POST that Chromium repeats,', (openPage, scripts) => {
     });
   }
 
-  it('after a recovery, claims nothing, and leaves the customer a way in', async () => {
+  long(it)('after a recovery, claims nothing, and leaves the customer a way in', async () => {
     const drop = droppingOnce();
     const site = await startTag('arcotid-login', openPage, scripts, { before: [drop] });
     await toRecovery(site);
@@ -73,32 +77,38 @@ describeWithEachClient('the elements, when something fails halfway,', (openPage,
   const start = (tag, options) => startTag(tag, openPage, scripts, options);
 
   for (const tag of ['arcotid-enrol', 'arcotid-password', 'arcotid-login']) {
-    it(`say in <${tag}> that the password is in force, though localStorage filled up meanwhile`, async () => {
-      const site = await start(tag, { onChange: () => site.page.evaluate(fillLocalStorage) });
-      if (tag === 'arcotid-enrol') await site.field('Remember this device').check();
-      if (tag === 'arcotid-login') {
-        await toRecovery(site);
-        await site.submit({ Code: site.outbox[0].otp, [PET]: 'rex', ...twice('zebra-new') });
-      } else await site.complete();
-      await site.sees('status', 'new password is in force');
-      assert.match((await buttons(site))[0], /^(Continue|Set up this device again)$/);
-      assert.equal(await site.logsIn(site.user, 'zebra-new'), true);
-    });
+    long(it, tag !== 'arcotid-enrol')(
+      `say in <${tag}> that the password is in force, though localStorage filled up meanwhile`,
+      async () => {
+        const site = await start(tag, { onChange: () => site.page.evaluate(fillLocalStorage) });
+        if (tag === 'arcotid-enrol') await site.field('Remember this device').check();
+        if (tag === 'arcotid-login') {
+          await toRecovery(site);
+          await site.submit({ Code: site.outbox[0].otp, [PET]: 'rex', ...twice('zebra-new') });
+        } else await site.complete();
+        await site.sees('status', 'new password is in force');
+        assert.match((await buttons(site))[0], /^(Continue|Set up this device again)$/);
+        assert.equal(await site.logsIn(site.user, 'zebra-new'), true);
+      },
+    );
   }
 
   for (const tag of Object.keys(TAGS)) {
-    it(`offer in <${tag}> to reload a page whose CSRF token is refused`, async () => {
-      let isStale = true;
-      const csrf = (req, res, next) =>
-        isStale && req.method === 'POST' ? res.sendStatus(403) : next();
-      const site = await start(tag, { before: [csrf] });
-      if (tag !== 'arcotid-enrol') await site.complete();
-      await site.sees('alert', 'This page has expired');
-      isStale = false;
-      await Promise.all([site.page.waitForEvent('load'), site.press('Reload this page')]);
-      await site.complete();
-      await site.hasLeft();
-    });
+    long(it, tag !== 'arcotid-confirm')(
+      `offer in <${tag}> to reload a page whose CSRF token is refused`,
+      async () => {
+        let isStale = true;
+        const csrf = (req, res, next) =>
+          isStale && req.method === 'POST' ? res.sendStatus(403) : next();
+        const site = await start(tag, { before: [csrf] });
+        if (tag !== 'arcotid-enrol') await site.complete();
+        await site.sees('alert', 'This page has expired');
+        isStale = false;
+        await Promise.all([site.page.waitForEvent('load'), site.press('Reload this page')]);
+        await site.complete();
+        await site.hasLeft();
+      },
+    );
   }
 
   it('say that nothing was confirmed after an outage in the strategy, and take another try', async () => {
@@ -173,18 +183,21 @@ describeWithEachClient('the elements, when something fails halfway,', (openPage,
     await other.sees('alert', 'No {userName}');
   });
 
-  it("count AuthMinder's refusals of a new password as tries of the code, and checkPassword's not", async () => {
-    const site = await start('arcotid-login', { checkPassword: (text) => text === 'weak' });
-    await toRecovery(site);
-    await site.field('Code').fill(site.outbox[0].otp);
-    await site.field(PET).fill('rex');
-    for (const [index, password] of ['weak', 'a', 'b', 'c', 'd', 'e'].entries()) {
-      await site.submit(twice(password));
-      await site.sees('alert', 'Please choose another');
-      await site.idle();
-      assert.equal(/Ask for a new code/.test(await alertOf(site)), index === 5);
-    }
-    await site.submit(twice('zebra-new'));
-    await site.sees('alert', /^That code has been tried too often. Ask for a new code/);
-  });
+  long(it)(
+    "count AuthMinder's refusals of a new password as tries of the code, and checkPassword's not",
+    async () => {
+      const site = await start('arcotid-login', { checkPassword: (text) => text === 'weak' });
+      await toRecovery(site);
+      await site.field('Code').fill(site.outbox[0].otp);
+      await site.field(PET).fill('rex');
+      for (const [index, password] of ['weak', 'a', 'b', 'c', 'd', 'e'].entries()) {
+        await site.submit(twice(password));
+        await site.sees('alert', 'Please choose another');
+        await site.idle();
+        assert.equal(/Ask for a new code/.test(await alertOf(site)), index === 5);
+      }
+      await site.submit(twice('zebra-new'));
+      await site.sees('alert', /^That code has been tried too often. Ask for a new code/);
+    },
+  );
 });

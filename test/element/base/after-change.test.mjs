@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { editing } from '../../self-service/routes.mjs';
 import { describeWithEachClient } from '../../support/clients.mjs';
 import { until } from '../../support/events.mjs';
+import { long } from '../../support/sample.mjs';
 import { startTag, TAGS, twice } from '../tags.mjs';
 
 /** A `tamper` that has one operation carried out, and then drops its reply. */
@@ -11,7 +12,8 @@ const losingReplyOf = (operation) => async (request, pass, res) => {
 };
 
 for (const tag of ['arcotid-enrol', 'arcotid-password']) {
-  describeWithEachClient(`<${tag}>, with a new password and`, (openPage, scripts) => {
+  const describeTag = long(describeWithEachClient, tag !== 'arcotid-password');
+  describeTag(`<${tag}>, with a new password and`, (openPage, scripts) => {
     const start = (options) => startTag(tag, openPage, scripts, options);
     const isInForce = (site) => site.logsIn(site.user, 'zebra-new');
     const buttons = ({ page }) => page.getByRole('button').allInnerTexts();

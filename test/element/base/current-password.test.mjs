@@ -1,9 +1,11 @@
 import assert from 'node:assert/strict';
 import { describeWithEachClient } from '../../support/clients.mjs';
+import { long } from '../../support/sample.mjs';
 import { isFinal, startTag } from '../tags.mjs';
 
 for (const tag of ['arcotid-password', 'arcotid-confirm']) {
-  describeWithEachClient(`<${tag}>, which signs,`, (openPage, scripts) => {
+  const describeTag = long(describeWithEachClient, tag !== 'arcotid-confirm');
+  describeTag(`<${tag}>, which signs,`, (openPage, scripts) => {
     const start = (options) => startTag(tag, openPage, scripts, options);
     const label = tag === 'arcotid-confirm' ? 'Password' : 'Current password';
 

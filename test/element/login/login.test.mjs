@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { describeWithEachClient } from '../../support/clients.mjs';
+import { long } from '../../support/sample.mjs';
 import { customer, startSite } from '../site.mjs';
 import { PET, twice } from '../tags.mjs';
 
@@ -271,34 +272,37 @@ describeWithEachClient('<arcotid-login>, by keyboard and', (openPage, scripts) =
     desktop: { width: 1280, height: 800 },
   })) {
     for (const colorScheme of ['light', 'dark']) {
-      it(`passes axe at every step on a ${colorScheme} ${device}`, async () => {
-        const site = await start({}, { viewport, colorScheme });
-        async function check(step) {
-          assert.deepEqual(await site.violations(), [], step);
-          const path =
-            process.env.SCREENSHOTS &&
-            join(process.env.SCREENSHOTS, `${device}-${colorScheme}-${step}.png`);
-          if (path) await site.page.screenshot({ path, fullPage: true });
-        }
-        await check('1-login');
-        await site.logIn('wrong');
-        await site.field(PET).waitFor();
-        await check('2-questions');
-        await site.press('Send me a code instead');
-        await site.submit({ Code: '00000x' });
-        await site.sees('alert', 'code was not accepted');
-        await check('3-code');
-        await site.submit({ Code: site.code() });
-        await site.sees('alert', 'could not log you in');
-        await site.logIn('wrong');
-        await site.sees('alert', 'did not work either');
-        await check('4-refused');
-        await site.press('Forgot your password?');
-        await check('5-who');
-        await site.press('Continue');
-        await site.field('Code').waitFor();
-        await check('6-recover');
-      });
+      long(it, device !== 'phone' || colorScheme !== 'light')(
+        `passes axe at every step on a ${colorScheme} ${device}`,
+        async () => {
+          const site = await start({}, { viewport, colorScheme });
+          async function check(step) {
+            assert.deepEqual(await site.violations(), [], step);
+            const path =
+              process.env.SCREENSHOTS &&
+              join(process.env.SCREENSHOTS, `${device}-${colorScheme}-${step}.png`);
+            if (path) await site.page.screenshot({ path, fullPage: true });
+          }
+          await check('1-login');
+          await site.logIn('wrong');
+          await site.field(PET).waitFor();
+          await check('2-questions');
+          await site.press('Send me a code instead');
+          await site.submit({ Code: '00000x' });
+          await site.sees('alert', 'code was not accepted');
+          await check('3-code');
+          await site.submit({ Code: site.code() });
+          await site.sees('alert', 'could not log you in');
+          await site.logIn('wrong');
+          await site.sees('alert', 'did not work either');
+          await check('4-refused');
+          await site.press('Forgot your password?');
+          await check('5-who');
+          await site.press('Continue');
+          await site.field('Code').waitFor();
+          await check('6-recover');
+        },
+      );
     }
   }
 });
