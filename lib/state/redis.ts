@@ -46,11 +46,12 @@ const CLIENT = rule(
 );
 const RULES = { prefix: STRING, timeout: DURATION };
 
-// In both scripts, an empty text stands for no value. GETEX reads like GET, but a replica refuses it.
+// In both scripts, an empty text stands for no value.
+// GETEX reads like GET, but a replica refuses it. Before a SET, it would let that pass Redis's limit on memory.
 const READ = `local time = redis.call('TIME')
 return { redis.call('GETEX', KEYS[1]) or '', time[1], time[2] }`;
 
-const COMPARE_AND_SWAP = `if (redis.call('GETEX', KEYS[1]) or '') ~= ARGV[1] then return 0 end
+const COMPARE_AND_SWAP = `if (redis.call('GET', KEYS[1]) or '') ~= ARGV[1] then return 0 end
 if ARGV[2] == '' then redis.call('DEL', KEYS[1]) else redis.call('SET', KEYS[1], ARGV[2], 'PX', ARGV[3]) end
 return 1`;
 
@@ -115,7 +116,7 @@ function problemBehind(error: unknown): string {
     return 'is a replica, which may be out of date. Connect to the primary';
   }
   if (/NOPERM|can't (run|access)|ACL failure/.test(String(error))) {
-    return 'refuses this user, who needs EVAL, GETEX, SET, DEL and TIME on the keys with our prefix';
+    return 'refuses this user, who needs EVAL, GET, GETEX, SET, DEL and TIME on the keys with our prefix';
   }
   return 'is unavailable';
 }

@@ -38,7 +38,10 @@ async function assertRefusesReplica(primary, replica, stopCopying) {
   await strategyOn(primary).endLogins(alice);
   const refusal = { status: 503, message: /replica/ };
   await assert.rejects(strategyOn(replica).isCurrent(stamp), refusal);
-  await assert.rejects(replica.compareAndSwap('test:a', 'other', undefined), refusal);
+  await assert.rejects(
+    replica.compareAndSwap('test:a', undefined, { value: 'a', ttl: 1000 }),
+    refusal,
+  );
 }
 
 describeWithRedis('RedisState', () => {
