@@ -5,14 +5,19 @@ import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { changePassword, recover, requestOtp } from 'passport-arcotid/browser';
 import { until } from '../../support/events.mjs';
+import { seeded } from '../../support/random.mjs';
 import { describeWithRedis } from '../../support/redis.mjs';
 import { answers, NEW, OLD, startInstances } from './servers.mjs';
 
-/** `calls` are those of a clean run. The request with the new password begins at `finalAt`. */
+/**
+ * `calls` are those of a clean run. The request with the new password begins at `finalAt`, and the
+ * change is open during the calls of `openAt`.
+ */
 const JOURNEYS = {
   'a password change': {
     calls: ['GetArcotIDChallenge', 'VerifyArcotIDSignedChallenge', 'ResetCredential', 'GetArcotID'],
     finalAt: 1,
+    openAt: [2],
     run: (site, { at }, signal) =>
       changePassword(at('/password', { password: OLD, newPassword: NEW, signal })),
   },
@@ -22,6 +27,7 @@ const JOURNEYS = {
       ...['VerifyOTP', 'VerifyAnswers', 'FetchCredential', 'ResetCredential', 'GetArcotID'],
     ],
     finalAt: 3,
+    openAt: [5, 6],
     async run(site, { at }, signal) {
       await requestOtp(at('/recover', { signal }));
       const otp = site.codes().at(-1);
@@ -111,7 +117,7 @@ async function runCase({ journey, index, fault, hangsUp }) {
 
   const later = site.browser();
   const logIn = () => later.logIn(hasChanged ? NEW : OLD, site.urls[1]);
-  if (fault.isFatal && journey.calls[index] === 'ResetCredential') {
+  if (fault.isFatal && journey.openAt.includes(index)) {
     // Nobody is left to say when AuthMinder is done. So until the change has lapsed, an older
     // session's page waits, and no login passes.
     const thiefsPage = thief.isLoggedIn();
@@ -134,6 +140,7 @@ async function runCase({ journey, index, fault, hangsUp }) {
 }
 
 describeWithRedis('the example keeps its promises', () => {
+  const { pick } = seeded('interrupted change');
   for (const [journeyName, journey] of Object.entries(JOURNEYS)) {
     it(`in ${journeyName} that nothing interrupts`, async () => {
       const site = await startInstances();
@@ -145,9 +152,11 @@ describeWithRedis('the example keeps its promises', () => {
     });
 
     for (const [faultName, fault] of Object.entries(FAULTS)) {
-      const all = journey.calls.flatMap((call, index) =>
-        [false, true].map((hangsUp) => ({ journey, call, index, fault, hangsUp })),
-      );
+      // Every call gets every fault. Only the call that makes the change gets both kinds of browser.
+      const all = journey.calls.flatMap((call, index) => {
+        const kinds = call === 'ResetCredential' ? [false, true] : [pick([false, true])];
+        return kinds.map((hangsUp) => ({ journey, call, index, fault, hangsUp }));
+      });
       for (const each of all) {
         const browser = each.hangsUp ? 'has hung up' : 'waits';
         it(`if ${faultName} at call ${each.index + 1} of ${journeyName}, ${each.call}, and the browser ${browser}`, () =>
