@@ -77,20 +77,20 @@ describeInChromium('from the tarball,', (openPage) => {
     });
   }
 
-  /** Installs the tarball in an empty folder, and gives that with the lines of a README's commands. */
-  async function installed(example) {
+  /** Installs the tarball in an empty folder, and gives that with the lines of that page's commands. */
+  async function installed(page) {
     const folder = temporaryFolder();
     const { tarball } = await pack(folder);
     writeFileSync(join(folder, 'package.json'), '{ "private": true }');
     await succeed(folder, 'npm', 'install', '--engine-strict', tarball);
-    const readme = join(folder, 'node_modules/passport-arcotid/examples', example, 'README.md');
-    const blocks = [...readFileSync(readme, 'utf8').matchAll(/```sh\n(.*?)\n```/gs)];
+    const path = join(folder, 'node_modules/passport-arcotid', page);
+    const blocks = [...readFileSync(path, 'utf8').matchAll(/```sh\n(.*?)\n```/gs)];
     return { folder, blocks: blocks.map(([, code]) => code.split('\n')) };
   }
 
   /** Runs the README's first commands, of which the last starts the server. */
   async function startCopyOfExample() {
-    const { folder, blocks } = await installed('express');
+    const { folder, blocks } = await installed('examples/express/README.md');
     await succeed(folder, 'sh', '-ec', blocks[0].slice(0, -1).join('\n'));
     const copy = join(folder, 'my-server');
     const url = await keepRunning(copy, blocks[0].at(-1), OPEN, { PORT: '0' });
@@ -109,6 +109,19 @@ describeInChromium('from the tarball,', (openPage) => {
     const page = await openPage();
     await logIn(page, await keepRunning(copy, 'npm start', OPEN, env));
     await page.getByRole('heading', { name: 'Welcome, alice' }).waitFor();
+  });
+
+  it('a copy of from-passwords starts as the manual says, and takes an old password', async () => {
+    const { folder, blocks } = await installed('docs/from-passwords.md');
+    const url = await keepRunning(folder, blocks[0].join(' && '), OPEN, { PORT: '0' });
+    const page = await openPage();
+    await page.goto(url);
+    await page.getByLabel('User name').fill('anne');
+    await page.keyboard.press('Enter');
+    await page.getByLabel('Password').fill('old password');
+    await page.keyboard.press('Enter');
+    await page.getByRole('heading', { name: 'Hello, anne' }).waitFor();
+    await succeed(join(folder, 'from-passwords'), 'npm', 'run', 'check');
   });
 
   describeWithRedis('with Redis,', () => {

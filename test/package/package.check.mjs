@@ -169,7 +169,8 @@ describe('the package', () => {
     const others = files
       .map(({ path }) => path)
       .filter((path) => !/^(dist\/.*\.(m?js|d\.m?ts|css)|docs\/.*\.(md|png))$/.test(path));
-    const examples = tracked.filter((path) => path.startsWith('examples/'));
+    // npm packs no .gitignore.
+    const examples = tracked.filter((path) => /^examples\/(?!.*\.gitignore$)/.test(path));
     assert.ok(examples.includes('examples/express/package.json'));
     assert.deepEqual(
       others.sort(),
