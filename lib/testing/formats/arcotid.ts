@@ -114,7 +114,7 @@ function readCamouflagedKey(holder: DerReader): CamouflagedKey {
   parameters.read(TAG.OCTET_STRING);
   parameters.read(TAG.INTEGER);
   // We write the checksum as a BIT STRING, which the Android client demands. The vendor's browser
-  // client also takes an INTEGER, and the ArcotIDs in test/fixtures/client-vectors.json have one.
+  // client also takes an INTEGER, and the ArcotIDs among our test vectors have one.
   parameters.read(parameters.rest[0] === TAG.INTEGER ? TAG.INTEGER : TAG.BIT_STRING);
   const span = Number(toBigInt(parameters.read(TAG.INTEGER)));
   const start = Number(toBigInt(parameters.read(TAG.INTEGER)));
