@@ -78,6 +78,12 @@ export function isRejection(error: unknown): error is AuthMinderError {
   return error instanceof AuthMinderError && error.code === 'rejected';
 }
 
+/** For a call's `catch`: gives AuthMinder's refusal as a value. An outage stays an error. */
+export function returnIfRejection(error: unknown): AuthMinderError {
+  if (isRejection(error)) return error;
+  throw error;
+}
+
 /** For the `catch` of a fetch: AuthMinder refuses to fetch what a user does not have. An outage stays an error. */
 export function noneIfRejected(error: unknown): undefined {
   if (isRejection(error)) return undefined;

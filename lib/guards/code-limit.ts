@@ -23,7 +23,7 @@ interface Code {
   madeAt: number;
   /** A digest of the network that asked for it. */
   network: string;
-  /** A code counts as sent until it has failed. Release 0.1.0 also stored `not_made` for a failure, and other states. */
+  /** A code counts as sent until it has failed. `not_made` is a failure that release 0.1.0 has stored. */
   status: 'sent' | 'not_sent' | 'not_made';
 }
 

@@ -29,21 +29,26 @@ export class Turn {
     }
   }
 
-  /** The first call waits for the turn. That lasts for one call's timeout, so each further call extends it. */
   async read<T>(call: () => Promise<T>): Promise<T> {
-    if (this.#open) await this.#open.extend();
-    else this.#open = await this.logins.beginChange(this.user, this.plan);
+    await this.#makeTimeForCall();
     return call();
   }
 
   async change<T>(call: () => Promise<T>): Promise<T> {
+    await this.#makeTimeForCall();
     try {
-      const reply = await this.read(call);
+      const reply = await call();
       this.#outcome = 'made';
       return reply;
     } catch (error) {
       if (mayHaveChanged(error)) this.#outcome = 'mayBeMade';
       throw error;
     }
+  }
+
+  /** The first call waits for the turn. That lasts for one call's timeout, so each further call extends it. */
+  async #makeTimeForCall(): Promise<void> {
+    if (this.#open) await this.#open.extend();
+    else this.#open = await this.logins.beginChange(this.user, this.plan);
   }
 }

@@ -88,11 +88,10 @@ function refusalOf(req: object, verdict: LoginResult['verdict']): Refusal {
     });
   }
   if (because === 'logins_ended') return new Refusal('logins_ended', { because });
-  if (because !== 'unknown_challenge' && because !== 'session_ended') {
-    return new Refusal('rejected', { because });
-  }
-  // A repeated POST gets this refusal if the earlier one has succeeded. The body is that of every
+  // A repeated POST gets these two refusals if the earlier one has succeeded. The body is that of every
   // refusal. The header says nothing of the account, and keeps the page from blaming the password.
-  announceOutcome(req, 'unknown');
+  if (because === 'unknown_challenge' || because === 'session_ended') {
+    announceOutcome(req, 'unknown');
+  }
   return new Refusal('rejected', { because });
 }

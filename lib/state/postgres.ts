@@ -36,7 +36,10 @@ const READ_ONLY = '25006';
 /** A database whose default isolation is stricter than usual asks in this way for another try. */
 const SERIALIZATION_FAILURE = '40001';
 const MAX_TRIES = 10;
-/** How much later than we the pool gives a query up, and replaces its silent connection. Its timer would not wait for a busy process. */
+/**
+ * The pool's own timeout makes it replace a silent connection. It is this much longer than ours, because
+ * it would also drop a reply that has only been waiting for a busy process.
+ */
 const POOL_MARGIN = 5000;
 const IS_REPLICA = 'is a replica or read-only, and may be out of date. Connect to the primary';
 

@@ -47,7 +47,8 @@ const CLIENT = rule(
 const RULES = { prefix: STRING, timeout: DURATION };
 
 // In both scripts, an empty text stands for no value.
-// GETEX reads like GET, but a replica refuses it. Before a SET, it would let that pass Redis's limit on memory.
+// The first reads with GETEX, which a replica refuses. The second must use GET: GETEX counts as a write,
+// and once a script has written, Redis lets its SET pass the limit on memory.
 const READ = `local time = redis.call('TIME')
 return { redis.call('GETEX', KEYS[1]) or '', time[1], time[2] }`;
 

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { bodyOf, field } from '../adapters/request-body';
 import { lastingOwnerOf, ownerOf, userOf, watchingSession } from '../adapters/sessions';
-import { type AuthMinderError, isRejection, unusableChallenge } from '../authminder/errors';
+import { isRejection, returnIfRejection, unusableChallenge } from '../authminder/errors';
 import { belongsTo } from '../authminder/names';
 import { isXmlText } from '../authminder/soap/text';
 import {
@@ -132,7 +132,7 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
       setHidden(forBrowser, 'transactionDetails', transactionDetails);
       return forBrowser;
     });
-    // From this header the page also learns that the reply to its signed challenge will have one.
+    // The page then knows that our outcome header gets through, and expects it with the verdict too.
     announceOutcome(req, 'unchanged');
     return issued;
   }
@@ -193,7 +193,8 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
     const codes = codesOf(reply.transactionDetails);
     event.add({ userName: reply.userName, orgName: reply.orgName, ...codes });
 
-    // The organization must be the one that was wanted at the first request, and at this one.
+    // The organization must be the one that was wanted at the first request, the one that is wanted at
+    // this one, and in a step-up that of the user who is logged in.
     const wantedOrgNames = [call.orgName, current.orgName, demands.orgName ?? current.orgName];
     const isOfOrganization = wantedOrgNames.every((orgName) => belongsTo(reply, orgName));
     if (!isOfOrganization || (userName !== undefined && reply.userName !== userName)) {
@@ -260,12 +261,6 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
   #callValues({ req, route }: Attempt<Req>, { orgName }: Demands): Promise<CallValues> {
     return callValues(req, this.#settings, { ...withoutUndefined({ orgName }), ...route });
   }
-}
-
-/** Only AuthMinder's refusal is a failed login. An outage stays an error. */
-function returnIfRejection(error: unknown): AuthMinderError {
-  if (isRejection(error)) return error;
-  throw error;
 }
 
 function isSendable(signedChallenge: unknown): signedChallenge is string {

@@ -108,6 +108,7 @@ function underFastify(
   };
 }
 
+/** Since 11.2, `regenerate` fails if another tab's login has replaced the session. This runs `recover` in that case. */
 function ifLoginComesSecond(session: Session, recover: () => void): void {
   const regenerate = session.regenerate as (...args: unknown[]) => Promise<void> | undefined;
   setHidden(session, 'regenerate', (...args: unknown[]) =>
@@ -145,9 +146,9 @@ function underKoa(ctx: KoaWithSession, session: Session): StoredSession | undefi
   // koa-session 5 has no `externalKey`.
   const id = session.externalKey ?? (session.isNew || ctx.cookies.get(options.key, options));
   if (typeof id !== 'string') return undefined;
-  // A login earlier in this request has given the session a new ID, which only its cookie shows.
-  // Or, under koa-passport 4, it has not stored the new session yet.
+  // Under koa-passport 4, a login earlier in this request has not stored its new session yet.
   if (session.isNew && loginIn(session, ctx) !== undefined) return undefined;
+  // Otherwise such a login has given the session a new ID, which only the response's cookie shows.
   const cookies = [ctx.response.get('Set-Cookie') || []].flat().map(String);
   const sentCookie = cookies.findLast((cookie) => cookie.startsWith(`${options.key}=`));
   if (sentCookie && !sentCookie.includes(id)) return undefined;

@@ -32,7 +32,7 @@ export class Customer {
     writeTrouble(this.controller.userName, trouble);
   }
 
-  /** Whether the ArcotID is too new to be stale. If refusals go on, we no longer count on that. */
+  /** Whether the ArcotID is too new to be stale. At the first refusal beyond `LIKELY_LOCKED`, we no longer count on that. */
   get isFresh(): boolean {
     return Date.now() < this.downloadedAt + FRESH_FOR && this.trouble <= LIKELY_LOCKED;
   }

@@ -63,10 +63,8 @@ async function check<Req extends object>(
   const codeDigest = digest(record.nonce, otp);
   if (record.passed?.codeDigest !== codeDigest) {
     // Our own digits come first, so that a stranger's guesses do not lock her code at AuthMinder.
-    const ownDigits = guess.ownDigits ?? (record.hasNoOwnDigits && '');
-    if (ownDigits === undefined || !otp.endsWith(ownDigits)) throw rejected('wrong_code');
-    const theirs = otp.slice(0, otp.length - ownDigits.length);
-    if (theirs === '') throw rejected('wrong_code');
+    const theirs = withoutOwnDigits(otp, guess.ownDigits, record);
+    if (!theirs) throw rejected('wrong_code');
     const { userName, orgName } = await request.client
       .verifyOtp({ ...request.call, ...requested, otp: theirs })
       .catch(refuseIfRejected);
@@ -79,6 +77,16 @@ async function check<Req extends object>(
   }
   await codeGuesses.noteRightCode(record.sentTo);
   return record.passed;
+}
+
+/** AuthMinder's part of the code, or nothing unless it ends in our digits. */
+function withoutOwnDigits(
+  otp: string,
+  ownDigits: string | undefined,
+  record: CodeRecord,
+): string | undefined {
+  if (ownDigits === undefined) return record.hasNoOwnDigits ? otp : undefined;
+  return otp.endsWith(ownDigits) ? otp.slice(0, -ownDigits.length) : undefined;
 }
 
 /** Two users whose names differ only in case share a record's key, so the key does not settle this. */

@@ -1,5 +1,10 @@
 import type { Request } from 'express';
-import { type AuthMinderError, badResponse, isRejection } from '../../authminder/errors';
+import {
+  type AuthMinderError,
+  badResponse,
+  isRejection,
+  returnIfRejection,
+} from '../../authminder/errors';
 import { STATUS } from '../../authminder/messages/values';
 import { belongsTo, isAbout } from '../../authminder/names';
 import type { CredentialOutput, User } from '../../authminder/types';
@@ -81,15 +86,12 @@ async function findRecipient<Req extends object>(
   request: CallingRequest<Req>,
   userName: string,
 ): Promise<{ user?: User; failure?: HiddenFailure }> {
-  let credentials;
-  try {
-    // A fetch that names no kind gives all that the user has. One that names the code is refused
-    // for a user who has none, and we could not tell that refusal from any other.
-    credentials = await request.client.fetchCredential({ ...request.call, userName });
-  } catch (error) {
-    if (!isRejection(error)) throw error;
-    return { failure: error };
-  }
+  // A fetch that names no kind gives all that the user has. One that names the code is refused
+  // for a user who has none, and we could not tell that refusal from any other.
+  const credentials = await request.client
+    .fetchCredential({ ...request.call, userName })
+    .catch(returnIfRejection);
+  if (isRejection(credentials)) return { failure: credentials };
 
   const { arcotIDOutput: arcotID, otpOutput: earlierCode } = credentials;
   if (!arcotID) return { failure: { code: 'rejected', because: 'no_arcotid' } };

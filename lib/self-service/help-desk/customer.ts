@@ -95,7 +95,9 @@ export class Customer<Req> {
   /** Under an alias, AuthMinder would change a user whose logins and turns are kept under another name. */
   #ifHers<T extends User>(credential: T | undefined): T | undefined {
     if (!credential || userKey(credential) === userKey(this.user)) return credential;
-    throw badResponse('names the user otherwise. Give the name that her logins have');
+    throw badResponse(
+      'has another name for this user, so yours may be an alias. Give the name that her logins have',
+    );
   }
 }
 
