@@ -134,12 +134,39 @@ describe('Under default settings', () => {
       });
     }
 
-    it('is not confirmed by her namesake in another organization', async () => {
-      const app = await startBank({ purpose: 'pay' });
-      const browser = await loggedIn(app, namesake, '/acme');
-      assert.equal((await app.logIn(alice, '/pay', browser)).status, 401);
-      assert.deepEqual(app.payments, []);
-      assert.equal((await app.logIn(namesake, '/pay', browser)).status, 200);
+    for (const [name, more] of [
+      ['by default', {}],
+      ['if the route names her', { userName: (req) => req.user.userName }],
+    ]) {
+      it(`is not confirmed by her namesake in another organization, ${name}`, async () => {
+        const app = await startBank({ purpose: 'pay', ...more });
+        const browser = await loggedIn(app, namesake, '/acme');
+        assert.equal((await app.logIn(alice, '/pay', browser)).status, 401);
+        assert.deepEqual(app.payments, []);
+        assert.equal((await app.logIn(namesake, '/pay', browser)).status, 200);
+      });
+    }
+
+    it("takes both names from the route if it has both, since a user's own fields may mean something else", async () => {
+      const stepUp = {
+        purpose: 'pay',
+        userName: (req) => req.user.userName,
+        orgName: 'DEFAULTORG',
+      };
+      const app = await startBank(stepUp, (profile) => ({ ...profile, orgName: 'Smith & Sons' }));
+      assert.equal((await app.logIn(alice, '/pay', await loggedIn(app, alice))).status, 200);
+    });
+
+    it("is refused if the session's own login ends while another user signs", async () => {
+      for (const isEnded of [false, true]) {
+        async function userName(req) {
+          if (isEnded && req.body?.signedChallenge) await app.strategy.endLogins(req.user);
+          return 'carol';
+        }
+        const app = await startBank({ purpose: 'pay', userName });
+        await app.logIn(carol, '/pay', await loggedIn(app, alice));
+        assert.deepEqual(app.payments, isEnded ? [] : ['carol']);
+      }
     });
 
     it("is not confirmed by a namesake whom the route's own orgName would admit", async () => {
@@ -153,6 +180,7 @@ describe('Under default settings', () => {
       for (const [stepUp, verify, message] of [
         [{ purpose: 'pay' }, withoutName, /req\.user.*"userName"/],
         [{ purpose: 'pay', userName: undefined }, undefined, /"userName" is undefined/],
+        [{ user: (req) => req.user.userName }, undefined, /"user" is not an option.*"userName"/],
         [{ purpose: undefined }, undefined, /"purpose" is undefined/],
       ]) {
         const app = await startBank(stepUp, verify);

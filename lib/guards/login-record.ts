@@ -7,7 +7,7 @@ export interface LoginRecord {
   stamp: string;
   /** When the stamp was last replaced. */
   endedAt: number;
-  /** A recovery whose proofs were checked before this time is refused. */
+  /** A code that was sent before this time is void, and so is a recovery whose answers were checked before it. */
   proofsEndedAt?: number;
   /** A change that AuthMinder may be making. Meanwhile nobody gets a stamp, and `isCurrent` waits. */
   change?: { id: string; until: number; keepsProofs?: boolean };

@@ -23,7 +23,7 @@ export interface ChangePlan {
   ends: Ending;
   /** For a password change: the stamp of the login that has proved the old password. */
   loginStamp?: string;
-  /** For a recovery: a time on the database's clock from before its proofs were checked. */
+  /** For a recovery: a time on the database's clock from before its code was sent, or its answers were checked. */
   provenAt?: number;
 }
 
@@ -104,6 +104,12 @@ export class Logins {
   /** The database's time, for a plan's `provenAt`. */
   async now(): Promise<number> {
     return (await this.#records.read('clock')).now;
+  }
+
+  /** Whether a proof from that time on the database's clock is void by now. */
+  async haveProofsEnded(user: Names, provenAt: number): Promise<boolean> {
+    const { record, now } = await this.#records.read(recordIdOf(user));
+    return provenAt < (asOf(record, now).proofsEndedAt ?? 0);
   }
 
   async end(user: Names, ending = EVERYTHING): Promise<void> {

@@ -58,8 +58,8 @@ export function recovery<Req extends object = Request>(
     const proofs = settings.kinds.map((kind) => readProof(request, settings, kind));
     const arcotIDInput = await readNewPassword(request, options);
     const startedAt = await logins.now();
-    return withProvenUser(request, settings, proofs, (calling, user, codePassedAt = startedAt) => {
-      const provenAt = Math.min(startedAt, codePassedAt);
+    return withProvenUser(request, settings, proofs, (calling, user, codeSentAt = startedAt) => {
+      const provenAt = Math.min(startedAt, codeSentAt);
       const turn = new Turn(logins, user, { ends: EVERYTHING, provenAt });
       const send = (): Promise<ChangeResult> =>
         turn.run(() => replaceArcotID(calling, turn, user, arcotIDInput));

@@ -6,7 +6,7 @@ import { guardsOf } from '../guards/guards';
 import { CODE_RULES, type CodeOptions, needsSendOtp } from './codes/send-code';
 import { badRequestUnless } from './shared/body';
 import { sendCodeOrQuestions, type ProofKind, readProof, withProvenUser } from './shared/proofs';
-import { refuseIfRejected } from './shared/refusal';
+import { Refusal, refuseIfRejected } from './shared/refusal';
 import { ROUTE_RULES, type SelfServiceOptions } from './shared/request';
 import { createRoute, type SelfServiceRoute } from './shared/route';
 import { partsOf } from './shared/strategy-option';
@@ -49,7 +49,14 @@ export function roaming<Req extends object = Request>(
       'Send "otp" or "answers", not both.',
     );
     const proof = readProof(request, settings, request.hasAny('otp') ? 'otp' : 'questions');
-    return withProvenUser(request, settings, [proof], async ({ client, call }, user) => {
+    return withProvenUser(request, settings, [proof], async (calling, user, codeSentAt) => {
+      if (
+        codeSentAt !== undefined &&
+        (await calling.guards.logins.haveProofsEnded(user, codeSentAt))
+      ) {
+        throw new Refusal('logins_ended', { because: 'logins_ended' });
+      }
+      const { client, call } = calling;
       const { arcotID } = await client.getArcotID({ ...call, ...user }).catch(refuseIfRejected);
       return { body: { arcotID, ...user } };
     });

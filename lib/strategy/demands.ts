@@ -45,24 +45,36 @@ export async function demandsOf<Req>(
     demands[name] = await valueFor(req, option);
     check(name, demands[name], required(VALUES[name]));
   }
-  // `{ purpose: purposes[id] }` must not turn a step-up into a login that anyone can pass.
+  // Neither of these two slips may turn a step-up into a login that anyone can pass.
   if ('purpose' in route && demands.purpose === undefined) throw unsetOption('purpose');
+  const isOpenToAnyone = (demands.purpose ?? demands.userName) === undefined;
+  if (isOpenToAnyone && 'user' in route && DEMAND_RULES.userName.test(route.user)) {
+    throw new TypeError('"user" is not an option. Did you mean "userName"?');
+  }
   return demands;
 }
 
-/** A step-up that names no signer is for the user who is logged in. */
-export function withDefaultSigner(req: object, demands: Demands): Demands {
-  if (demands.purpose === undefined || demands.userName !== undefined) return demands;
-  const { userName, orgName } = userOf(req) ?? {};
-  if (!VALUES.userName.test(userName)) {
+/** A step-up that names no signer is for the user who is logged in, and never for a namesake of hers. */
+export function withDefaultSigner(
+  req: object,
+  demands: Demands,
+  route: { orgName?: unknown } = {},
+): Demands {
+  if (demands.purpose === undefined) return demands;
+  const user = userOf(req) ?? {};
+  const orgName = typeof user.orgName === 'string' ? user.orgName : undefined;
+  if (demands.userName !== undefined) {
+    const namesHerAlone = demands.userName === user.userName && route.orgName === undefined;
+    return namesHerAlone ? { ...demands, orgName } : demands;
+  }
+  if (!VALUES.userName.test(user.userName)) {
     throw new TypeError(
       'A route with a "purpose" is confirmed by req.user, but this request has no user with a ' +
         '"userName". Turn visitors away before this route. If your user has other fields, add ' +
         'userName: (req) => … to the options of passport.authenticate.',
     );
   }
-  const ownOrgName = typeof orgName === 'string' ? orgName : undefined;
-  return { ...demands, userName: userName as string, orgName: ownOrgName };
+  return { ...demands, userName: user.userName as string, orgName };
 }
 
 export function checkPurposeIsBound(purpose: unknown, isBound: boolean): void {

@@ -222,16 +222,19 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
     if (!logins) return { verdict: await this.#admit(req, reply), profile: reply };
 
     const ended = { verdict: refuse('logins_ended', 'logins_ended'), profile: reply };
-    const isNewLogin = !isStepUp || !userOf(req);
+    const sessionStamp = userOf(req)?.loginStamp;
+    const isNewLogin = !isStepUp || sessionStamp === undefined;
     const loginStamp = await logins.stampIfNotEnded(reply, startedAt, { isNewLogin });
     if (!loginStamp) return ended;
     const profile = { ...reply, loginStamp };
     const verdict = await this.#admit(req, profile);
 
     // If the logins end while `verify` runs, a login's stamp fails at its next request. A step-up has
-    // no next request: its handler acts at once.
+    // no next request: its handler acts at once, for the signer and for whoever is logged in.
     const isAboutToAct = isStepUp && verdict.kind === 'success';
-    if (isAboutToAct && !(await logins.isCurrent(loginStamp))) return ended;
+    for (const stamp of isAboutToAct ? new Set([loginStamp, sessionStamp ?? loginStamp]) : []) {
+      if (!(await logins.isCurrent(stamp))) return ended;
+    }
     return { verdict, profile };
   }
 
@@ -255,7 +258,7 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
     checkRouteOptions(route);
     const demands = await demandsOf(req, this.#settings, route);
     checkPurposeIsBound(demands.purpose, this.#settings.bindChallenge);
-    return isPasswordChange ? demands : withDefaultSigner(req, demands);
+    return isPasswordChange ? demands : withDefaultSigner(req, demands, route);
   }
 
   #callValues({ req, route }: Attempt<Req>, { orgName }: Demands): Promise<CallValues> {

@@ -4,6 +4,7 @@ import { QueueByKey } from '../../common/queue-by-key';
 import { Refusal, refuseIfRejected, rejected } from '../shared/refusal';
 import type { CallingRequest } from '../shared/request';
 import {
+  CODE_LIFETIME,
   type CodeBinding,
   type CodeRecord,
   digest,
@@ -13,9 +14,6 @@ import {
   userDigestOf,
 } from './code-record';
 import { takeVersion1Code } from './code-record-v1';
-
-/** Whom a code has proved, and when it first did, on the database's clock. */
-type Passed = NonNullable<CodeRecord['passed']>;
 
 /** An attempt takes the record out of the database, so a second one at that moment must wait for it. */
 const attempts = new QueueByKey(60_000);
@@ -28,7 +26,7 @@ export function withCheckedCode<Req extends object, T>(
   request: CallingRequest<Req>,
   binding: CodeBinding,
   otp: string,
-  work: (passed: Passed) => Promise<T>,
+  work: (user: User, sentAt: number) => Promise<T>,
 ): Promise<T> {
   const { state } = request.guards;
   return attempts.run(keyOf(binding), async () => {
@@ -37,7 +35,8 @@ export function withCheckedCode<Req extends object, T>(
     if (!record || !(record.expiresAt > now)) throw rejected('no_code');
     record.triesLeft -= 1;
     try {
-      return await work(await check(request, { ...binding.requested, otp }, record, now));
+      const user = await check(request, { ...binding.requested, otp }, record);
+      return await work(user, record.expiresAt - CODE_LIFETIME);
     } catch (error) {
       // After `outcome_unknown` the password may have been changed, and one code allows one change.
       // After `logins_ended` the code is void, like any proof from before an ending.
@@ -49,13 +48,12 @@ export function withCheckedCode<Req extends object, T>(
   });
 }
 
-/** Notes in the record that the code has passed, or refuses. */
+/** Gives the user whom the code proves, and notes in the record that it has passed. */
 async function check<Req extends object>(
   request: CallingRequest<Req>,
   { otp, ...requested }: User & { otp: string },
   record: CodeRecord,
-  now: number,
-): Promise<Passed> {
+): Promise<User> {
   const { codeGuesses } = request.guards;
   const guess = await codeGuesses.count(record.sentTo);
   if (guess === 'locked') throw rejected('code_lock');
@@ -69,14 +67,14 @@ async function check<Req extends object>(
       .verifyOtp({ ...request.call, ...requested, otp: theirs })
       .catch(refuseIfRejected);
     // AuthMinder has spent the code, so it is noted now, before anything that can meet an outage.
-    record.passed = { codeDigest, user: { userName, orgName }, at: now };
+    record.passed = { codeDigest, user: { userName, orgName } };
   }
   if (!(await wasSentTo(request, requested, record, record.passed.user))) {
     record.passed = undefined;
     throw rejected('other_user');
   }
   await codeGuesses.noteRightCode(record.sentTo);
-  return record.passed;
+  return record.passed.user;
 }
 
 /** AuthMinder's part of the code, or nothing unless it ends in our digits. */

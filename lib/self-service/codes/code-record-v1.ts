@@ -4,7 +4,7 @@ import { idsOf } from '../../guards/code-guesses';
 import { spellingKey } from '../../guards/user-key';
 import { takeRecord } from '../../state/records';
 import type { SharedState } from '../../state/shared-state';
-import { CODE_LIFETIME, type CodeBinding, type CodeRecord, digest } from './code-record';
+import { type CodeBinding, type CodeRecord, digest } from './code-record';
 
 /** The JSON in the record's `clientTxnId`. */
 type Fields = [nonce: string, triesLeft: number, userDigest: string, passed?: [string, User]];
@@ -19,14 +19,13 @@ export async function takeVersion1Code(
   const [nonce, triesLeft, userDigest, passed] = JSON.parse(String(record.clientTxnId)) as Fields;
   if (triesLeft < 1) return undefined;
 
-  const expiresAt = Number(record.expiresAt);
   return {
     sentTo: idsOf(requested),
     userDigest,
     triesLeft,
-    expiresAt,
+    expiresAt: Number(record.expiresAt),
     nonce,
-    passed: passed && { codeDigest: passed[0], user: passed[1], at: expiresAt - CODE_LIFETIME },
+    passed: passed && { codeDigest: passed[0], user: passed[1] },
     hasNoOwnDigits: true,
   };
 }

@@ -23,7 +23,7 @@ export interface CodeRecord {
    * AuthMinder accepts a code only once, so a later try is compared with this in its place. A code can be
    * found from its digest by trying them all, so we store the digest only after AuthMinder has spent it.
    */
-  passed?: { codeDigest: string; user: User; at: number };
+  passed?: { codeDigest: string; user: User };
   /** For a code that release 0.1.0 has sent. */
   hasNoOwnDigits?: true;
 }

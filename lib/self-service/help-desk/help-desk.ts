@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { isRejection } from '../../authminder/errors';
 import { EXACT_NAME, FILLED_TEXT } from '../../authminder/messages/values';
 import type { QuestionAndAnswer } from '../../authminder/types';
 import { check, checkOptions } from '../../common/options';
@@ -82,8 +83,13 @@ export function helpDesk<Req>(options: HelpDeskOptions<Req>): HelpDesk {
     async bar(user) {
       const customer = new Customer(strategy, user, arcotIDInput);
       const barring = customer.inTurn('bar', { ends: EVERYTHING }, async (turn) => {
-        if (!(await turn.read(() => customer.fetchArcotID()))) throw refusal('no_arcotid');
-        await turn.change(() => client.disableCredential({ ...customer.call, arcotIDInput }));
+        const arcotID = await turn.read(() => customer.fetchArcotID());
+        try {
+          // Even if the fetch was refused, since we do not know that this always means "she has none".
+          await turn.change(() => client.disableCredential({ ...customer.call, arcotIDInput }));
+        } catch (error) {
+          throw !arcotID && isRejection(error) ? refusal('no_arcotid') : error;
+        }
         return true;
       });
       return barring.catch((error: unknown) => {

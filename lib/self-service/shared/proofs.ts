@@ -95,14 +95,13 @@ export function readProof<Req extends object>(
 
 /**
  * Verifies the proofs, and runs `work` for the user whom they prove. `work` is passed in because a
- * code that we have sent is used up only if that succeeds too. Such a code may have passed in an
- * earlier request, at the time `codePassedAt` on the database's clock.
+ * code that we have sent is used up only if that succeeds too. `codeSentAt` is on the database's clock.
  */
 export async function withProvenUser<Req extends object>(
   request: RouteRequest<Req>,
   { sendOtp, action }: ProofSettings<Req>,
   proofs: Proof[],
-  work: (request: CallingRequest<Req>, user: User, codePassedAt?: number) => Promise<Success>,
+  work: (request: CallingRequest<Req>, user: User, codeSentAt?: number) => Promise<Success>,
 ): Promise<Success> {
   const call = await request.newCallValues();
   request.noteClaimedNames(call.orgName);
@@ -113,8 +112,8 @@ export async function withProvenUser<Req extends object>(
 
     const requested = { userName: code.userName, orgName: call.orgName };
     const binding = { owner: ownerOf(request.req), action, requested };
-    return withCheckedCode(calling, binding, code.otp, async ({ user, at }) =>
-      work(calling, await verifyAll(calling, proofs, user), at),
+    return withCheckedCode(calling, binding, code.otp, async (user, sentAt) =>
+      work(calling, await verifyAll(calling, proofs, user), sentAt),
     );
   });
 }

@@ -95,6 +95,18 @@ describe("the help desk's", () => {
       assert.deepEqual(await app.statuses(), ['disabled', 'active']);
     });
 
+    it('does not take a refused fetch for proof that there is nothing to disable', async () => {
+      const { anne, her, desk, server, logsIn } = await startDesk();
+      server.misbehave({ operation: 'FetchCredential', fault: { responseCode: 9999 } });
+      assert.deepEqual([await desk.bar(her), await logsIn(anne, anne.password)], [true, false]);
+    });
+
+    it('rejects if AuthMinder refuses to disable an ArcotID that it has', async () => {
+      const { her, desk, server } = await startDesk();
+      server.misbehave({ operation: 'DisableCredential', fault: { responseCode: 9999 } });
+      await assert.rejects(desk.bar(her), { code: 'rejected', outcomeUnknown: false });
+    });
+
     it('ends the logins of a customer who has no ArcotID, and says so', async () => {
       const { her, desk, areLoggedIn, events } = await startDesk({ user: { password: null } });
       assert.deepEqual([await desk.bar(her), await areLoggedIn()], [false, [false, true]]);

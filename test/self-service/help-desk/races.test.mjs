@@ -183,3 +183,23 @@ describe('new questions that a session has asked for', () => {
     assert.equal(await downloadWith('Oslo'), 200);
   });
 });
+
+describe('a code that a thief has got before the help desk steps in', () => {
+  for (const [path, more] of [
+    ['/recover', { password: 'the thief' }],
+    ['/arcotid', {}],
+  ]) {
+    it(`is void at ${path} after a reset, and not after an unlock`, async () => {
+      const codeAfter = async (method) => {
+        const { anne, her, desk, post, otpOf } = await startDesk({ proofs: ['otp'] });
+        const otp = await otpOf(anne, path);
+        await desk[method](her);
+        return (await post(path, { userName: anne.userName, otp, ...more })).body.code;
+      };
+      assert.deepEqual(
+        [await codeAfter('resetPassword'), await codeAfter('unlock')],
+        ['logins_ended', undefined],
+      );
+    });
+  }
+});
