@@ -6,7 +6,7 @@ const REFUSED_AGAIN = 'That did not work either.';
 const IF_CHANGED = 'If you have changed your password on another device,';
 const IF_RIGHT = 'If your password is right, your account may be locked or expired, so please';
 const STALE_OR_LOCKED = `${IF_CHANGED} set up this device again. Otherwise, if your password is right, your account may be locked, so please`;
-const IF_STALE_SESSION = `${IF_CHANGED} log out and set up this device again. ${IF_RIGHT} contact us.`;
+const IF_STALE_SESSION = `Please type it again, with care: repeated failures lock your account. ${IF_CHANGED} log out and set up this device again. ${IF_RIGHT} contact us.`;
 const RECOVER = 'recover it with “Forgot your password?”.';
 
 const WORDS = {
@@ -144,7 +144,7 @@ const PROBLEMS = {
   not_removed:
     'An old set-up is still on this device. Please clear this site’s data in your browser.',
   client_error: 'This browser could not use its set-up. Please clear this site’s data.',
-  forbidden: 'This page has expired. Please reload it.',
+  forbidden: 'This page has expired, or you have been logged out. Please reload it.',
   too_many: 'Too many attempts. Please wait a few minutes.',
   bad_response: 'Something went wrong. Please try again.',
 };
