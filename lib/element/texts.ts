@@ -6,7 +6,8 @@ const REFUSED_AGAIN = 'That did not work either.';
 const IF_CHANGED = 'If you have changed your password on another device,';
 const IF_RIGHT = 'If your password is right, your account may be locked or expired, so please';
 const STALE_OR_LOCKED = `${IF_CHANGED} set up this device again. Otherwise, if your password is right, your account may be locked, so please`;
-const IF_STALE_SESSION = `Please type it again, with care: repeated failures lock your account. ${IF_CHANGED} log out and set up this device again. ${IF_RIGHT} contact us.`;
+const AFTER_REFUSAL_IN_SESSION =
+  'Please type it again, or if you have changed it on another device, log out and set up this device again. Repeated failures lock your account, so if it is right, please contact us.';
 const RECOVER = 'recover it with “Forgot your password?”.';
 
 const WORDS = {
@@ -103,13 +104,13 @@ const WORDS = {
     'That was not accepted. If you have chosen a password, even just now, try to log in with it. If not, please choose another, or contact us.',
   enrolUnknown:
     'We could not confirm that your ArcotID was created. Try to log in with the password that you chose. If that fails, open your invitation again.',
-  changeRefused: `Your current password was refused, and nothing was changed. ${IF_STALE_SESSION}`,
+  changeRefused: `Your current password was refused, and nothing was changed. ${AFTER_REFUSAL_IN_SESSION}`,
   changeUnknown:
     'We could not confirm the change. When you next log in, set up this device again, and try your new password. If that is refused, the old one still holds.',
   notKeptAfterChange:
     'This browser did not keep the new set-up. When you next log in, set up this device again.',
   loginAfterChangeFailed: 'We could not log you in just now. Please log in with your new password.',
-  confirmRefused: `Your password was refused, and nothing was confirmed. ${IF_STALE_SESSION}`,
+  confirmRefused: `Your password was refused, and nothing was confirmed. ${AFTER_REFUSAL_IN_SESSION}`,
   confirmUnknown:
     'We could not find out whether this went through. It may have. Please check before you try again.',
   confirmOutage:

@@ -76,7 +76,7 @@ export async function billPage(req: Request, res: Response): Promise<void> {
   }
   const content = html`<div class="card">
       <h2>Pay this bill</h2>
-      <p class="lead">It has not been paid yet, and cannot be paid twice.</p>
+      <p class="lead">It is not marked as paid, and it cannot be paid twice.</p>
       <dl>${[row('From', userName), row('Payee', bill.payee), row('Amount', bill.amount)]}</dl>
     </div>
     <arcotid-confirm
