@@ -21,7 +21,7 @@ import { type Names, recordIdOf } from './user-key';
 export interface ChangePlan {
   /** What the change ends if it is made. */
   ends: Ending;
-  /** For a password change: the stamp of the login that has proved the old password. */
+  /** For a change that a login has asked for, such as a password change: that login's stamp. */
   loginStamp?: string;
   /** For a recovery: a time on the database's clock from before its code was sent, or its answers were checked. */
   provenAt?: number;
@@ -108,8 +108,13 @@ export class Logins {
 
   /** Whether a proof from that time on the database's clock is void by now. */
   async haveProofsEnded(user: Names, provenAt: number): Promise<boolean> {
-    const { record, now } = await this.#records.read(recordIdOf(user));
-    return provenAt < (asOf(record, now).proofsEndedAt ?? 0);
+    const id = recordIdOf(user);
+    let haveEnded = true;
+    await this.#update(id, (record, now) => {
+      haveEnded = hasProofEnded({ provenAt }, id, record, now);
+      return undefined;
+    });
+    return haveEnded;
   }
 
   async end(user: Names, ending = EVERYTHING): Promise<void> {
@@ -214,7 +219,7 @@ export class Logins {
 }
 
 function hasProofEnded(
-  { loginStamp, provenAt }: ChangePlan,
+  { loginStamp, provenAt }: Omit<ChangePlan, 'ends'>,
   id: string,
   record: LoginRecord,
   now: number,

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { mock } from 'node:test';
 import { MemoryState } from 'passport-arcotid';
+import { download } from 'passport-arcotid/browser';
 import { afterTest } from '../support/cleanup.mjs';
 import { movableClock } from '../support/clock.mjs';
 import { NEW, startInstances } from './site.mjs';
@@ -80,4 +81,20 @@ describe("after the database's clock is put back by an hour", () => {
       });
     }
   }
+});
+
+describe("a code after the database's clock is put back", () => {
+  it('has to be asked for again only once', async () => {
+    const site = await start();
+    await site.strategy.endLogins(site.names);
+    site.tap.skew = -HOUR;
+    const owner = site.browser();
+    async function downloadByCode() {
+      await site.strategy.resetCodeLimit(site.names);
+      await owner.askForCode();
+      return download(owner.at('/device', { otp: site.codes.at(-1) }));
+    }
+    await assert.rejects(downloadByCode(), { reason: 'logins_ended' });
+    assert.equal((await downloadByCode()).userName, site.user.userName);
+  });
 });

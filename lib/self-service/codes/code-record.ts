@@ -56,7 +56,7 @@ export async function saveNewCode(
   const key = keyOf(binding);
   const nonce = randomId();
   const { value: earlier, now } = await state.read(key);
-  const expiresAt = Math.round(now) + CODE_LIFETIME;
+  const expiresAt = Math.floor(now) + CODE_LIFETIME;
   const record: CodeRecord = {
     sentTo: idsOf(user),
     userDigest: userDigestOf(nonce, user),
