@@ -6,8 +6,7 @@ const REFUSED_AGAIN = 'That did not work either.';
 const IF_CHANGED = 'If you have changed your password on another device,';
 const IF_RIGHT = 'If your password is right, your account may be locked or expired, so please';
 const STALE_OR_LOCKED = `${IF_CHANGED} set up this device again. Otherwise, if your password is right, your account may be locked, so please`;
-const AFTER_REFUSAL_IN_SESSION =
-  'Please type it again, or if you have changed it on another device, log out and set up this device again. Repeated failures lock your account, so if it is right, please contact us.';
+const AFTER_REFUSAL_IN_SESSION = `Please type it again, or if you have changed it on another device, log out and set up this device again. ${IF_RIGHT} contact us.`;
 const RECOVER = 'recover it with “Forgot your password?”.';
 
 const WORDS = {
