@@ -11,7 +11,7 @@ import {
   readNewPassword,
   type NewPasswordOptions,
 } from './shared/new-password';
-import { Refusal } from './shared/refusal';
+import { loginsEnded, Refusal } from './shared/refusal';
 import { createRoute, type SelfServiceRoute } from './shared/route';
 import { type ChangeResult, resultOf, setNewPassword } from './shared/set-password';
 
@@ -30,8 +30,9 @@ export function passwordChange<Req extends object = Request>(
 ): SelfServiceRoute<Req> {
   checkOptions(options, NEW_PASSWORD_RULES);
   const login = options.strategy[LOGIN_FOR_ROUTES];
-  const { logins } = guardsOf(login.parts(), 'passwordChange');
-  if (!login.parts().bindChallenge) {
+  const parts = login.parts();
+  const { logins } = guardsOf(parts, 'passwordChange');
+  if (!parts.bindChallenge) {
     throw new TypeError('passwordChange needs a strategy with "bindChallenge".');
   }
   const loginOptions = { ...options, purpose: PURPOSE };
@@ -87,7 +88,7 @@ function refusalOf(req: object, verdict: LoginResult['verdict']): Refusal {
       message: '"signedChallenge" is not well-formed.',
     });
   }
-  if (because === 'logins_ended') return new Refusal('logins_ended', { because });
+  if (because === 'logins_ended') return loginsEnded();
   // A repeated POST gets these two refusals if the earlier one has succeeded. The body is that of every
   // refusal. The header says nothing of the account, and keeps the page from blaming the password.
   if (because === 'unknown_challenge' || because === 'session_ended') {

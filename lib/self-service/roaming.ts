@@ -6,7 +6,7 @@ import { guardsOf } from '../guards/guards';
 import { CODE_RULES, type CodeOptions, needsSendOtp } from './codes/send-code';
 import { badRequestUnless } from './shared/body';
 import { sendCodeOrQuestions, type ProofKind, readProof, withProvenUser } from './shared/proofs';
-import { Refusal, refuseIfRejected } from './shared/refusal';
+import { loginsEnded, refuseIfRejected } from './shared/refusal';
 import { ROUTE_RULES, type SelfServiceOptions } from './shared/request';
 import { createRoute, type SelfServiceRoute } from './shared/route';
 import { partsOf } from './shared/strategy-option';
@@ -54,7 +54,7 @@ export function roaming<Req extends object = Request>(
         codeSentAt !== undefined &&
         (await calling.guards.logins.haveProofsEnded(user, codeSentAt))
       ) {
-        throw new Refusal('logins_ended', { because: 'logins_ended' });
+        throw loginsEnded();
       }
       const { client, call } = calling;
       const { arcotID } = await client.getArcotID({ ...call, ...user }).catch(refuseIfRejected);

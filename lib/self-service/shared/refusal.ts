@@ -70,6 +70,11 @@ export function rejected(because: RefusalCause): Refusal {
   return new Refusal('rejected', { because });
 }
 
+/** The 401 for a login or a proof that an ending has made void. */
+export function loginsEnded(): Refusal {
+  return new Refusal('logins_ended', { because: 'logins_ended' });
+}
+
 /** For a call's `catch`: turns AuthMinder's refusal into the route's 401. An outage stays an error. */
 export function refuseIfRejected(error: unknown): never {
   throw isRejection(error) ? new Refusal('rejected', { cause: error }) : error;

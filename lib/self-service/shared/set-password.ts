@@ -7,7 +7,7 @@ import { warn } from '../../common/warnings';
 import { ProofHasEnded } from '../../guards/logins';
 import { userKey } from '../../guards/user-key';
 import type { NewPasswordOptions, PasswordChanged } from './new-password';
-import { Refusal, type RefusalDetails } from './refusal';
+import { loginsEnded, Refusal, type RefusalDetails } from './refusal';
 import type { CallingRequest, ChangeAction } from './request';
 import type { Success } from './route';
 
@@ -48,8 +48,7 @@ export function setNewPassword<Req extends object>(
   return changes.run(userKey(planned), async () => {
     await beforeChange?.(request.req, { ...planned });
     const result = await change.send().catch((error: unknown) => {
-      if (!(error instanceof ProofHasEnded)) throw error;
-      throw new Refusal('logins_ended', { because: 'logins_ended' });
+      throw error instanceof ProofHasEnded ? loginsEnded() : error;
     });
 
     // From here on the new password may be in force, so no error may let the user think that the old one holds.
