@@ -80,8 +80,8 @@ export class CodeGuesses {
   }
 
   /** For the help desk. */
-  async reset({ recordId }: UserIds): Promise<void> {
-    await this.#records.update(recordId, (record) => record && { ...record, wrong: {} });
+  async reset(user: Names): Promise<void> {
+    await this.#records.update(recordIdOf(user), (record) => record && { ...record, wrong: {} });
   }
 }
 

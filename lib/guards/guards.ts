@@ -2,7 +2,7 @@
 import type { UnderWay } from '../common/under-way';
 import { withOutageErrors } from '../state/custom';
 import { needsSharedState, type SharedState } from '../state/shared-state';
-import { CodeGuesses, idsOf } from './code-guesses';
+import { CodeGuesses } from './code-guesses';
 import { CodeLimit, type CodeLimitOptions } from './code-limit';
 import { Logins } from './logins';
 import { SessionCheck } from './session-check';
@@ -43,5 +43,5 @@ export function guardsOf({ guards }: { guards?: Guards }, subject: string): Guar
 
 /** Forgets the codes that the user has had, and the wrong guesses at them. */
 export async function resetCodes({ codeLimit, codeGuesses }: Guards, user: Names): Promise<void> {
-  await Promise.all([codeLimit.reset(user), codeGuesses.reset(idsOf(user))]);
+  await Promise.all([codeLimit.reset(user), codeGuesses.reset(user)]);
 }

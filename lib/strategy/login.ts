@@ -232,7 +232,8 @@ export class Login<Req extends object> implements LoginForRoutes<Req> {
     // If the logins end while `verify` runs, a login's stamp fails at its next request. A step-up has
     // no next request: its handler acts at once, for the signer and for whoever is logged in.
     const isAboutToAct = isStepUp && verdict.kind === 'success';
-    for (const stamp of isAboutToAct ? new Set([loginStamp, sessionStamp ?? loginStamp]) : []) {
+    if (!isAboutToAct) return { verdict, profile };
+    for (const stamp of new Set([loginStamp, sessionStamp ?? loginStamp])) {
       if (!(await logins.isCurrent(stamp))) return ended;
     }
     return { verdict, profile };

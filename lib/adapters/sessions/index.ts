@@ -43,11 +43,14 @@ export function endLogin(req: object): void {
 export function ownerOf(req: object): string {
   const session = sessionOf(req);
   if (!session) return 'anyone';
+  const marked = markedName(session);
+  if (marked !== undefined) return marked;
+
   // Two tabs that ask at once must choose the same name, so it comes from the session's ID where
   // there is one. That ID is a secret, so only its hash goes into a key.
   const id = storedSessionOf(req)?.id;
   const bytes = id ? createHash('sha256').update(id).digest() : randomBytes(16);
-  return markedName(session) ?? bytes.toString('base64url', 0, 16);
+  return bytes.toString('base64url', 0, 16);
 }
 
 /** The same name, for a request that is about to store something. It makes sure that the next request has it too. */
